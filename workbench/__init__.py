@@ -1,0 +1,1 @@
+"""Scratch Workbench: score scratching during sleep. Research software, not a medical device."""

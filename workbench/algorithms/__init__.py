@@ -1,0 +1,1 @@
+"""Private. Arrays in, arrays out. No sessions, no Qt."""

@@ -1,0 +1,1 @@
+"""Private. Runs the algorithms over a session, with progress and cancel."""

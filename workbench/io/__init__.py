@@ -1,0 +1,1 @@
+"""Private. Readers, the session store, video and exports."""

@@ -1,0 +1,1 @@
+"""Private. Channels, clocks, segments, tracks and reversible edits. No files, no Qt."""

@@ -1,0 +1,138 @@
+"""Everything in a session except the samples, as one immutable value.
+
+An edit yields a new document, so a worker thread can keep reading the one it was handed.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from workbench.model.channel import Channel, Role
+from workbench.model.errors import InputError
+from workbench.model.intervals import Spans, as_spans, union
+from workbench.model.signal import Series
+from workbench.model.source import Clock, Source
+from workbench.model.track import Track
+
+REFERENCE_NAMES = ("camera", "truth")
+
+# Keys of `Document.settings` that the model itself reads.
+RESULT = "result"
+REFERENCE = "reference"
+WORKED_ON = "worked_on"  # names of the tracks that a person edited, latest first
+SIMULATED = "simulated"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document:
+    sources: Mapping[int, Source] = field(default_factory=dict)
+    channels: Mapping[str, Channel] = field(default_factory=dict)
+    tracks: Mapping[str, Track] = field(default_factory=dict)
+    series: Mapping[str, Series] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)  # JSON values; never change one in place
+
+    def track(self, name: str) -> Track:
+        if name not in self.tracks:
+            raise InputError(f"There is no track named '{name}'. {_choices('tracks', self.tracks)}")
+        return self.tracks[name]
+
+    def channel(self, name: str) -> Channel:
+        if name not in self.channels:
+            raise InputError(f"There is no channel named '{name}'. {_choices('channels', self.channels)}")
+        return self.channels[name]
+
+    def channels_with(self, *roles: Role) -> list[Channel]:
+        return [channel for channel in self.channels.values() if channel.role in roles]
+
+    def clock(self, source_id: int | None) -> Clock:
+        return Clock() if source_id is None else self.sources[source_id].clock
+
+    @property
+    def videos(self) -> list[Source]:
+        return [source for source in self.sources.values() if source.video]
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.settings.get(SIMULATED))
+
+    @property
+    def scratch_tracks(self) -> list[Track]:
+        return [track for track in self.tracks.values() if track.topic == "scratch"]
+
+    @property
+    def reference(self) -> Track | None:
+        """The user's choice (the empty name chooses none), else the track named camera or truth."""
+        chosen = self.settings.get(REFERENCE)
+        if chosen == "" or chosen in self.tracks:
+            return self.tracks.get(chosen or "")
+        by_name = {name.casefold(): track for name, track in self.tracks.items()}
+        return next((by_name[name] for name in REFERENCE_NAMES if name in by_name), None)
+
+    @property
+    def result(self) -> Track | None:
+        """The user's choice, else the track a person last worked on, else the latest detection."""
+        if (chosen := self.settings.get(RESULT, "")) in self.tracks:
+            return self.tracks[chosen]
+        reference = self.reference
+        return self._foremost(track for track in self.scratch_tracks if track is not reference)
+
+    @property
+    def movements(self) -> Track | None:
+        """The movement track that a person last worked on, else the latest one found."""
+        return self._foremost(track for track in self.tracks.values() if track.topic == "movement")
+
+    def _foremost(self, tracks: Iterable[Track]) -> Track | None:
+        candidates = {track.name: track for track in tracks}
+        for name in self.settings.get(WORKED_ON, ()):
+            if name in candidates:
+                return candidates[name]
+        latest_first = reversed(candidates.values())
+        return max(latest_first, key=lambda track: track.origin == "detector", default=None)
+
+    @property
+    def start_time(self) -> datetime | None:
+        """The wall clock at session time 0, from the first source that knows it."""
+        for source in self.sources.values():
+            if source.start_time:
+                return source.start_time - timedelta(seconds=source.clock.offset_s)
+        return None
+
+    def recorded(self, channels: Iterable[Channel]) -> Spans:
+        """The session time in which any of these channels holds readings."""
+        spans = [self.clock(each.source_id).to_session(as_spans(each.recorded_s)) for each in channels]
+        return union(np.concatenate([as_spans([]), *spans]))
+
+    @property
+    def filmed(self) -> Spans:
+        """The session time that any video covers."""
+        ends = [(s.clock, s.video.duration_s) for s in self.sources.values() if s.video]
+        return union([(clock.offset_s, clock.to_session(duration_s)) for clock, duration_s in ends])
+
+    @property
+    def extent_s(self) -> tuple[float, float]:
+        """From the start of the signals to their end; without signals, of the videos, else of the events."""
+        for spans in (self.recorded(self.channels.values()), self.filmed):
+            if len(spans):
+                return float(spans[0, 0]), float(spans[-1, 1])
+        ends_s = [track.segments.spans.max(initial=0.0) for track in self.tracks.values()]
+        return 0.0, float(max(ends_s, default=0.0))
+
+    @property
+    def duration_s(self) -> float:
+        start_s, end_s = self.extent_s
+        return end_s - start_s
+
+
+def free_name(name: str, taken: Iterable[str]) -> str:
+    """`name`, or the first of 'name 2', 'name 3'… that is not taken."""
+    taken = set(taken)
+    candidates = (name if n == 1 else f"{name} {n}" for n in range(1, len(taken) + 2))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def _choices(what: str, names: Iterable[str]) -> str:
+    listed = ", ".join(names)
+    return f"The {what} are: {listed}." if listed else f"There are no {what} yet."

@@ -1,0 +1,86 @@
+"""The measured period: the time that Tm, and so every figure, is taken over."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from workbench.model.channel import BED_ROLES, WORN_ROLES
+from workbench.model.document import Document
+from workbench.model.edit import Edit, PutSetting
+from workbench.model.errors import InputError
+from workbench.model.intervals import Spans, as_spans, intersect, subtract
+
+PERIOD = "period"
+BED_EXIT = "bed_exit"
+BED_ENTRY = "bed_entry"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Period:
+    lights_off_s: float | None = None
+    lights_on_s: float | None = None
+    excluded_s: tuple[tuple[float, float], ...] = ()
+    in_bed_only: bool = False
+
+    @classmethod
+    def of(cls, document: Document) -> "Period":
+        stored = document.settings.get(PERIOD, {})
+        return cls(**{**stored, "excluded_s": tuple(map(tuple, stored.get("excluded_s", ())))})
+
+    @property
+    def lights_out_s(self) -> tuple[float, float]:
+        return (
+            -np.inf if self.lights_off_s is None else self.lights_off_s,
+            np.inf if self.lights_on_s is None else self.lights_on_s,
+        )
+
+
+def set_period(period: Period) -> Edit:
+    start_s, end_s = period.lights_out_s
+    if end_s <= start_s:
+        raise InputError("Lights-on must come after lights-off.")
+    value = asdict(period) | {"excluded_s": as_spans(period.excluded_s).tolist()}
+    return Edit("Change measured period", (PutSetting(PERIOD, value),))
+
+
+def measured_spans(document: Document) -> Spans:
+    """The recorded time between lights-off and lights-on, less what is excluded. Tm is its total."""
+    period = Period.of(document)
+    spans = subtract(intersect(_recorded(document), period.lights_out_s), period.excluded_s)
+    return subtract(spans, out_of_bed_spans(document)) if period.in_bed_only else spans
+
+
+def out_of_bed_spans(document: Document) -> Spans:
+    """From each bed exit to the next entry, by the movement track. Empty without one."""
+    track = document.movements
+    if track is None:
+        return as_spans([])
+    segments = track.segments
+    exits, entries = segments.labelled(BED_EXIT), segments.labelled(BED_ENTRY)
+    rows = np.flatnonzero(exits | entries)
+    start_s, end_s = document.extent_s
+    # A night whose first event is an entry began with an empty bed.
+    left_s: float | None = start_s if len(rows) and entries[rows[0]] else None
+    spans = []
+    for row in rows:
+        if exits[row] and left_s is None:
+            left_s = segments.spans[row, 1]
+        elif entries[row] and left_s is not None:
+            spans.append((left_s, segments.spans[row, 0]))
+            left_s = None
+    if left_s is not None:
+        spans.append((left_s, end_s))
+    return intersect(spans, (start_s, end_s))
+
+
+def _recorded(document: Document) -> Spans:
+    # A pulse oximeter that ran on through a gap in the bed sensors saw no scratching, so the
+    # sensors best placed to feel it decide what counts as recorded.
+    for channels in (
+        document.channels_with(*BED_ROLES),
+        document.channels_with(*WORN_ROLES),
+        list(document.channels.values()),
+    ):
+        if channels:
+            return document.recorded(channels)
+    return document.filmed if document.videos else as_spans(document.extent_s)

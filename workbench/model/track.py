@@ -1,0 +1,38 @@
+"""One scorer's, one detector run's or one imported file's segments."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+from workbench.model.intervals import Spans
+from workbench.model.segments import Segments
+
+Origin = Literal["detector", "scorer", "imported"]
+# Only "scratch" tracks are compared, or serve as the result or the reference.
+Topic = Literal["scratch", "movement", "vitals", "quality", "stages", "other"]
+
+
+def now() -> str:
+    """The local time with its zone, in ISO 8601."""
+    return datetime.now().astimezone().isoformat(timespec="microseconds")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Track:
+    name: str
+    segments: Segments = field(default_factory=Segments.of)
+    origin: Origin = "scorer"
+    topic: Topic = "scratch"
+    source_id: int | None = None  # it moves with this source's clock
+    author: str = ""
+    created: str = field(default_factory=now)
+    run: Mapping[str, Any] = field(default_factory=dict)  # a detector's method, channels, parameters, version
+    blind: bool = False  # scored from start to end without sight of the other tracks
+    signed_by: str = ""  # a signed track is locked
+    signed_at: str = ""
+
+    @property
+    def scratch_spans(self) -> Spans:
+        """What counts: labelled as scratching and not rejected. Spans may overlap."""
+        return self.segments.spans[self.segments.counted]

@@ -1,0 +1,95 @@
+"""Edits to whole tracks and to the clocks that they follow."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from workbench.model.document import REFERENCE, RESULT, WORKED_ON, Document, free_name
+from workbench.model.edit import Change, Edit, PutSeries, PutSetting, PutSource, PutTrack
+from workbench.model.errors import InputError
+from workbench.model.source import Clock
+from workbench.model.track import Track, now
+
+
+def unlocked(document: Document, name: str) -> Track:
+    track = document.track(name)
+    if track.signed_by:
+        raise InputError(f"Track '{name}' was signed off by {track.signed_by}. Reopen it to make changes.")
+    return track
+
+
+def add_track(document: Document, track: Track) -> Edit:
+    _check_new_name(document, track.name)
+    return Edit("Add track", (PutTrack(track.name, track),))
+
+
+def name_for_run(document: Document, wanted: str) -> str:
+    """Where a detector run goes: over an earlier run that nobody has touched, else into a new track."""
+    worked_on = document.settings.get(WORKED_ON, ())
+    protected = [
+        name
+        for name, track in document.tracks.items()
+        if track.origin != "detector" or track.signed_by or name in worked_on
+    ]
+    return free_name(wanted, protected)
+
+
+def delete_track(document: Document, name: str) -> Edit:
+    unlocked(document, name)
+    return Edit("Delete track", (PutTrack(name, None), *_follow_name(document, name, None)))
+
+
+def rename_track(document: Document, name: str, new_name: str) -> Edit:
+    _check_new_name(document, new_name)
+    renamed = PutTrack(new_name, replace(unlocked(document, name), name=new_name))
+    return Edit("Rename track", (PutTrack(name, None), renamed, *_follow_name(document, name, new_name)))
+
+
+def sign_off(document: Document, name: str, signer: str) -> Edit:
+    if not signer.strip():
+        raise InputError("A sign-off needs the name of the person who signs.")
+    signed = replace(unlocked(document, name), signed_by=signer.strip(), signed_at=now())
+    return Edit("Sign off", (PutTrack(name, signed),), final=True)
+
+
+def reopen(document: Document, name: str) -> Edit:
+    track = replace(document.track(name), signed_by="", signed_at="")
+    return Edit("Reopen signed track", (PutTrack(name, track),), final=True)
+
+
+def set_clocks(document: Document, clocks: Mapping[int, Clock]) -> Edit:
+    """Give sources new clocks. The tracks and lanes made on each source move with it."""
+    changes = [change for item in clocks.items() for change in _reclock(document, *item)]
+    return Edit("Change sync", tuple(changes))
+
+
+def _reclock(document: Document, source_id: int, new: Clock) -> Iterable[Change]:
+    source = document.sources[source_id]
+    old = source.clock
+    yield PutSource(replace(source, clock=new))
+    for track in document.tracks.values():
+        if track.source_id == source_id:
+            spans = new.to_session(old.to_own(track.segments.spans))
+            moved = track.segments.with_columns(start_s=spans[:, 0], end_s=spans[:, 1])
+            yield PutTrack(track.name, replace(track, segments=moved))
+    for series in document.series.values():
+        if series.source_id == source_id:
+            start_s = new.to_session(old.to_own(series.start_s))
+            rate_hz = series.rate_hz * old.stretch / new.stretch
+            yield PutSeries(series.name, replace(series, start_s=start_s, rate_hz=rate_hz))
+
+
+def _check_new_name(document: Document, name: str) -> None:
+    if not name.strip():
+        raise InputError("A track needs a name.")
+    if name in document.tracks:
+        raise InputError(f"There is already a track named '{name}'. Choose another name.")
+
+
+def _follow_name(document: Document, name: str, new_name: str | None) -> Iterable[Change]:
+    for key in (RESULT, REFERENCE):
+        if document.settings.get(key) == name:
+            yield PutSetting(key, new_name)
+    worked_on = document.settings.get(WORKED_ON, [])
+    if name in worked_on:
+        followed = [new_name if other == name else other for other in worked_on]
+        yield PutSetting(WORKED_ON, [other for other in followed if other])

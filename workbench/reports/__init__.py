@@ -1,0 +1,1 @@
+"""Private. Tables, figures and pages."""

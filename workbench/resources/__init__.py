@@ -1,0 +1,1 @@
+"""Private. Templates and fitted coefficients."""

@@ -1,0 +1,1 @@
+"""Private. Many nights at once."""
