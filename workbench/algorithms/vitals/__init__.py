@@ -1,0 +1,1 @@
+"""Private. Heartbeat and breathing from bed sensors, pressure sheets and reference sensors."""

@@ -1,0 +1,66 @@
+"""Rates for each 30 s from single beats or breaths, and how two sets of rates agree."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.model.intervals import Spans, covered_s
+
+EPOCH_S = 30.0
+MIN_USABLE_SHARE = 0.5
+
+Floats = NDArray[np.float64]
+
+
+def epochs_of(start_s: float, end_s: float) -> Spans:
+    """The 30 s epochs, on multiples of 30 s, that reach into a span."""
+    first, stop = math.floor(start_s / EPOCH_S + 1e-4), math.ceil(end_s / EPOCH_S - 1e-4)
+    starts_s = np.arange(first, max(stop, first + 1)) * EPOCH_S
+    return np.column_stack([starts_s, starts_s + EPOCH_S])
+
+
+def epoch_rates(times_s: Floats, usable: Spans, epochs: Spans) -> Floats:
+    """Cycles a minute over the usable part of each epoch; NaN where under half of it is usable.
+
+    Only an interval with both ends in one usable span is trusted. One that crosses the edge of an epoch is
+    shared between the two.
+    """
+    rates = np.full(len(epochs), np.nan)
+    if len(times_s) < 2 or not len(usable):
+        return rates
+    span = np.searchsorted(usable[:, 0], times_s, side="right") - 1
+    inside = (span >= 0) & (times_s <= usable[span, 1])
+    trusted = inside[:-1] & inside[1:] & (span[:-1] == span[1:])
+    cycles, seconds = (
+        np.diff(np.interp(epochs, times_s, np.r_[0.0, np.cumsum(steps)]))[:, 0]
+        for steps in (trusted, np.diff(times_s) * trusted)
+    )
+    enough = (covered_s(epochs, usable) >= MIN_USABLE_SHARE * EPOCH_S - 1e-6) & (cycles >= 1)
+    rates[enough] = 60 * cycles[enough] / seconds[enough]
+    return rates
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateAgreement:
+    """Over the epochs in which both sensors give a rate; differences are sensor − reference, per minute."""
+
+    epochs: int
+    mean_absolute_error: float
+    bias: float
+    limits: tuple[float, float]  # Bland and Altman's 95 % limits of agreement
+
+
+def rate_agreement(rates: Floats, reference: Floats) -> RateAgreement | None:
+    differences = (rates - reference)[np.isfinite(rates) & np.isfinite(reference)]
+    if not len(differences):
+        return None
+    bias = float(differences.mean())
+    reach = 1.96 * float(differences.std(ddof=min(1, len(differences) - 1)))
+    return RateAgreement(
+        epochs=len(differences),
+        mean_absolute_error=float(np.abs(differences).mean()),
+        bias=bias,
+        limits=(bias - reach, bias + reach),
+    )

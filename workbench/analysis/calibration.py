@@ -1,0 +1,94 @@
+"""The calibration and the signal check as a session keeps them, and signals read through them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from workbench.model.document import Document
+from workbench.model.edit import PutSetting
+from workbench.model.signal import Samples, Signal
+
+if TYPE_CHECKING:
+    from workbench.io.store.session import Session
+
+CALIBRATION = "calibration"
+SIGNAL_CHECK = "signal_check"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correction:
+    """true = (reading − offset) × polarity / gain"""
+
+    gain: float = 1.0  # against the other legs, whose geometric mean is 1
+    offset: float = 0.0  # in the channel's unit
+    polarity: int = 1  # −1 for a sensor wired in reverse
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration:
+    origin: Literal["tap", "night"]
+    channels: Mapping[str, Correction] = field(default_factory=dict)
+    resonance_hz: float | None = None
+    damping_ratio: float | None = None
+    tap_s: float | None = None  # on the own clock of the first calibrated channel's source
+    notes: tuple[str, ...] = ()  # what could not be measured, and why
+
+    def put(self) -> PutSetting:
+        return PutSetting(CALIBRATION, asdict(self) | {"notes": list(self.notes)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    channel: str
+    fault: Literal["dead", "clipped", "humming", "reversed"]
+    message: str  # a whole sentence that names the channel
+
+
+@dataclass(frozen=True, kw_only=True)
+class SignalCheck:
+    channels: tuple[str, ...]  # all that were checked
+    findings: tuple[Finding, ...]
+
+    def put(self) -> PutSetting:
+        findings = [asdict(finding) for finding in self.findings]
+        return PutSetting(SIGNAL_CHECK, {"channels": list(self.channels), "findings": findings})
+
+
+def stored_calibration(document: Document) -> Calibration | None:
+    stored = document.settings.get(CALIBRATION)
+    if not stored:
+        return None
+    channels = {name: Correction(**values) for name, values in stored["channels"].items()}
+    return Calibration(**stored | {"channels": channels, "notes": tuple(stored["notes"])})
+
+
+def stored_check(document: Document) -> SignalCheck | None:
+    stored = document.settings.get(SIGNAL_CHECK)
+    if not stored:
+        return None
+    findings = tuple(Finding(**finding) for finding in stored["findings"])
+    return SignalCheck(channels=tuple(stored["channels"]), findings=findings)
+
+
+def calibrated(session: "Session", name: str) -> Signal:
+    """A channel with its stored gain, offset and polarity applied; as recorded where there are none."""
+    signal = session.signal(name)
+    calibration = stored_calibration(session.document)
+    correction = calibration.channels.get(name) if calibration else None
+    return corrected(signal, correction) if correction else signal
+
+
+def corrected(signal: Signal, correction: Correction) -> Signal:
+    offset, factor = np.float32(correction.offset), np.float32(correction.polarity / correction.gain)
+
+    def fetch(first: int, stop: int) -> Samples:
+        values = signal.fetch(first, stop)
+        values -= offset
+        values *= factor
+        return values
+
+    # The same float32 steps as the samples take, so that a clipped sample still equals its limit.
+    low, high = sorted(((np.array(signal.value_range, np.float32) - offset) * factor).tolist())
+    return replace(signal, fetch=fetch, value_range=(low, high))
