@@ -1,0 +1,96 @@
+"""A night's headline numbers, quick enough to follow every edit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.algorithms.agreement import Bouts
+from workbench.analysis.comparison import scratch_track
+from workbench.model.document import Document
+from workbench.model.intervals import Spans, as_spans, intersect, subtract, total_s
+from workbench.model.period import measured_spans
+from workbench.model.track import Track
+
+UNKNOWN_SITE = "unknown"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """Figures over the measured period. Without a track nothing is known, so they are None."""
+
+    track: str | None
+    tm_s: float
+    simulated: bool
+    tst_s: float | None = None
+    tst_percent: float | None = None
+    bouts: int | None = None
+    bouts_per_hour: float | None = None
+    median_bout_s: float | None = None
+    longest_bout_s: float | None = None
+    tst_by_site_s: Mapping[str, float]  # adds up to `tst_s`; UNKNOWN_SITE comes last
+    segments: int = 0  # every segment of the track, in the measured period or not
+    undecided: int = 0  # of those, still only proposed
+    flagged: int = 0  # of those, flagged and not rejected
+    flagged_undecided: int = 0
+    signed_by: str = ""
+    signed_at: str = ""
+    review: str = ""  # see `review_state`
+
+
+def summarise(document: Document, track: Track | str | None = None) -> Summary:
+    """Summarise a track; by default the session's result."""
+    measured = measured_spans(document)
+    tm_s = total_s(measured)
+    chosen = document.result if track is None else scratch_track(document, track)
+    if chosen is None:
+        return Summary(track=None, tm_s=tm_s, simulated=document.simulated, tst_by_site_s={})
+    segments = chosen.segments
+    durations_s = Bouts.within(chosen.scratch_spans, measured).durations_s
+    tst_s = float(durations_s.sum())
+    return Summary(
+        track=chosen.name,
+        tm_s=tm_s,
+        simulated=document.simulated,
+        tst_s=tst_s,
+        tst_percent=tst_s / tm_s * 100 if tm_s else None,
+        bouts=len(durations_s),
+        bouts_per_hour=len(durations_s) / tm_s * 3600 if tm_s else None,
+        median_bout_s=float(np.median(durations_s)) if len(durations_s) else None,
+        longest_bout_s=float(durations_s.max()) if len(durations_s) else None,
+        tst_by_site_s=_by_site(chosen, measured),
+        segments=len(segments),
+        undecided=int(segments.undecided.sum()),
+        flagged=int((segments.flagged & segments.standing).sum()),
+        flagged_undecided=int((segments.flagged & segments.undecided).sum()),
+        signed_by=chosen.signed_by,
+        signed_at=chosen.signed_at,
+        review=review_state(chosen),
+    )
+
+
+def review_state(track: Track) -> str:
+    """One of 'signed', 'reviewed', 'partly reviewed', 'unreviewed' and 'imported'."""
+    undecided = int(track.segments.undecided.sum())
+    if track.signed_by:
+        return "signed"
+    if undecided == len(track.segments) and track.origin == "detector":
+        # Also a run that found nothing: nobody has confirmed that.
+        return "unreviewed"
+    if undecided:
+        return "unreviewed" if undecided == len(track.segments) else "partly reviewed"
+    return "imported" if track.origin == "imported" else "reviewed"
+
+
+def _by_site(track: Track, measured: Spans) -> dict[str, float]:
+    spans, sites = track.scratch_spans, track.segments.columns["site"][track.segments.counted]
+    by_site: dict[str, float] = {}
+    counted = as_spans([])
+    for site in sorted(set(sites), key=lambda site: (not site, site)):
+        # Where segments of two sites overlap, the time still counts once.
+        own = subtract(intersect(spans[sites == site], measured), counted)
+        counted = np.r_[counted, own]
+        if len(own):
+            name = site or UNKNOWN_SITE
+            by_site[name] = by_site.get(name, 0.0) + total_s(own)
+    return by_site
