@@ -1,0 +1,169 @@
+"""Making a video's frame index by reading its packets, without decoding them."""
+
+from array import array
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice
+from pathlib import Path
+
+import av
+import numpy as np
+from av.container import InputContainer
+from av.video.stream import VideoStream
+from numpy.typing import NDArray
+
+from workbench.io.video.container import open_container, packets_of, picture_stream, unreadable
+from workbench.io.video.index import FrameIndex
+from workbench.model.progress import SILENT, Progress
+
+_NO_STAMP = -(2**63)
+_MIN_ENTRY_PACKETS = 4  # keeps the index of an all-key-frame video small
+_MAX_PROBE_PACKETS = 1500
+_FALLBACK_RATE_HZ = 25.0
+_RAW_FORMATS = ("h264", "hevc", "m4v")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scan:
+    index: FrameIndex
+    format: str
+    has_sound: bool
+    created: datetime | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Packets:
+    shown: NDArray[np.int64]  # presentation timestamps
+    decoded: NDArray[np.int64]  # decoding timestamps
+    hidden: NDArray[np.bool_]
+    entries: NDArray[np.int64]
+    last_duration: int
+    is_cut_off: bool
+
+
+def scan_video(path: Path, progress: Progress = SILENT) -> Scan:
+    with open_container(path) as container:
+        stream = picture_stream(container, path)
+        packets = _read_packets(container, stream, path, progress)
+        tick_s = float(stream.time_base or 0)
+        step_s = 1 / float(stream.guessed_rate or stream.average_rate or _FALLBACK_RATE_HZ)
+        stamps_s = _stamps_s(packets, tick_s, step_s)
+        if container.format.name in _RAW_FORMATS:
+            progress.warn(
+                f"{path.name} has no timestamps, so {1 / step_s:g} frames a second are assumed. "
+                "Check its sync at both ends."
+            )
+        if packets.is_cut_off:
+            progress.warn(f"{path.name} is cut off or damaged. The frames that are whole were kept.")
+        hidden = packets.hidden | _undecodable_start(path, stamps_s)
+        if hidden.all():
+            raise unreadable(path, "none of its frames can be decoded")
+        return Scan(
+            index=_numbered(packets, stamps_s, hidden, packets.last_duration * tick_s, step_s),
+            format=f"Video ({stream.codec_context.codec.canonical_name})",
+            has_sound=any(sound.codec_context is not None for sound in container.streams.audio),
+            created=_created(container),
+        )
+
+
+def _read_packets(container: InputContainer, stream: VideoStream, path: Path, progress: Progress) -> _Packets:
+    shown, decoded, entries, hidden = array("q"), array("q"), array("q"), bytearray()
+    n_bytes = max(path.stat().st_size, 1)
+    anchor, last_entry = (0, -1, 0), -_MIN_ENTRY_PACKETS
+    last_stamp, last_duration, is_cut_off = _NO_STAMP, 0, False
+    for number, packet in enumerate(packets_of(container, stream)):
+        pts, dts, byte = packet.pts, packet.dts, packet.pos
+        shown.append(_NO_STAMP if pts is None else pts)
+        decoded.append(_NO_STAMP if dts is None else dts)
+        hidden.append(packet.is_discard)
+        is_cut_off = packet.is_corrupt
+        if byte is not None and byte != anchor[1]:
+            anchor = (number, byte, packet.size)
+        if number == 0 or (packet.is_keyframe and number - last_entry >= _MIN_ENTRY_PACKETS):
+            entries.extend((number, *anchor, pts if pts is not None else dts or 0))
+            last_entry = number
+        if shown[-1] >= last_stamp:
+            last_stamp, last_duration = shown[-1], packet.duration or 0
+        if number % 512 == 0:
+            progress.update(anchor[1] / n_bytes, f"Indexing {path.name}")
+    if not shown:
+        raise unreadable(path, "it holds no frames")
+    hidden[-1] |= is_cut_off
+    # AVI counts dropped frames too, so only its last timestamp tells whether the end is there.
+    n_found = max(len(shown), decoded[-1] + 1) if container.format.name == "avi" else len(shown)
+    return _Packets(
+        shown=np.array(shown, np.int64),
+        decoded=np.array(decoded, np.int64),
+        hidden=np.array(hidden, np.bool_),
+        entries=np.array(entries, np.int64).reshape(-1, 5),
+        last_duration=last_duration,
+        is_cut_off=is_cut_off or n_found < 0.9 * stream.frames,
+    )
+
+
+def _stamps_s(packets: _Packets, tick_s: float, step_s: float) -> NDArray[np.float64]:
+    """Each packet's display time on the file's own scale."""
+    numbers = np.arange(len(packets.shown))
+    has_shown, has_decoded = packets.shown != _NO_STAMP, packets.decoded != _NO_STAMP
+    stamps, known = (packets.shown, has_shown) if has_shown.mean() > 0.9 else (packets.decoded, has_decoded)
+    if not known.any() or not tick_s:
+        return numbers * step_s
+    before = np.maximum(np.searchsorted(numbers[known], numbers, side="right") - 1, 0)
+    stamps_s = stamps[known][before] * tick_s + (numbers - numbers[known][before]) * step_s
+    # Joined transport streams restart their clock. Reordering never goes back as far as that does.
+    order_s = packets.decoded * tick_s if has_decoded.all() else stamps_s
+    limit_s = 0.0 if has_decoded.all() else max(2.0, 17 * step_s)
+    for last in np.flatnonzero(np.diff(order_s) < -limit_s)[:1000]:
+        overlap_s = stamps_s[max(last - 16, 0) : last + 1].max() - stamps_s[last + 1 : last + 18].min()
+        if overlap_s > 4 * step_s:
+            stamps_s[last + 1 :] += overlap_s + step_s
+    return stamps_s
+
+
+def _undecodable_start(path: Path, stamps_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The packets shown before the first frame that decodes, as in a recording that starts mid-stream."""
+    with open_container(path) as container:
+        stream = picture_stream(container, path)
+        packets = islice(packets_of(container, stream), min(_MAX_PROBE_PACKETS, len(stamps_s)))
+        for number, packet in enumerate(packets):
+            packet.pts = number
+            if (first := _first_decoded(stream, packet)) is not None:
+                break
+        else:
+            first = _first_decoded(stream, None)
+    if first is None or not 0 <= first < len(stamps_s):
+        return np.ones(len(stamps_s), np.bool_)
+    return stamps_s < stamps_s[first]
+
+
+def _first_decoded(stream: VideoStream, packet: av.Packet | None) -> int | None:
+    try:
+        return next((frame.pts or 0 for frame in stream.codec_context.decode(packet)), None)
+    except av.FFmpegError:
+        return None
+
+
+def _numbered(
+    packets: _Packets, stamps_s: NDArray[np.float64], hidden: NDArray[np.bool_], last_s: float, step_s: float
+) -> FrameIndex:
+    visible = np.flatnonzero(~hidden)
+    in_order = visible[np.argsort(stamps_s[visible], kind="stable")]
+    packet_frames = np.full(len(stamps_s), -1, np.int32)
+    packet_frames[in_order] = np.arange(len(in_order))
+    first_s = stamps_s[in_order[0]]
+    times_s = np.round(stamps_s[in_order] - first_s, 9)
+    usual_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 0.0
+    duration_s = times_s[-1] + (last_s if last_s > usual_s / 4 else usual_s or step_s)
+    return FrameIndex(times_s, packet_frames, packets.entries, np.array([first_s, round(duration_s, 6)]))
+
+
+def _created(container: InputContainer) -> datetime | None:
+    tags = {key.lower(): value for key, value in container.metadata.items()}
+    for key in ("com.apple.quicktime.creationdate", "creation_time"):
+        try:
+            created = datetime.fromisoformat(tags.get(key, ""))
+        except ValueError:
+            continue
+        if created.year > 1990:  # a camera whose clock was never set writes 1904 or 1970
+            return created
+    return None
