@@ -1,0 +1,1 @@
+"""Finding scratching: each detector gives evidence over time, and the evidence gives bouts."""

@@ -1,0 +1,127 @@
+"""From a score over time to bouts, their flags and the near misses."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.algorithms.scratch.evidence import NEAR_GAP, NEAR_MISS, UNSURE_EDGES, WEAK, Evidence, Measures
+from workbench.model.errors import InputError
+from workbench.model.intervals import Spans, as_spans, covered_s, subtract, true_runs, union
+from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segment
+
+_LOG_ODDS_RANGE = 8.0  # between sensitivity 0 and 1
+_DOUBT_ODDS = 4.0  # a score within this factor of the threshold could go either way
+_UNSURE_S = 0.6
+_NEAR_MISS_S = 0.6
+_BESIDE_S = 0.3
+
+
+def check_range(name: str, value: float, low: float, high: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+        raise InputError(f"{name} is {value!r}. Give a number from {low:g} to {high:g}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class AutoParams:
+    """Everything about `auto` that a user or a profile may set."""
+
+    sensitivity: float = 0.5  # 0 to 1; at 0.5 scratching must be likelier than not
+    min_duration_s: float = 0.8
+    bridge_s: float = 0.5  # a shorter pause does not end a bout
+    start_pad_s: float = 0.0  # positive starts each bout earlier
+    end_pad_s: float = 0.0  # positive ends it later
+    weak_below: float = 0.85  # a bout of lower confidence is flagged
+
+    def __post_init__(self) -> None:
+        check_range("sensitivity", self.sensitivity, 0, 1)
+        check_range("min_duration_s", self.min_duration_s, 0, 60)
+        check_range("bridge_s", self.bridge_s, 0, 60)
+        check_range("start_pad_s", self.start_pad_s, -5, 5)
+        check_range("end_pad_s", self.end_pad_s, -5, 5)
+        check_range("weak_below", self.weak_below, 0, 1)
+
+    @property
+    def threshold(self) -> float:
+        return 1 / (1 + math.exp((self.sensitivity - 0.5) * _LOG_ODDS_RANGE))
+
+
+def bout_spans(evidence: Evidence, params: AutoParams) -> Spans:
+    """The time that counts as scratching: sorted, disjoint, and never where the score is unknown."""
+    unknown = _unknown(evidence)
+    spans = subtract(union(spans_above(evidence, params.threshold), bridge_s=params.bridge_s), unknown)
+    spans = evidence.refine(_lasting(spans, params.min_duration_s))
+    return subtract(spans + np.array([-params.start_pad_s, params.end_pad_s]), unknown)
+
+
+def find_bouts(evidence: Evidence, params: AutoParams) -> list[Segment]:
+    """The bouts with their measures and flags, and the near misses, in time order."""
+    bouts = bout_spans(evidence, params)
+    odds = params.threshold / (1 - params.threshold)
+    maybe = spans_above(evidence, odds / (odds + _DOUBT_ODDS))
+    surely = spans_above(evidence, odds / (odds + 1 / _DOUBT_ODDS))
+    unknown = _unknown(evidence)
+    wide = subtract(union(maybe, bridge_s=params.bridge_s), unknown)
+    misses = _lasting(wide[covered_s(wide, bouts) == 0], _NEAR_MISS_S)
+
+    spans = np.vstack([bouts, misses])
+    counted = np.arange(len(spans)) < len(bouts)
+    confidence = _mean_score(evidence, spans)
+    unsure = _lasting(union(subtract(maybe, surely), bridge_s=0.2), _UNSURE_S)
+    beside = spans + np.array([-_BESIDE_S, _BESIDE_S])
+    reasons = {
+        NEAR_MISS: ~counted,
+        WEAK: counted & (confidence < params.weak_below),
+        UNSURE_EDGES: counted & (covered_s(beside, unsure) > 0) & (confidence >= params.weak_below),
+        # The first and last unknown spans are the two ends of the recording.
+        NEAR_GAP: covered_s(beside, unknown[1:-1]) > 0,
+        **{reason: covered_s(spans, where) > 0 for reason, where in evidence.doubts.items()},
+    }
+    segments = [
+        _segment(spans[row], counted[row], confidence[row], [r for r in reasons if reasons[r][row]], measures)
+        for row, measures in enumerate(evidence.measure(spans))
+    ]
+    return sorted(segments, key=lambda segment: segment.start_s)
+
+
+def spans_above(evidence: Evidence, threshold: float) -> Spans:
+    """Where the score exceeds a threshold. Each edge is interpolated between its two frames."""
+    score = evidence.score
+    runs = true_runs(score > threshold)
+    inner = score[runs - (0, 1)].astype(np.float64)
+    beyond = runs - (1, 0)
+    outer = np.where((beyond >= 0) & (beyond < len(score)), score[beyond.clip(0, len(score) - 1)], np.nan)
+    reach = np.nan_to_num((inner - threshold) / (inner - outer), nan=0.5)
+    return as_spans(evidence.start_s + (runs - (0, 1) + reach * (-1, 1)) / evidence.rate_hz)
+
+
+def _unknown(evidence: Evidence) -> Spans:
+    known = evidence.start_s + (true_runs(np.isfinite(evidence.score)) - 0.5) / evidence.rate_hz
+    return subtract([(-np.inf, np.inf)], np.maximum(known, evidence.start_s))
+
+
+def _lasting(spans: Spans, duration_s: float) -> Spans:
+    return spans[spans[:, 1] - spans[:, 0] >= duration_s]
+
+
+def _mean_score(evidence: Evidence, spans: Spans) -> np.ndarray:
+    frames = np.ceil((spans - evidence.start_s) * evidence.rate_hz).astype(int).clip(0, len(evidence.score))
+    pieces = (evidence.score[first:stop] for first, stop in frames)
+    return np.array([piece.mean() if len(piece) else 0.0 for piece in pieces])
+
+
+def _segment(span: Spans, counted: bool, confidence: float, flags: list[str], measures: Measures) -> Segment:
+    values = {"strokes": measures.strokes, "rate_hz": measures.rate_hz, "intensity": measures.intensity}
+    return Segment(
+        round(float(span[0]), 3),
+        round(float(span[1]), 3),
+        SCRATCH if counted else POSSIBLE_SCRATCH,
+        flag="; ".join(dict.fromkeys([*flags, *measures.flags])),
+        site=measures.site,
+        confidence=round(float(confidence), 3),
+        measurements={name: _tidy(value) for name, value in values.items() if value is not None},
+    )
+
+
+def _tidy(value: float) -> float:
+    return value if isinstance(value, int) else float(f"{value:.4g}")

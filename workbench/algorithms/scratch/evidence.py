@@ -1,0 +1,70 @@
+"""What every `auto` detector hands over: a score over time, and a way to measure any span of it.
+
+Getting evidence reads the signals and is the slow stage. Turning it into bouts (`bouts.py`) is cheap, so a
+sensitivity control or a tuning sweep repeats only that.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.model.intervals import Spans
+from workbench.model.signal import Samples
+
+# Reasons for a flag, as the scorer reads them.
+WEAK = "weak"
+NEAR_TURN = "next to a turn"
+UNSURE_EDGES = "unsure edges"
+DISAGREE = "sensors disagree"
+CLIPPED = "clipped"
+NEAR_GAP = "next to a gap"
+NEAR_MISS = "near miss"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measures:
+    """What is known of one bout; None or empty where it cannot be told."""
+
+    strokes: int | None = None
+    rate_hz: float | None = None
+    intensity: float | None = None  # in `Evidence.intensity_unit`
+    site: str = ""
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A stretch in which a channel cannot be trusted."""
+
+    start_s: float
+    end_s: float
+    kind: str  # gap, clipped, dead_sensor or loose_sensor
+    channel: str
+
+
+def _unmeasured(spans: Spans) -> Sequence[Measures]:
+    return [Measures()] * len(spans)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Evidence:
+    """Score i is centred on `start_s + i / rate_hz`, on the session clock."""
+
+    score: Samples  # the chance of scratching, 0 to 1; NaN where no sensor can tell
+    rate_hz: float
+    start_s: float
+    channels: tuple[str, ...]  # those that were used
+    refine: Callable[[Spans], Spans] = lambda spans: spans  # finer edges, row for row
+    measure: Callable[[Spans], Sequence[Measures]] = _unmeasured  # row for row
+    doubts: Mapping[str, Spans] = field(default_factory=dict)  # a bout that touches a span gets its reason
+    faults: tuple[Fault, ...] = ()
+    intensity_unit: str = ""
+    notes: Mapping[str, object] = field(
+        default_factory=dict
+    )  # JSON for the run's record: what was calibrated
+
+    @property
+    def times_s(self) -> NDArray[np.float64]:
+        return self.start_s + np.arange(len(self.score)) / self.rate_hz
