@@ -1,0 +1,1 @@
+"""A seeded model of a sleeper, the bed and its sensors. Start from `scenes`."""
