@@ -29,7 +29,7 @@ WIDTH_M, LENGTH_M = 1.0, 2.1
 LEG_NAMES = ("e_hl", "e_hr", "e_fl", "e_fr")
 BEAT_DELAY_S = 0.2  # from the heart's contraction to the bed's largest swing
 # Below its corner a piezo reads the rate of change of the load. This size gives the papers' 10 mV
-# for a heartbeat of a few newtons.
+# for a heartbeat of one or two newtons.
 VOLT_SECONDS_PER_NEWTON = 5e-4
 
 _RIGHT = np.array([[-1.0], [1.0], [-1.0], [1.0]])
@@ -52,7 +52,7 @@ class Bed:
     hum_v: float = 0.001
     noise_v: float = 0.0001
     weight_n: float = 650.0
-    heartbeat_n: float = 2.6
+    heartbeat_n: float = 1.6
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Bed":
@@ -66,7 +66,7 @@ class Bed:
             hum_v=float(np.exp(rng.uniform(np.log(1e-4), np.log(4e-3)))),
             noise_v=rng.uniform(0.0001, 0.0003),
             weight_n=rng.uniform(480, 900),
-            heartbeat_n=rng.uniform(2.0, 3.4),
+            heartbeat_n=rng.uniform(1.2, 2.1),
         )
 
 
