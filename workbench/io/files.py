@@ -71,5 +71,13 @@ def remove_drafts(path: Path) -> None:
             draft.unlink()
 
 
+def link_to(target: Path, session_path: Path) -> str:
+    """How a session names another file: relative to its folder, so that the two can move together."""
+    try:
+        return Path(os.path.relpath(target.resolve(), session_path.resolve().parent)).as_posix()
+    except ValueError:  # another Windows drive
+        return target.resolve().as_posix()
+
+
 def _draft_prefix(path: Path) -> str:
     return f".{path.name}.part-"

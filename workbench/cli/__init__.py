@@ -1,0 +1,79 @@
+"""Private. Everything terminal."""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from workbench.cli import commands
+from workbench.model.errors import WorkbenchError
+from workbench.model.version import __version__
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    """Loads only the command that runs, and takes a bare file name as 'open'."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name.rstrip("_") for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for module in pkgutil.iter_modules(commands.__path__):
+            if module.name.rstrip("_") == cmd_name:
+                return importlib.import_module(f"{commands.__name__}.{module.name}").command
+        return None
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or (args[0] not in self.list_commands(ctx) and _names_a_file(args[0])):
+            args = ["open", *args]
+        return super().parse_args(ctx, args)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        _, command, rest = super().resolve_command(ctx, args)
+        return args[0], command, rest
+
+
+def _names_a_file(word: str) -> bool:
+    return not word.startswith("-") and (bool(Path(word).suffix) or Path(word).exists())
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(__version__, prog_name="Scratch Workbench")
+def workbench() -> None:
+    """Score scratching during sleep. Research software, not a medical device.
+
+    With no command, or with just files, the window opens. New here? Run: workbench demo
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy console must not crash on a Japanese channel name
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = workbench.main(arguments, prog_name="workbench", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except WorkbenchError as error:
+        click.echo(f"Error: {error}", err=True)
+        return BAD_INPUT
+    except OSError as error:
+        click.echo(
+            f"Error: {error.filename or 'a file'} cannot be used: {error.strerror or error}.", err=True
+        )
+        return BAD_INPUT
+    except click.Abort:
+        click.echo("Cancelled.", err=True)
+        return INTERRUPTED
+    return code if isinstance(code, int) else 0

@@ -1,0 +1,92 @@
+"""The model as plain JSON data, shared by the session file and the journal."""
+
+import base64
+from dataclasses import asdict, fields
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from workbench.model.channel import Channel, Role
+from workbench.model.edit import Change, PutRole, PutSegments, PutSeries, PutSetting, PutSource, PutTrack
+from workbench.model.segments import NUMBER_COLUMNS, TEXT_COLUMNS, Segments
+from workbench.model.signal import Series
+from workbench.model.source import Clock, Source, Video
+from workbench.model.track import Track
+
+Json = dict[str, Any]
+
+
+def source_json(source: Source) -> Json:
+    return asdict(source) | {"start_time": source.start_time and source.start_time.isoformat()}
+
+
+def source_from(data: Json) -> Source:
+    rich = {
+        "start_time": data["start_time"] and datetime.fromisoformat(data["start_time"]),
+        "clock": Clock(**data["clock"]),
+        "video": data["video"] and Video(**data["video"]),
+    }
+    return Source(**data | rich)
+
+
+def channel_from(data: Json) -> Channel:
+    rich = {
+        "role": Role(data["role"]),
+        "recorded_s": tuple(map(tuple, data["recorded_s"])),
+        "value_range": tuple(data["value_range"]),
+        "grid": data["grid"] and tuple(data["grid"]),
+    }
+    return Channel(**data | rich)
+
+
+def description(item: Channel | Track | Series) -> Json:
+    """Every field but the bulky one."""
+    return {f.name: getattr(item, f.name) for f in fields(item) if f.name not in ("segments", "data")}
+
+
+def change_json(change: Change) -> list[Any]:
+    match change:
+        case PutSource(source):
+            return ["source", source_json(source)]
+        case PutRole(channel, role):
+            return ["role", channel, role.value]
+        case PutTrack(name, None):
+            return ["track", name, None, None]
+        case PutTrack(name, Track() as track):
+            return ["track", name, description(track), _segments_json(track.segments)]
+        case PutSegments(name, put, remove):
+            return ["segments", name, _segments_json(put), list(remove)]
+        case PutSeries(name, None):
+            return ["series", name, None, None]
+        case PutSeries(name, Series() as series):
+            return ["series", name, description(series), base64.b64encode(series.data).decode()]
+        case PutSetting(key, value):
+            return ["setting", key, value]
+    raise TypeError(change)
+
+
+def change_from(data: list[Any]) -> Change:
+    match data:
+        case ["source", source]:
+            return PutSource(source_from(source))
+        case ["role", channel, role]:
+            return PutRole(channel, Role(role))
+        case ["track", name, track, segments]:
+            return PutTrack(name, track and Track(**track, segments=segments_from(segments)))
+        case ["segments", name, put, remove]:
+            return PutSegments(name, segments_from(put), tuple(remove))
+        case ["series", name, series, values]:
+            return PutSeries(name, series and Series(**series, data=base64.b64decode(values)))
+        case ["setting", key, value]:
+            return PutSetting(key, value)
+    raise ValueError("unknown kind of change")
+
+
+def segments_from(columns: Json) -> Segments:
+    kinds = NUMBER_COLUMNS | dict.fromkeys(TEXT_COLUMNS, object)
+    return Segments({name: np.asarray(columns[name], dtype=kind) for name, kind in kinds.items()})
+
+
+def _segments_json(segments: Segments) -> Json:
+    return {name: column.tolist() for name, column in segments.columns.items()}
