@@ -62,6 +62,8 @@ class Contents:
 
     format: str
     start_time: datetime | None = None  # wall clock at own time 0
+    # The time of day at own time 0, where a file has no date. 0 marks times that may also be elapsed.
+    start_of_day_s: float | None = None
     channels: Sequence[ChannelHeader] = ()
     blocks: Iterable[Block] = ()
     events: list[Segment] | None = None  # on the file's own clock; None where the file holds no track
