@@ -32,8 +32,17 @@ class Calibration:
     channels: Mapping[str, Correction] = field(default_factory=dict)
     resonance_hz: float | None = None
     damping_ratio: float | None = None
-    tap_s: float | None = None  # on the own clock of the first calibrated channel's source
+    jolts: int = 0  # taps, or jolts of the night, that gave the resonance
+    ringing_s: float | None = None  # the clearest of them, on the clock of the first channel's source
     notes: tuple[str, ...] = ()  # what could not be measured, and why
+
+    @property
+    def headline(self) -> str:
+        taps = "1 tap" if self.jolts == 1 else f"{self.jolts} taps"
+        said = f"Calibrated from {taps if self.origin == 'tap' else 'the night'}."
+        if self.resonance_hz is None:
+            return said
+        return f"{said} Resonance {self.resonance_hz:.2f} Hz, damping ratio {self.damping_ratio:.3f}."
 
     def put(self) -> PutSetting:
         return PutSetting(CALIBRATION, asdict(self) | {"notes": list(self.notes)})
@@ -50,6 +59,10 @@ class Finding:
 class SignalCheck:
     channels: tuple[str, ...]  # all that were checked
     findings: tuple[Finding, ...]
+
+    @property
+    def lines(self) -> list[str]:
+        return [finding.message for finding in self.findings] or ["The signal check found no fault."]
 
     def put(self) -> PutSetting:
         findings = [asdict(finding) for finding in self.findings]

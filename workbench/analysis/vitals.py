@@ -5,19 +5,25 @@ edit. A track's `run` holds the spans in which its sensor was usable, on its sou
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from pathlib import Path
+from typing import Literal, get_args
 
 import numpy as np
 
-from workbench.algorithms.vitals.rates import Floats, epoch_rates, epochs_of
+from workbench.algorithms.vitals.rates import Floats, RateAgreement, epoch_rates, epochs_of, rate_agreement
+from workbench.io.files import writing
+from workbench.io.spreadsheet import write_csv
 from workbench.model.document import Document
-from workbench.model.intervals import Spans, as_spans, subtract
+from workbench.model.errors import InputError
+from workbench.model.intervals import Spans, as_spans
 from workbench.model.track import Track
 
 VITALS = "vitals"  # the setting that holds the latest run's id and notes
 BEAT = "beat"
 BREATH = "breath"
 BREATHING_PAUSE = "breathing_pause"
+WAVEFORMS = {"beats": "heart waveform", "breaths": "breathing waveform"}  # names of series
+TABLES = ("beats.csv", "breaths.csv", "rates.csv", "pauses.csv", "beats_waveform.csv", "breaths_waveform.csv")
 
 Kind = Literal["beats", "breaths", "pauses"]
 
@@ -61,9 +67,8 @@ def track_rates(document: Document, track: Track | None) -> Floats:
     if track is None:
         return np.full(len(epochs), np.nan)
     usable = document.clock(track.source_id).to_session(as_spans(track.run["usable_s"]))
-    if track.run["kind"] == "breaths" and not track.run["reference"]:
-        usable = subtract(usable, pause_spans(document))
-    return epoch_rates(mark_times_s(track), usable, epochs)
+    paused = track.run["kind"] == "breaths" and not track.run["reference"]
+    return epoch_rates(mark_times_s(track), usable, epochs, pause_spans(document) if paused else None)
 
 
 def stored_rates(document: Document) -> Rates | None:
@@ -77,3 +82,75 @@ def stored_rates(document: Document) -> Rates | None:
         breaths_per_min=track_rates(document, breaths),
         pauses=pause_spans(document),
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensorSummary:
+    """One sensor's beats or breaths as they now stand."""
+
+    kind: Kind
+    track: str
+    channels: tuple[str, ...]
+    is_reference: bool
+    count: int
+    mean_per_min: float | None
+    epochs_percent: float  # that have a rate
+    band_hz: tuple[float, float] | None
+    snr_db: float | None
+    cells: tuple[tuple[int, int], ...]  # of a pressure sheet
+    agreement: RateAgreement | None  # of the main sensor with this reference
+
+
+def summarise_sensors(document: Document) -> list[SensorSummary]:
+    summaries = []
+    for kind in get_args(Kind)[:2]:
+        main_rates = track_rates(document, main_track(document, kind))
+        for track in vitals_tracks(document, kind):
+            run = track.run
+            rates = track_rates(document, track) if run["reference"] else main_rates
+            known = np.isfinite(rates)
+            summary = SensorSummary(
+                kind=kind,
+                track=track.name,
+                channels=tuple(run["channels"]),
+                is_reference=run["reference"],
+                count=int(track.segments.standing.sum()),
+                mean_per_min=float(rates[known].mean()) if known.any() else None,
+                epochs_percent=100 * float(known.mean()),
+                band_hz=(run["band_hz"][0], run["band_hz"][1]) if run["band_hz"] else None,
+                snr_db=run["snr_db"],
+                cells=tuple((row, column) for row, column in run["cells"]),
+                agreement=rate_agreement(main_rates, rates) if run["reference"] else None,
+            )
+            summaries.append(summary)
+    return summaries
+
+
+def stored_notes(document: Document) -> list[str]:
+    """What the latest run could not measure, and why."""
+    return list(document.settings.get(VITALS, {}).get("notes", ()))
+
+
+def required_rates(document: Document) -> Rates:
+    if (rates := stored_rates(document)) is None:
+        raise InputError("No heartbeats or breaths are stored yet. Find them first.")
+    return rates
+
+
+def write_vitals(document: Document, folder: Path, *, waveforms: bool = False) -> None:
+    """Write the tables of `TABLES` into a folder, which is made if need be."""
+    rates = required_rates(document)
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    for kind in get_args(Kind)[:2]:
+        times_s = mark_times_s(main_track(document, kind)).round(3)
+        write_csv(folder / f"{kind}.csv", ["time_s"], times_s[:, None].tolist())
+    rows = np.column_stack([rates.epochs, rates.heart_bpm, rates.breaths_per_min]).round(2)
+    write_csv(folder / "rates.csv", ["start_s", "end_s", "heart_bpm", "breaths_per_min"], rows.tolist())
+    pauses = [(*span, BREATHING_PAUSE) for span in rates.pauses.round(2).tolist()]
+    write_csv(folder / "pauses.csv", ["start_s", "end_s", "label"], pauses)
+    for kind, name in WAVEFORMS.items():
+        if waveforms and (series := document.series.get(name)):
+            times_s = series.start_s + (np.arange(len(series.values)) + 0.5) / series.rate_hz
+            lines = zip(times_s.round(3), series.values, strict=True)
+            write_csv(folder / f"{kind}_waveform.csv", ["time_s", "value"], lines)

@@ -10,6 +10,7 @@ from workbench.model.intervals import Spans, covered_s
 
 EPOCH_S = 30.0
 MIN_USABLE_SHARE = 0.5
+_LEAST_TIMED_S = 5.0
 
 Floats = NDArray[np.float64]
 
@@ -21,11 +22,11 @@ def epochs_of(start_s: float, end_s: float) -> Spans:
     return np.column_stack([starts_s, starts_s + EPOCH_S])
 
 
-def epoch_rates(times_s: Floats, usable: Spans, epochs: Spans) -> Floats:
+def epoch_rates(times_s: Floats, usable: Spans, epochs: Spans, pauses: Spans | None = None) -> Floats:
     """Cycles a minute over the usable part of each epoch; NaN where under half of it is usable.
 
     Only an interval with both ends in one usable span is trusted. One that crosses the edge of an epoch is
-    shared between the two.
+    shared between the two. A pause is usable time, but the rate is that of the breathing around it.
     """
     rates = np.full(len(epochs), np.nan)
     if len(times_s) < 2 or not len(usable):
@@ -33,11 +34,15 @@ def epoch_rates(times_s: Floats, usable: Spans, epochs: Spans) -> Floats:
     span = np.searchsorted(usable[:, 0], times_s, side="right") - 1
     inside = (span >= 0) & (times_s <= usable[span, 1])
     trusted = inside[:-1] & inside[1:] & (span[:-1] == span[1:])
+    if pauses is not None:
+        trusted &= covered_s(np.column_stack([times_s[:-1], times_s[1:]]), pauses) == 0
+        usable = np.concatenate([usable, pauses])
     cycles, seconds = (
         np.diff(np.interp(epochs, times_s, np.r_[0.0, np.cumsum(steps)]))[:, 0]
         for steps in (trusted, np.diff(times_s) * trusted)
     )
     enough = (covered_s(epochs, usable) >= MIN_USABLE_SHARE * EPOCH_S - 1e-6) & (cycles >= 1)
+    enough &= seconds >= _LEAST_TIMED_S
     rates[enough] = 60 * cycles[enough] / seconds[enough]
     return rates
 

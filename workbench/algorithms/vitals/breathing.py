@@ -1,0 +1,218 @@
+"""Single breaths, and pauses between them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.algorithms.blocks import Floats, filtered, low_pass
+from workbench.algorithms.vitals.waves import (
+    TINY,
+    Cycles,
+    Mask,
+    main_direction,
+    peak_places,
+    running,
+    soft_band,
+    spans_of,
+    widened,
+    within,
+)
+from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, true_runs, union
+
+RATE_HZ = 5.0
+MIN_PAUSE_S = 10.0
+MAX_PAUSE_S = 120.0  # longer than this, the sensor has lost the breath
+_FLAT = 0.3  # of the usual depth
+_SMALLEST_BREATH = 0.22
+_LARGEST_BREATH = 2.5
+# Noise of any colour scores about 0.8, and strays less from that over many breaths than over few.
+_MAX_IRREGULARITY = {15: 0.3, 61: 0.5}
+_FASTEST_S, _SLOWEST_S = 1.55, 13.0  # 35 to 6 a minute, with room to swing about either end
+
+
+def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = False) -> Cycles:
+    """Breaths in (channels, samples) at `RATE_HZ`. Each is marked where breathing in ends.
+
+    `signs` says which way each channel usually swings on breathing in. A flow, such as a piezo's rate of
+    change of load, crosses zero at that moment; anything else peaks.
+    """
+    nothing = Cycles(waveform=np.zeros(len(still)), rate_hz=RATE_HZ)
+    still = still & np.isfinite(values).all(axis=0)
+    if still.sum() < 12 * RATE_HZ:
+        return nothing
+    wave = _combined(_levelled(values, still), still, signs)
+    still = _without_shifts(wave, still, _depth(wave, still, 6.0))
+    if still.sum() < 12 * RATE_HZ:
+        return nothing
+    wave = _combined(_levelled(values, still), still, signs)
+    breathing_hz = _usual_frequency_hz(wave, still)
+    # Harmonics would split a breath in two, and the heartbeat would ripple on it.
+    top_hz = float(np.clip(1.9 * breathing_hz, 0.3, 0.9))
+    wave = filtered(wave, low_pass(top_hz, RATE_HZ, 1.3 / top_hz))
+    depth = _depth(wave, still, 1.2 / breathing_hz)
+    flat = _flat_spans(wave, still, depth)
+    times_s, sizes = _breaths(wave, still, depth, is_flow)
+    keep = ~within(times_s, flat)
+    times_s, sizes = times_s[keep], sizes[keep]
+    spans = subtract(spans_of(still, RATE_HZ), flat)
+    usable = _regular_spans(times_s, sizes, spans)
+    if not len(usable):
+        return nothing
+    among_breaths = covered_s(flat + np.array([-45.0, 45.0]), usable) > 10
+    return Cycles(
+        waveform=wave / (np.median(depth) / 2 + TINY),
+        rate_hz=RATE_HZ,
+        times_s=times_s[within(times_s, usable)],
+        usable=usable,
+        pauses=flat[among_breaths & ~_shallow(wave, depth, flat, float(np.median(np.diff(times_s))))],
+        band_hz=(0.05, top_hz),
+    )
+
+
+def true_pauses(breaths: Cycles, beating: Spans) -> Spans:
+    """The flat spans that are not an empty bed: the heart beats on, or breathing stopped without a stir."""
+    flat = breaths.pauses
+    lengths_s = flat[:, 1] - flat[:, 0]
+    occupied = (covered_s(flat, beating) > 0.5 * lengths_s) | within(flat[:, 0] - 0.1, breaths.usable)
+    return flat[occupied & (lengths_s <= MAX_PAUSE_S)]
+
+
+def _levelled(values: Floats, still: Mask) -> Floats:
+    """Each still stretch less its own drifting level, since a movement leaves the level somewhere else."""
+    runs = true_runs(still)
+    lengths = runs[:, 1] - runs[:, 0]
+    first, stop = np.repeat(runs, lengths, axis=0).T
+    places = np.flatnonzero(still)
+    reach = round(6 * RATE_HZ)
+    low, high = np.maximum(places - reach, first), np.minimum(places + reach + 1, stop)
+    level = np.where(still, values, 0).astype(np.float64)
+    for _ in range(2):
+        total = np.cumsum(np.pad(level, [(0, 0), (1, 0)]), axis=1)
+        level[:, places] = (total[:, high] - total[:, low]) / (high - low)
+    return np.where(still, values - level, 0)
+
+
+def _combined(values: Floats, still: Mask, signs: Floats) -> Floats:
+    """One wave from all channels. Head and foot swing in opposite phase, so a plain sum would cancel."""
+    if len(values) == 1:
+        return values[0] * signs[0]
+    sizes = np.median(np.abs(values[:, still]), axis=1, keepdims=True)
+    scaled = values / (np.maximum(sizes, sizes.max() / 3) + TINY)  # a loose sensor's noise is not raised
+    # Limited, so that one lurch does not outvote minutes of breathing.
+    weights = main_direction(np.clip(scaled, -2, 2))
+    return (weights if weights @ signs >= 0 else -weights) @ scaled
+
+
+def _swing(wave: Floats, window_s: float) -> Floats:
+    """The range of the wave about each sample."""
+    reach = round(window_s * RATE_HZ / 2)
+    padded = np.pad(wave, reach, mode="edge")
+    shifted = np.lib.stride_tricks.sliding_window_view(padded, len(wave))
+    return shifted.max(axis=0) - shifted.min(axis=0)
+
+
+def _depth(wave: Floats, still: Mask, window_s: float) -> Floats:
+    """The usual depth of a breath near each sample; it holds through pauses that take half of the time."""
+    places = np.flatnonzero(still)[:: round(2 * RATE_HZ)]
+    swings = _swing(wave, window_s)[places]
+    usual = running(lambda windows, axis: np.sort(windows, axis)[:, 40], swings, 61)
+    return np.interp(np.arange(len(wave)), places, usual)
+
+
+def _without_shifts(wave: Floats, still: Mask, depth: Floats) -> Mask:
+    """Slow movements, such as an arm that reaches, shake nothing but swamp the breath."""
+    shifting = _swing(wave, 2.0) > _LARGEST_BREATH * depth
+    return still & ~widened(shifting, 1)
+
+
+def _usual_frequency_hz(wave: Floats, still: Mask) -> float:
+    """The pace of the faster breaths, where the pace changes."""
+    limit = 3 * np.median(np.abs(wave[still]))
+    frequencies_hz = np.fft.rfftfreq(len(wave), 1 / RATE_HZ)
+    power = np.abs(np.fft.rfft(np.clip(wave, -limit, limit))) ** 2 * soft_band(frequencies_hz, 0.08, 0.7, 12)
+    total = np.cumsum(power)
+    return float(np.clip(frequencies_hz[np.searchsorted(total, 0.6 * total[-1])], 0.1, 0.6))
+
+
+def _flat_spans(wave: Floats, still: Mask, depth: Floats) -> Spans:
+    window_s = 8.0  # even the slowest breath swings fully in this time
+    reach = round(window_s * RATE_HZ / 2)
+    flat = (_swing(wave, window_s) < _FLAT * depth) & ~widened(~still, reach)
+    return spans_of(widened(flat, reach), RATE_HZ, MIN_PAUSE_S)
+
+
+def _shallow(wave: Floats, depth: Floats, flat: Spans, period_s: float) -> Mask:
+    """Which flat spans still rise and fall at the pace of breathing, by over a tenth of its depth."""
+    shallow = np.zeros(len(flat), bool)
+    for row, (first, stop) in enumerate(np.rint((flat + np.array([1.5, -1.5])) * RATE_HZ).astype(int)):
+        piece = wave[first:stop] - wave[first:stop].mean()
+        turns = np.outer(np.linspace(0.8, 1.25, 19) / period_s, np.arange(len(piece)) / RATE_HZ)
+        amplitude = 2 * np.abs(np.exp(2j * np.pi * turns) @ piece).max() / len(piece)
+        shallow[row] = 2 * amplitude > 0.1 * depth[first] and amplitude**2 / 2 > 0.7 * piece.var()
+    return shallow
+
+
+def _breaths(wave: Floats, still: Mask, depth: Floats, is_flow: bool) -> tuple[NDArray[np.float64], Floats]:
+    """The time and the depth of each swing up and down that is large enough."""
+    rising = np.diff(wave) > 0
+    turns = np.flatnonzero(rising[1:] != rising[:-1]) + 1
+    tops, bottoms = [], []
+    for first, stop in true_runs(still).tolist():
+        places = [first, *turns[(turns > first) & (turns < stop - 1)].tolist(), stop - 1]
+        for top, bottom in _swings(wave[places].tolist(), (_SMALLEST_BREATH * depth[places]).tolist()):
+            tops.append(places[top])
+            bottoms.append(places[bottom])
+    if not tops:
+        return np.empty(0), np.empty(0)
+    high, low = np.array(tops), np.array(bottoms)
+    if not is_flow:
+        return peak_places(wave, high) / RATE_HZ, wave[high] - wave[low]
+    # Halfway down from the peak of the flow, which no drift of the level can move.
+    middle = (wave[high] + wave[low]) / 2
+    after = high + (wave.take(high[:, None] + np.arange(64), mode="clip") < middle[:, None]).argmax(axis=1)
+    places_s = (after - (middle - wave[after]) / np.maximum(wave[after - 1] - wave[after], TINY)) / RATE_HZ
+    found = after > high
+    return places_s[found], (wave[high] - wave[low])[found]
+
+
+def _swings(levels: list[float], smallest: list[float]) -> list[tuple[int, int]]:
+    """Each top that is reached and left by more than the smallest swing, and the bottom that follows."""
+    swings: list[tuple[int, int]] = []
+    top, bottom = None, 0
+    for place, level in enumerate(levels):
+        if top is None:
+            if level < levels[bottom]:
+                bottom = place
+                if swings:
+                    swings[-1] = swings[-1][0], place
+            elif level - levels[bottom] > smallest[place]:
+                top = place
+        elif level > levels[top]:
+            top = place
+        elif levels[top] - level > smallest[place]:
+            swings.append((top, place))
+            top, bottom = None, place
+    return swings
+
+
+def _regular_spans(times_s: Floats, sizes: Floats, spans: Spans) -> Spans:
+    """The part of `spans` in which one breath is like the next; in noise, length and depth leap about."""
+    span = np.searchsorted(spans.ravel(), times_s, side="right")
+    whole = np.flatnonzero((span[:-1] == span[1:]) & (span[1:] % 2 == 1))
+    if len(whole) < 4:
+        return as_spans([])
+    starts_s, ends_s = times_s[whole], times_s[whole + 1]
+    lengths_s = ends_s - starts_s
+    leaps = np.abs(np.diff(np.log([lengths_s, sizes[whole]]), axis=1)).sum(axis=0)
+    leaps = np.r_[leaps[0], leaps]
+    regular = np.zeros(len(leaps), bool)
+    for breaths, limit in _MAX_IRREGULARITY.items():
+        if len(leaps) >= breaths // 4:
+            regular |= running(np.median, leaps, breaths) <= limit
+    usual_s = running(np.median, lengths_s, 9)
+    odd = (lengths_s < 0.65 * usual_s) | (lengths_s > 1.55 * usual_s)
+    bad = odd | ~regular | (usual_s < _FASTEST_S) | (lengths_s > _SLOWEST_S)
+    intervals = np.column_stack([starts_s, ends_s])
+    # Sound breaths vouch for the still time within one breath of them.
+    vouched = union(intervals[~bad] + usual_s[~bad, None] * np.array([-1.5, 1.5]))
+    doubted = union(intervals[bad], bridge_s=1e-9) + np.array([0.01, -0.01])
+    return subtract(intersect(spans, vouched), doubted)

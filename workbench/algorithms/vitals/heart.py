@@ -1,0 +1,122 @@
+"""Single heartbeats from bed sensors, mats and pulse waves."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.algorithms.blocks import Floats, filtered
+from workbench.algorithms.vitals.heart_period import PeriodTrack, track_period
+from workbench.algorithms.vitals.heart_views import INPUT_RATE_HZ, VIEW_RATE_HZ, heart_views, is_envelope
+from workbench.algorithms.vitals.waves import (
+    TINY,
+    Cycles,
+    Mask,
+    main_direction,
+    peak_places,
+    running,
+    snippets,
+    spans_of,
+    whole_intervals,
+    within,
+)
+from workbench.model.intervals import Spans, subtract
+
+# Correlations from one period to the next. Noise reaches the lower for half a minute, but not for two.
+_FAINT_REPEAT, _CLEAR_REPEAT = 0.28, 0.48
+_MIN_STRENGTH = 0.3  # of the usual beat; an empty bed is far below it
+_SHORTEST_S = 2.0
+_PER_BEAT = 8  # samples, when time is counted in beats
+
+
+def find_beats(values: Floats, still: Mask, top_hz: float, breathing_hz: float | None = None) -> Cycles:
+    """Beats in (channels, samples) at `INPUT_RATE_HZ`, from a sensor that holds nothing above `top_hz`."""
+    nothing = Cycles(waveform=np.zeros(len(still) // 2), rate_hz=VIEW_RATE_HZ)
+    if still.sum() < 8 * INPUT_RATE_HZ:
+        return nothing
+    views, bands = heart_views(values, still, top_hz, breathing_hz)
+    keep = still[::2]
+    track = track_period(views, keep)
+    times_s = np.arange(len(keep)) / VIEW_RATE_HZ
+    lasting = np.minimum(track.repeats, running(np.median, track.repeats, 31)) >= _FAINT_REPEAT
+    usable = keep & (np.interp(times_s, track.times_s, lasting | (track.repeats >= _CLEAR_REPEAT)) > 0.5)
+    if usable.sum() < 8 * VIEW_RATE_HZ:
+        return nothing
+    rough_s, strength = _count_beats(views, track, times_s)
+    usable &= strength >= _MIN_STRENGTH * np.median(strength[usable])
+    spans = spans_of(usable, VIEW_RATE_HZ, _SHORTEST_S)
+    sound = within(rough_s, spans)
+    if sound.sum() < 4:
+        return nothing
+    period_s = float(np.median(np.diff(rough_s)[sound[1:]]))
+    reach = round(period_s / 2 * VIEW_RATE_HZ)
+    bursts = track.weights * [is_envelope(band) for band in bands]
+    # The mark is the peak of the burst where there is one, so that it keeps its place all night.
+    anchor = bursts @ views if bursts.sum() > 0.15 else views[0]
+    delay = int(snippets(anchor, _samples(rough_s[sound]), reach).mean(axis=0).argmax()) - reach
+    beats_s = rough_s + delay / VIEW_RATE_HZ
+    # The second mean beat is sharper, as it is taken over better times.
+    for _ in range(2):
+        waveform = _matched(views, track.weights, _samples(beats_s[sound]), reach)
+        beats_s = _at_peaks(waveform, rough_s + delay / VIEW_RATE_HZ)
+    beats_s = np.unique(beats_s)
+    # A beat that a movement cuts short peaks in the wrong place.
+    beats_s = beats_s[within(beats_s, spans + np.array([0.2, -0.2]))]
+    return Cycles(
+        waveform=waveform,
+        rate_hz=VIEW_RATE_HZ,
+        times_s=beats_s,
+        usable=subtract(spans, _doubtful(beats_s, spans)),
+        band_hz=bands[int(track.weights.argmax())],
+    )
+
+
+def _samples(times_s: Floats) -> NDArray[np.intp]:
+    return np.rint(times_s * VIEW_RATE_HZ).astype(np.intp)
+
+
+def _doubtful(beats_s: Floats, spans: Spans) -> Spans:
+    """Intervals far outside this heart's own variation: a beat was missed, misplaced or ectopic."""
+    intervals = whole_intervals(beats_s, spans)
+    if len(intervals) < 5:
+        return spans
+    lengths_s = intervals[:, 1] - intervals[:, 0]
+    off = np.abs(np.log(lengths_s / running(np.median, lengths_s, 11)))
+    return intervals[off > np.clip(5 * np.median(off), 0.12, 0.35)] + np.array([0.01, -0.01])
+
+
+def _count_beats(views: Floats, track: PeriodTrack, times_s: Floats) -> tuple[NDArray[np.float64], Floats]:
+    """One time for each beat, and the beats' strength at every sample.
+
+    The tracked period counts beats roughly. The phase of the views at that pace says how far ahead or behind
+    the count is, so a single weak beat is neither lost nor doubled.
+    """
+    count = np.cumsum(1 / np.interp(times_s, track.times_s, track.periods_s)) / VIEW_RATE_HZ
+    even = np.arange(0, count[-1], 1 / _PER_BEAT)
+    even_s = np.interp(even, count, times_s)
+    paced = np.array([np.interp(even_s, times_s, view) for view in views]) * np.sqrt(track.weights)[:, None]
+    taps = np.hanning(5 * _PER_BEAT + 1)
+    angles = 2 * np.pi * even
+    phasors = filtered(paced * np.cos(angles), taps) - 1j * filtered(paced * np.sin(angles), taps)
+    phasor = main_direction(phasors).conj() @ phasors
+    true_count = np.maximum.accumulate(even + np.unwrap(np.angle(phasor)) / (2 * np.pi))
+    beats_s = np.interp(np.arange(np.ceil(true_count[0]), true_count[-1]), true_count, even_s)
+    return beats_s, np.interp(times_s, even_s, np.abs(phasor))
+
+
+def _matched(views: Floats, weights: Floats, centres: NDArray[np.intp], reach: int) -> Floats:
+    """The views filtered by their own mean beat, scaled so that the usual beat peaks at 1."""
+    shapes = snippets(views, centres, reach).mean(axis=1) * np.hanning(2 * reach + 3)[1:-1]
+    waveform = np.zeros(views.shape[1])
+    for view, shape, weight in zip(views, shapes, weights, strict=True):
+        waveform += weight * np.correlate(view, shape, "same")
+    return waveform / (np.median(np.abs(waveform.take(centres, mode="clip"))) + TINY)
+
+
+def _at_peaks(waveform: Floats, rough_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Move each time to the peak beside it, the nearer the likelier."""
+    periods = np.gradient(rough_s) * VIEW_RATE_HZ
+    centres = _samples(rough_s)
+    reach = int(0.4 * np.median(periods)) + 1
+    away = np.abs(np.arange(-reach, reach + 1)) / periods[:, None]
+    scores = np.where(away <= 0.4, snippets(waveform, centres, reach) - 3 * away**2, -np.inf)
+    peaks = np.clip(centres + scores.argmax(axis=1) - reach, 0, len(waveform) - 1)
+    return peak_places(waveform, peaks) / VIEW_RATE_HZ

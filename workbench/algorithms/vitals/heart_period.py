@@ -1,0 +1,89 @@
+"""The heart's period over time, from how well the views of a signal repeat."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from workbench.algorithms.blocks import Floats
+from workbench.algorithms.vitals.heart_views import VIEW_RATE_HZ
+from workbench.algorithms.vitals.waves import TINY, Mask, running
+
+PERIODS_S = 60 / np.geomspace(31, 156, 72)  # 35 to 140 bpm, with room to swing about either end
+_WINDOW, _HOP, _PADDED = 300, 100, 360  # samples: 12 s every 4 s
+_SUBHARMONIC_PENALTY = 0.4
+_CHANGE_COST = 2.5  # for each unit of log period from one window to the next
+_JUMP_COST = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeriodTrack:
+    times_s: Floats
+    periods_s: Floats
+    repeats: Floats  # the correlation of the signal with itself one period later, over about 30 s
+    weights: Floats  # of the views; they sum to 1
+
+
+def track_period(views: Floats, still: Mask) -> PeriodTrack:
+    power, still_power = _window_power(views), _window_power(still.astype(np.float32))
+    cosines = _cosines()
+    # Only pairs of still samples add to a lag, so each lag is scaled by how many there are.
+    pairs = still_power @ cosines
+    share = np.clip(pairs[:, 0] / (_WINDOW * _PADDED / 2), 0, 1)
+    scale = pairs[:, :1] / np.maximum(pairs[:, 1:], 0.5 * pairs[:, :1] + 1e-3)
+    lags = power @ cosines
+    correlation = (lags[..., 1:] / (lags[..., :1] + TINY) * scale).reshape(len(views), len(share), 3, -1)
+    at_period = correlation[:, :, 0]
+
+    weights = _weights(at_period.max(axis=-1) @ share / (share.sum() + TINY))
+    path = _best_path(_salience(np.tensordot(weights, correlation, 1)) * share[:, None])
+    # Now that the period is known, a view is worth what it shows at that period.
+    on_path = at_period[:, np.arange(len(path)), path]
+    weights = _weights(on_path @ share / (share.sum() + TINY))
+    repeats = running(np.sum, weights @ on_path * share, 7) / np.maximum(running(np.sum, share, 7), 2.5)
+    times_s = np.arange(len(path)) * _HOP / VIEW_RATE_HZ
+    return PeriodTrack(times_s=times_s, periods_s=PERIODS_S[path], repeats=repeats, weights=weights)
+
+
+def _window_power(values: Floats) -> NDArray[np.float32]:
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(_WINDOW // 2, _WINDOW // 2)])
+    spectrum = np.fft.rfft(sliding_window_view(padded, _WINDOW, axis=-1)[..., ::_HOP, :], _PADDED)
+    return np.square(spectrum.real) + np.square(spectrum.imag)
+
+
+@cache
+def _cosines() -> NDArray[np.float32]:
+    """Turns a power spectrum into its autocorrelation at 0, then at each period, its half and its third."""
+    lags_s = np.r_[0, PERIODS_S, PERIODS_S / 2, PERIODS_S / 3]
+    cosines = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(_PADDED, 1 / VIEW_RATE_HZ), lags_s))
+    cosines[[0, -1]] /= 2
+    return cosines.astype(np.float32)
+
+
+def _weights(repeats: Floats) -> Floats:
+    weights = np.maximum(repeats - 0.15, 0.01) ** 2
+    return weights / weights.sum()
+
+
+def _salience(correlation: Floats) -> Floats:
+    """What repeats after one beat also repeats after two or three, so those periods are marked down."""
+    possible = PERIODS_S / np.array([[2], [3]]) >= PERIODS_S.min()
+    sooner = np.maximum((correlation[:, 1:] * possible).max(axis=1), 0)
+    return correlation[:, 0] - _SUBHARMONIC_PENALTY * sooner
+
+
+def _best_path(salience: Floats) -> NDArray[np.intp]:
+    """Viterbi's path: the most salient periods that do not leap about."""
+    logs = np.log(PERIODS_S)
+    cost = np.minimum(_CHANGE_COST * np.abs(logs[:, None] - logs), _JUMP_COST).astype(np.float32)
+    totals = np.empty(salience.shape, np.float32)
+    totals[0] = salience[0]
+    for step in range(1, len(salience)):
+        totals[step] = (totals[step - 1][:, None] - cost).max(axis=0) + salience[step]
+    path = np.empty(len(salience), np.intp)
+    path[-1] = totals[-1].argmax()
+    for step in range(len(salience) - 2, -1, -1):
+        path[step] = (totals[step] - cost[path[step + 1]]).argmax()
+    return path
