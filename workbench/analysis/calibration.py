@@ -85,6 +85,13 @@ def stored_check(document: Document) -> SignalCheck | None:
     return SignalCheck(channels=tuple(stored["channels"]), findings=findings)
 
 
+def describe_channels(document: Document) -> str:
+    """A sentence on the channels and their roles, for a message that says which are missing."""
+    named = [f"{channel.name} ({channel.role})" for channel in document.channels.values()]
+    more = f" and {len(named) - 8} more" if len(named) > 8 else ""
+    return f"The channels are: {', '.join(named[:8])}{more}." if named else "There are no channels."
+
+
 def calibrated(session: "Session", name: str) -> Signal:
     """A channel with its stored gain, offset and polarity applied; as recorded where there are none."""
     signal = session.signal(name)

@@ -10,7 +10,14 @@ from workbench.algorithms.blocks import Floats
 from workbench.algorithms.calibration.balance import balance_legs
 from workbench.algorithms.calibration.ringing import Ringing, find_taps, fit_ringing, night_ringings
 from workbench.algorithms.calibration.survey import Survey, survey
-from workbench.analysis.calibration import Calibration, Correction, Finding, SignalCheck, stored_calibration
+from workbench.analysis.calibration import (
+    Calibration,
+    Correction,
+    Finding,
+    SignalCheck,
+    describe_channels,
+    stored_calibration,
+)
 from workbench.analysis.signal_check import deaf_legs, own_faults
 from workbench.io.store.session import Session
 from workbench.model.channel import LEG_ROLES, Role
@@ -45,10 +52,9 @@ def calibrate(
     if origin not in get_args(Origin) or (origin == "night" and tap_s is not None):
         raise InputError("Calibrate either from a tap, with or without its time, or from the night.")
     if not _bed_signals(session):
-        present = ", ".join(f"{each.name} ({each.role})" for each in session.document.channels.values())
         raise InputError(
             f"Calibration needs a bed sensor (piezo_hl, piezo_hr, piezo_fl, piezo_fr or bed) of "
-            f"{_MIN_RATE_HZ:g} Hz or more, and all are missing. The channels are: {present or 'none'}. "
+            f"{_MIN_RATE_HZ:g} Hz or more, and all are missing. {describe_channels(session.document)} "
             "Give one of them such a role (--role NAME=piezo_hl), or only check the signals (--check)."
         )
     return _run(session, origin, tap_s, progress)

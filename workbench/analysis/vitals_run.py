@@ -8,7 +8,7 @@ from typing import Any, get_args
 import numpy as np
 
 from workbench.algorithms.vitals.extraction import Method, Rhythm, extract
-from workbench.analysis.calibration import calibrated
+from workbench.analysis.calibration import calibrated, describe_channels
 from workbench.analysis.vitals import BEAT, BREATH, BREATHING_PAUSE, VITALS, WAVEFORMS, Kind
 from workbench.io.store.session import Session
 from workbench.model.channel import BED_ROLES, Channel, Role
@@ -138,10 +138,9 @@ def _sensors(
     suited = document.channels_with(*BED_ROLES, Role.MAT, *REFERENCE_ROLES)
     wanted = [document.channel(name) for name in dict.fromkeys(names)] or suited
     if not wanted:
-        present = ", ".join(f"{each.name} ({each.role})" for each in document.channels.values()) or "none"
         raise InputError(
             "Heartbeat and breathing need a bed sensor (piezo_hl, piezo_hr, piezo_fl, piezo_fr or bed), "
-            f"a mat, or a ppg, ecg or breathing channel, and all are missing. The channels are: {present}. "
+            f"a mat, or a ppg, ecg or breathing channel, and all are missing. {describe_channels(document)} "
             "Give one of them such a role (--role NAME=bed), or name it with --channel."
         )
     wanted.sort(key=lambda channel: list(Role).index(channel.role))

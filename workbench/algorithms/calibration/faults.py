@@ -6,10 +6,12 @@ import numpy as np
 
 from workbench.algorithms.blocks import Floats, walk
 from workbench.algorithms.calibration.survey import Survey
+from workbench.model.channel import Role
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Signal
 
 MAINS_HZ = (50.0, 60.0)
+_REST_AT_ZERO = (Role.MAT, Role.STRAIN, Role.PPG, Role.BREATHING, Role.OTHER)
 _BLOCK_SAMPLES = 1 << 20
 _LOWEST_ALIAS_HZ = 8.0  # below it, folded hum cannot be told from the sleeper
 
@@ -58,6 +60,8 @@ def measure_health(signal: Signal, progress: Progress = SILENT) -> Health:
         powers.append(np.column_stack([np.square(sample).sum(axis=1), *tones]) / size)
     # A free peak is passed through once; at a limit the samples pile up.
     clipped = (at_limit >= 5) & (at_limit > beside_limit)
+    if low == 0 and signal.role in _REST_AT_ZERO:
+        clipped[0] = False
     power = np.concatenate([np.empty((0, len(bases) + 1)), *powers])
     loudest = int(np.median(power[:, 1:], axis=0).argmax()) if len(power) and bases else None
     hum = np.zeros(len(power)) if loudest is None else power[:, 1 + loudest]
