@@ -67,6 +67,7 @@ class Contents:
     channels: Sequence[ChannelHeader] = ()
     blocks: Iterable[Block] = ()
     events: list[Segment] | None = None  # on the file's own clock; None where the file holds no track
+    media: str = ""  # the name of the video file that the events say they were scored on
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,1 @@
+"""Private. From files to a session: reading, timing, naming, joining and placing."""

@@ -1,0 +1,58 @@
+"""A signal or event file, opened and with the user's corrections applied to its header."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from workbench.analysis.importing.inputs import stem_of
+from workbench.analysis.importing.options import ChannelChoice, ImportOptions
+from workbench.analysis.importing.roles import guess_role, role_given
+from workbench.io.readers.contract import ChannelHeader, Contents
+from workbench.io.readers.registry import read_file
+from workbench.model.progress import Progress
+
+AUDIO_FORMATS = ("WAV", "FLAC", "RF64", "W64")
+
+
+@dataclass
+class OpenFile:
+    path: Path
+    options: ImportOptions
+    contents: Contents
+    # Reading reports here. It is pointed at this file's share of the bar when its turn comes.
+    reports_to: list[Callable[[float, str], None]]
+
+    @classmethod
+    def of(cls, path: Path, options: ImportOptions, progress: Progress) -> "OpenFile":
+        reports_to: list[Callable[[float, str], None]] = [lambda done, text: None]
+        relay = replace(progress, on_update=lambda done, text: reports_to[0](done, text))
+        contents = read_file(path, options.read_options(path), relay)
+        contents.start_time = options.choices(path).start_time or contents.start_time
+        return cls(path, options, contents, reports_to)
+
+    @property
+    def stem(self) -> str:
+        return stem_of(self.path)
+
+    @cached_property
+    def channels(self) -> dict[int, ChannelHeader]:
+        """The channels to keep, by position, each with a name and a role."""
+        names = [header.name for header in self.contents.channels]
+        audio = self.contents.format in AUDIO_FORMATS
+        channels = {}
+        for position, header in enumerate(self.contents.channels):
+            choice = self.options.choices(self.path).channels.get(position, ChannelChoice())
+            name = (choice.name or header.name).strip() or f"{self.stem}_{position + 1}"
+            header = replace(header, name=name, unit=header.unit if choice.unit is None else choice.unit)
+            role = choice.role or role_given(name, self.options.roles)
+            if not choice.skip:
+                channels[position] = replace(header, role=role or guess_role(header, self.stem, names, audio))
+        return channels
+
+
+def natural_order(path: Path) -> list[str | int]:
+    """A sort key that puts 'part2' before 'part10'."""
+    pieces = re.split(r"(\d+)", stem_of(path).casefold())
+    return [int(piece) if position % 2 else piece for position, piece in enumerate(pieces)]

@@ -1,0 +1,112 @@
+"""Tells which files are consecutive parts of one recording."""
+
+import re
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+from workbench.analysis.importing.files import OpenFile, natural_order
+from workbench.analysis.importing.placing import seconds_between
+from workbench.io.readers.registry import read_file
+from workbench.model.channel import LEG_ROLES
+from workbench.model.progress import SILENT
+
+_LONGEST_PAUSE_S = 12 * 3600.0
+_STAMP_SLACK_S = 2.0  # headers give start times to the second
+_PART_NUMBER = re.compile(r"(?:(?:^|[^a-z])(?:part|pt|seg|segment|chunk|vol)[-_ ]?\d+|(?<!\d)0\d{2,})$", re.I)
+
+
+@dataclass(frozen=True)
+class Part:
+    file: OpenFile
+    first_s: float = 0.0  # own time of its first sample
+    at_least_s: float = 0.0  # how long it is known to last before it has been read
+
+
+@dataclass(frozen=True)
+class Joint:
+    part: Part
+    shift_s: float | None  # from its own time to the recording's; None: straight after the last sample
+    by_name: bool = False  # nothing but the names says so
+
+
+def families(files: Iterable[OpenFile], join: bool | None) -> list[list[Part]]:
+    """Files with the same format and channels, each family in time order."""
+    grouped: dict[Hashable, list[OpenFile]] = {}
+    for file in files:
+        grouped.setdefault(file.path if join is False else _layout(file), []).append(file)
+    return [_in_order(group) if len(group) > 1 else [Part(group[0])] for group in grouped.values()]
+
+
+def next_part(
+    head: Part, last: Joint, reached_s: float, waiting: Iterable[Part], join: bool | None
+) -> Joint | None:
+    """The first of `waiting` to continue a recording that began with `head` and has got to `reached_s`."""
+    began_s = reached_s if last.shift_s is None else last.shift_s + last.part.first_s
+    for part in sorted(waiting, key=lambda part: _series(part.file) != _series(head.file)):
+        shift_s = _stated_shift_s(head, part)
+        begins_s = shift_s + part.first_s
+        slack_s = min(_STAMP_SLACK_S, (reached_s - began_s) / 2)
+        if begins_s > began_s and -slack_s <= begins_s - reached_s <= _LONGEST_PAUSE_S:
+            start = part.file.contents.start_time
+            to_the_second = start is not None and not start.microsecond and not part.first_s
+            return Joint(part, None if to_the_second and begins_s - reached_s < 0.999 else shift_s)
+        restarts = not shift_s and begins_s < reached_s
+        # Equal start times mean two devices at once, unless the names say 'part'.
+        if join or (restarts and _named_as_parts(last.part.file, part.file)):
+            return Joint(part, None, by_name=not join)
+    return None
+
+
+def _layout(file: OpenFile) -> Hashable:
+    def describe(position: int) -> Hashable:
+        header = file.channels[position]
+        # An audio file's channels are named after it.
+        name = header.name.replace(file.stem, _series(file))
+        coding = header.missing is not None and (header.missing, header.scale, header.offset)
+        return position, name, header.unit, header.rate_hz, header.grid, coding
+
+    return file.contents.format.split("+")[0], tuple(map(describe, file.channels))
+
+
+def _in_order(files: list[OpenFile]) -> list[Part]:
+    named_first, *others = parts = [_peeked(file) for file in files]
+
+    def begins_s(part: Part) -> float:
+        return _stated_shift_s(named_first, part) + part.first_s
+
+    if len({_series(file) for file in files}) == 1:
+        parts.sort(key=lambda part: natural_order(part.file.path))
+    earliest, *_ = parts = sorted(parts, key=begins_s)
+    # Of devices that ran at the same time, the one named first gives the session its clock.
+    if 0 < begins_s(named_first) - begins_s(earliest) < earliest.at_least_s - _STAMP_SLACK_S:
+        return [named_first, *sorted(others, key=begins_s)]
+    return parts
+
+
+def _series(file: OpenFile) -> str:
+    return re.sub(r"\d+", "#", file.stem)
+
+
+def _stated_shift_s(head: Part, part: Part) -> float:
+    starts = head.file.contents.start_time, part.file.contents.start_time
+    return seconds_between(starts[0], starts[1], head.file.options.zone) if starts[0] and starts[1] else 0.0
+
+
+def _peeked(file: OpenFile) -> Part:
+    for block in read_file(file.path, file.options.read_options(file.path), SILENT).blocks:
+        position, values = next(iter(block.values.items()))
+        if block.times_s is None:
+            rate_hz = file.contents.channels[position].rate_hz
+            return Part(file, block.start_s or 0.0, len(values) / rate_hz if rate_hz else 0.0)
+        if len(values):
+            return Part(file, float(block.times_s[0]), float(block.times_s[-1] - block.times_s[0]))
+    return Part(file)
+
+
+def _named_as_parts(one: OpenFile, other: OpenFile) -> bool:
+    if one.stem == other.stem or re.sub(r"\d+$", "", one.stem) != re.sub(r"\d+$", "", other.stem):
+        return False
+    # A bed has only one leg at each corner, so two such files cannot have run side by side.
+    return bool(_PART_NUMBER.search(other.stem)) or any(
+        each.role in LEG_ROLES for each in one.channels.values()
+    )

@@ -1,0 +1,147 @@
+"""Adds files to the draft of a session: signals first, then videos, then events."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from workbench.analysis.importing.files import OpenFile, natural_order
+from workbench.analysis.importing.joining import Joint, Part, families, next_part
+from workbench.analysis.importing.options import ImportOptions
+from workbench.analysis.importing.placing import clock_for
+from workbench.analysis.importing.recording import Recording
+from workbench.analysis.importing.roles import role_edit
+from workbench.analysis.importing.tracks import add_event_file, add_track, track_of
+from workbench.io.readers.registry import head_of
+from workbench.io.store.writer import SessionWriter
+from workbench.io.video.linking import add_video, is_video, video_of
+from workbench.model.document import Document
+from workbench.model.edit import Edit, PutSource
+from workbench.model.errors import InputError
+from workbench.model.progress import Progress
+from workbench.model.source import Source
+
+_VIDEO_BYTE_COST = 0.05  # indexing a byte of video, against reading a byte of signals
+_READING_SHARE = 0.85  # the rest builds the pyramids
+
+
+class _Bar:
+    """Hands each step its stretch of one progress bar, by the size of its file."""
+
+    def __init__(self, progress: Progress, total: float) -> None:
+        self._progress, self._total, self._done = progress, max(total, 1.0), 0.0
+
+    def step(self, cost: float, text: str) -> Progress:
+        start, self._done = self._done, self._done + cost
+        return self._progress.part(start / self._total, min(self._done / self._total, 1.0), text)
+
+
+def add_files(
+    writer: SessionWriter, paths: Sequence[Path], options: ImportOptions, progress: Progress
+) -> None:
+    # Every header is read first, so that a wrong file is refused before the long work starts.
+    videos, files = [], []
+    for path in _once_each(paths, progress):
+        progress.update(0, f"Opening {path.name}")
+        if is_video(path, head_of(path)):
+            videos.append(path)
+        else:
+            files.append(OpenFile.of(path, options, progress))
+    for file in files:
+        if not file.contents.channels and file.contents.events is None:
+            raise InputError(f"{file.path} holds neither signals nor events. Choose another file.")
+    recorded = [file for file in files if file.channels]
+    scored = [file for file in files if not file.contents.channels]
+    if not (recorded or videos or scored):
+        raise InputError("Every channel was left out, so there is nothing to import. Keep at least one.")
+    video_costs = {path: _size(path) * _VIDEO_BYTE_COST for path in sorted(videos, key=natural_order)}
+    bar = _Bar(progress, sum(_size(file.path) for file in recorded) + sum(video_costs.values()))
+    for family in families(recorded, options.join):
+        _add_family(writer, family, options, bar, progress)
+    for path, cost in video_costs.items():
+        before = writer.document
+        source = add_video(writer, path, bar.step(cost, f"Indexing {path.name}"))
+        source = replace(source, start_time=options.choices(path).start_time or source.start_time)
+        _place(writer, source, (0.0, video_of(source).duration_s), before, options, progress)
+    for file in scored:
+        add_event_file(writer, file, progress)
+    for name in options.scored_on.keys() - {each for file in scored for each in (file.stem, file.path.name)}:
+        progress.warn(f"--scored-on {name} matches no event file.")
+    if (edit := role_edit(writer.document, options.roles, progress)).changes:
+        writer.apply(edit)
+    progress.update(1)
+
+
+def _add_family(
+    writer: SessionWriter, waiting: list[Part], options: ImportOptions, bar: _Bar, progress: Progress
+) -> None:
+    heads = []
+    while waiting:
+        head, before = waiting[0], writer.document
+        recording = Recording(writer, head.file, progress)
+        joints: list[Joint] = []
+        joint: Joint | None = Joint(head, 0.0)
+        while joint:
+            path = joint.part.file.path
+            waiting = [part for part in waiting if part is not joint.part]
+            joints.append(joint)
+            recording.add(joint, bar.step(_size(path) * _READING_SHARE, f"Reading {path.name}"))
+            joint = next_part(head, joint, recording.reached_s, waiting, options.join)
+        cost = sum(_size(each.part.file.path) for each in joints) * (1 - _READING_SHARE)
+        own_s = recording.finish(bar.step(cost, f"Preparing {head.file.path.name} for drawing"))
+        source = _place(writer, recording.source, own_s, before, options, progress)
+        if recording.events:
+            add_track(writer, track_of(head.file, recording.events, progress), source)
+        _tell_of_joining(joints, progress)
+        heads.append(head.file)
+    if len(heads) > 1 and options.join is None and not all(file.contents.start_time for file in heads):
+        progress.warn(
+            f"{_listed([file.path for file in heads])} have the same channels and were placed side by side. "
+            "If they are parts of one recording, give --join."
+        )
+
+
+def _tell_of_joining(joints: list[Joint], progress: Progress) -> None:
+    if any(joint.by_name for joint in joints):
+        progress.warn(
+            f"{_listed([joint.part.file.path for joint in joints])} are numbered like parts of one recording "
+            "and were joined end to end. If they ran side by side, give --no-join."
+        )
+
+
+def _place(
+    writer: SessionWriter,
+    source: Source,
+    own_s: tuple[float, float],
+    before: Document,
+    options: ImportOptions,
+    progress: Progress,
+) -> Source:
+    placed = replace(source, clock=clock_for(source, own_s, before, options.zone, progress))
+    if placed != writer.document.sources[source.id]:
+        writer.apply(Edit("Place by start time", (PutSource(placed),)))
+    return placed
+
+
+def _once_each(paths: Sequence[Path], progress: Progress) -> list[Path]:
+    unique: dict[Path, Path] = {}
+    for path in paths:
+        if path.resolve() in unique:
+            progress.warn(f"{path.name} was named twice and is read once.")
+        unique.setdefault(path.resolve(), path)
+    # A WFDB record's samples are read through its header.
+    records = {(path.parent, path.stem) for path in unique if path.suffix == ".hea"}
+    companions = [
+        path for path in unique if path.suffix in (".dat", ".mat") and (path.parent, path.stem) in records
+    ]
+    return [path for resolved, path in unique.items() if resolved not in companions]
+
+
+def _listed(paths: list[Path]) -> str:
+    names = [path.name for path in paths]
+    return (
+        f"{names[0]} and {names[1]}" if len(names) == 2 else f"{names[0]} to {names[-1]} ({len(names)} files)"
+    )
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size

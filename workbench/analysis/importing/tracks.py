@@ -1,0 +1,124 @@
+"""Turns a file's events into a track, on the clock that they were scored on."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from workbench.analysis.importing.files import OpenFile
+from workbench.analysis.importing.labels import in_our_words, topic_of
+from workbench.analysis.importing.options import DEFAULTS, ImportOptions
+from workbench.analysis.importing.placing import clock_for
+from workbench.io.store.writer import SessionWriter
+from workbench.io.video.linking import cameras_of, parts_of
+from workbench.model.document import Document, free_name
+from workbench.model.edit import Edit, PutTrack
+from workbench.model.errors import InputError
+from workbench.model.progress import SILENT, Progress
+from workbench.model.segments import Segment, Segments
+from workbench.model.source import Source
+from workbench.model.track import Track
+
+SESSION_CLOCK = "none"  # as the video in --scored-on
+
+
+def read_track(path: Path, options: ImportOptions = DEFAULTS, progress: Progress = SILENT) -> Track:
+    """The events of one file, on that file's own clock, without making a session."""
+    file = OpenFile.of(Path(path), options, progress)
+    if file.contents.events is not None:
+        for _ in file.contents.blocks:  # a recording's annotations lie among its samples
+            pass
+    if file.contents.events is None or (file.contents.channels and not file.contents.events):
+        raise InputError(f"{path} holds signals, not events. Name a file with start_s,end_s,label columns.")
+    return track_of(file, file.contents.events, progress)
+
+
+def track_of(file: OpenFile, events: list[Segment], progress: Progress) -> Track:
+    segments = in_our_words(events, {**file.options.labels, **file.options.choices(file.path).labels})
+    topic = topic_of(file.stem, segments, beside_signals=bool(file.contents.channels))
+    track = Track(name=file.stem, segments=Segments.of(segments), origin="imported", topic=topic)
+    if topic == "scratch" and segments and not any("scratch" in each.label.split("_") for each in segments):
+        common = [label for label, _ in Counter(each.label for each in segments).most_common(6)]
+        progress.warn(
+            f"{file.path.name} has no scratching label, so nothing in it counts as scratching. Its labels "
+            f'include {", ".join(map(repr, common))}; map one with --label "{common[0]}=scratch".'
+        )
+    return track
+
+
+def add_track(writer: SessionWriter, track: Track, source: Source) -> None:
+    """Add a track whose times are on the own clock of `source`, which it then follows."""
+    spans = source.clock.to_session(track.segments.spans)
+    track = replace(
+        track,
+        name=free_name(track.name, writer.document.tracks),
+        segments=track.segments.with_columns(start_s=spans[:, 0], end_s=spans[:, 1]),
+        source_id=source.id,
+    )
+    writer.apply(Edit("Import track", (PutTrack(track.name, track),)))
+
+
+def add_event_file(writer: SessionWriter, file: OpenFile, progress: Progress) -> None:
+    track = track_of(file, file.contents.events or [], progress)
+    before = writer.document
+    source = _video_scored_on(before, file, progress)
+    if source is None:
+        source = Source(id=-1, name=file.path.name, kind="events", start_time=file.contents.start_time)
+        spans = track.segments.spans
+        own_s = (float(spans.min()), float(spans.max())) if len(spans) else (0.0, 0.0)
+        source = writer.add_source(
+            name=source.name,
+            kind="events",
+            format=file.contents.format,
+            start_time=source.start_time,
+            clock=clock_for(source, own_s, before, file.options.zone, progress),
+        )
+    add_track(writer, track, source)
+    start_s, end_s = before.extent_s
+    placed_s = source.clock.to_session(track.segments.spans)
+    n_outside = int(((placed_s[:, 0] > end_s) | (placed_s[:, 1] < start_s)).sum())
+    if before.channels and n_outside > len(placed_s) / 2:
+        progress.warn(
+            f"{file.path.name}: {n_outside} of its {len(placed_s)} events lie outside the recording "
+            f"({start_s:,.6g} to {end_s:,.6g} s). Check its time unit and its sync."
+        )
+
+
+def plainly_scored_on(file: OpenFile, videos: dict[str, str]) -> str | None:
+    """The video that a file of events clearly belongs to. `videos` gives each file name's camera."""
+    if file.contents.start_time:
+        return None
+    for name in videos:
+        if name == file.contents.media or Path(name).stem.casefold() == file.stem.casefold():
+            return name
+    only_camera = file.stem.casefold() == "camera" and len(set(videos.values())) == 1
+    return next(iter(videos)) if only_camera else None
+
+
+def _video_scored_on(document: Document, file: OpenFile, progress: Progress) -> Source | None:
+    videos = {source.name: source for camera in cameras_of(document) for source in parts_of(document, camera)}
+    cameras = {name: source.video.camera for name, source in videos.items() if source.video}
+    given = file.options.choices(file.path).scored_on
+    if given is None:
+        given = file.options.scored_on.get(file.stem, file.options.scored_on.get(file.path.name))
+    if given in ("", SESSION_CLOCK):
+        return None
+    if given is not None:
+        for name, camera in cameras.items():
+            if given in (name, Path(name).stem, camera):
+                return videos[name]
+        raise InputError(
+            f"{file.path.name} cannot be scored on '{given}': no video has that name. "
+            f"The videos are: {', '.join(videos) or 'none'}."
+        )
+    if (video := plainly_scored_on(file, cameras)) is not None:
+        progress.warn(
+            f"{file.path.name} was taken to be scored on {video}, and moves with it when that is synced. "
+            f"If its times are the sensors', give --scored-on {file.stem}={SESSION_CLOCK}."
+        )
+        return videos[video]
+    if videos and file.stem.casefold() == "camera" and not file.contents.start_time:
+        progress.warn(
+            f"{file.path.name} was put on the session clock. To tie it to one of the cameras, "
+            f"give --scored-on {file.stem}={next(iter(videos))}."
+        )
+    return None

@@ -1,0 +1,66 @@
+"""What a session holds, as plain data with the keys that `workbench info --json` promises."""
+
+import math
+from datetime import timedelta
+from typing import Any
+
+from workbench.io.store.session import Session
+from workbench.model.channel import Channel
+
+
+def session_info(session: Session) -> dict[str, Any]:
+    document = session.document
+    start_s, _ = document.extent_s
+    start_time = document.start_time and document.start_time + timedelta(seconds=start_s)
+    return {
+        "duration_s": round(document.duration_s, 9),
+        "start_time": start_time and start_time.isoformat(),
+        "simulated": document.simulated,
+        "channels": [_channel(session, channel) for channel in document.channels.values()],
+        "tracks": [
+            {
+                "name": track.name,
+                "n_events": len(track.segments),
+                "n_scratching": int(track.segments.counted.sum()),
+                "topic": track.topic,
+                "origin": track.origin,
+            }
+            for track in document.tracks.values()
+        ],
+        "videos": [
+            {
+                "name": source.name,
+                "n_frames": video.n_frames,
+                "duration_s": video.duration_s,
+                "camera": video.camera,
+            }
+            for source in document.sources.values()
+            if (video := source.video)
+        ],
+        "sources": [
+            {
+                "name": source.name,
+                "kind": source.kind,
+                "format": source.format,
+                "start_time": source.start_time and source.start_time.isoformat(),
+                "offset_s": source.clock.offset_s,
+                "drift_ppm": source.clock.drift_ppm,
+            }
+            for source in document.sources.values()
+        ],
+    }
+
+
+def _channel(session: Session, channel: Channel) -> dict[str, Any]:
+    first_values = session.stored(channel.name).values(0, min(3, channel.n_samples)).ravel()[:3].tolist()
+    return {
+        "name": channel.name,
+        "role": channel.role.value,
+        "unit": channel.unit,
+        "rate_hz": channel.rate_hz,
+        "n_samples": channel.n_samples,
+        "first_values": [None if math.isnan(value) else value for value in first_values],
+        "n_gaps": max(len(channel.recorded_s) - 1, 0),
+        "grid": channel.grid and list(channel.grid),
+        "source": session.document.sources[channel.source_id].name,
+    }

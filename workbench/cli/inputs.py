@@ -1,0 +1,183 @@
+"""The arguments and options of every command that reads files."""
+
+import codecs
+import functools
+import math
+import re
+from collections.abc import Callable
+from datetime import timedelta, timezone, tzinfo
+from pathlib import Path
+from typing import Any
+
+import click
+
+from workbench.model.channel import Role
+
+Command = Callable[..., Any]
+
+
+def reads_inputs(command: Command) -> Command:
+    """Give a command INPUT… and the read options, as `inputs: list[Path]` and `options: ImportOptions`."""
+    as_list = lambda context, parameter, paths: list(paths)  # noqa: E731
+    argument = click.argument(
+        "inputs", metavar="INPUT…", nargs=-1, required=True, type=click.Path(path_type=Path), callback=as_list
+    )
+    return argument(read_options(command))
+
+
+def read_options(command: Command) -> Command:
+    """Give a command only the read options, as `options: ImportOptions`."""
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> Any:
+        from workbench.analysis.importing.options import ImportOptions
+        from workbench.io.readers.contract import ReadOptions
+
+        def taken(prefix: str) -> dict[str, Any]:
+            return {key.removeprefix(prefix): given.pop(key) for key in list(given) if key.startswith(prefix)}
+
+        options = ImportOptions(read=ReadOptions(**taken("read__")), **taken("import__"))
+        return command(**given, options=options)
+
+    for option in reversed(_OPTIONS):
+        with_options = option(with_options)  # type: ignore[assignment]
+    return with_options
+
+
+def _parsed(parse: Callable[[Any], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
+    return lambda context, parameter, value: None if value is None else parse(value)
+
+
+def _rate_hz(rate_hz: float) -> float:
+    if not (math.isfinite(rate_hz) and rate_hz > 0):
+        raise click.BadParameter(f"{rate_hz:g} is no rate. Give the samples per second, such as 100.")
+    return rate_hz
+
+
+def _grid(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"([1-9]\d{0,3})\s*[xX×]\s*([1-9]\d{0,3})", text.strip())
+    if not found:
+        raise click.BadParameter(f"'{text}' is no grid. Give rows and columns, such as 64x32.")
+    return int(found[1]), int(found[2])
+
+
+def _pairs(texts: tuple[str, ...], example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = text.rpartition("=")
+        if not (equals and value.strip()):
+            raise click.BadParameter(f"'{text}' needs two sides, as in {example}.")
+        pairs.pop(name, None)  # the last one given must come last
+        pairs[name] = value.strip()
+    return pairs
+
+
+def _roles(texts: tuple[str, ...]) -> list[tuple[str, Role]]:
+    rules = []
+    for pattern, role in _pairs(texts, "ch1=piezo_hl").items():
+        if role.lower() not in list(Role):
+            raise click.BadParameter(f"'{role}' is not a role. The roles are: {', '.join(Role)}.")
+        rules.append((pattern, Role(role.lower())))
+    return rules
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"".decode(codecs.lookup(name).name)
+    except LookupError:
+        raise click.BadParameter(f"'{name}' is no known encoding. Try utf-8, cp932 or cp1252.") from None
+    return name
+
+
+def _zone(text: str) -> tzinfo:
+    import zoneinfo
+
+    if found := re.fullmatch(r"(?:UTC|GMT)?(?:([+-])(\d|0\d|1[0-4])(?::?([0-5]\d))?)?", text, re.IGNORECASE):
+        offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+        return timezone(-offset if found[1] == "-" else offset)
+    try:
+        return zoneinfo.ZoneInfo(text)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise click.BadParameter(f"'{text}' is no known zone. Give one like +09:00 or Asia/Tokyo.") from None
+
+
+_OPTIONS = (
+    click.option(
+        "--rate",
+        "read__rate_hz",
+        type=float,
+        metavar="HZ",
+        callback=_parsed(_rate_hz),
+        help="The sampling rate of files that state none.",
+    ),
+    click.option(
+        "--role",
+        "import__roles",
+        multiple=True,
+        metavar="NAME=ROLE",
+        callback=_parsed(_roles),
+        help=f"Override a channel's role; * is a wildcard. Repeatable. Roles: {', '.join(Role)}.",
+    ),
+    click.option(
+        "--grid",
+        "read__grid",
+        metavar="ROWSxCOLS",
+        callback=_parsed(_grid),
+        help="Read each row as one frame of a pressure sheet.",
+    ),
+    click.option(
+        "--label",
+        "import__labels",
+        multiple=True,
+        metavar="THEIRS=OURS",
+        callback=_parsed(lambda texts: _pairs(texts, "rub=scratch")),
+        help="Rename an event label, as in rub=scratch; * is a wildcard. Repeatable.",
+    ),
+    click.option(
+        "--scored-on",
+        "import__scored_on",
+        multiple=True,
+        metavar="TRACK=VIDEO",
+        callback=_parsed(lambda texts: _pairs(texts, "rater1=camera.mp4")),
+        help="The video whose clock an event file's times are on, or none. Repeatable.",
+    ),
+    click.option(
+        "--join/--no-join",
+        "import__join",
+        default=None,
+        help="Whether files with the same channels are parts of one recording. By default, times decide.",
+    ),
+    click.option(
+        "--time-zone",
+        "import__zone",
+        metavar="ZONE",
+        callback=_parsed(_zone),
+        help="The zone of start times that state none, such as +09:00 or Asia/Tokyo.",
+    ),
+    click.option(
+        "--date-order",
+        "read__date_order",
+        type=click.Choice(["dmy", "mdy"], case_sensitive=False),
+        help="Whether dates put the day or the month first.",
+    ),
+    click.option(
+        "--time-unit",
+        "read__time_unit",
+        type=click.Choice(["s", "ms", "us", "ns", "samples"], case_sensitive=False),
+        help="The unit of a time column that states none.",
+    ),
+    click.option("--decimal", "read__decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option(
+        "--encoding",
+        "read__encoding",
+        metavar="NAME",
+        callback=_parsed(_encoding),
+        help="The encoding of text files, such as cp932.",
+    ),
+    click.option(
+        "--part",
+        "read__part",
+        metavar="NAME",
+        help="The sheet, BORIS observation, ELAN tier, TDMS group or MATLAB variable to read.",
+    ),
+)

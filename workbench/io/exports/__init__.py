@@ -1,0 +1,1 @@
+"""Private. Writes tracks and signals in other programs' formats."""
