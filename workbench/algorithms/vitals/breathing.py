@@ -1,5 +1,7 @@
 """Single breaths, and pauses between them."""
 
+from functools import cache, partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +11,9 @@ from workbench.algorithms.vitals.waves import (
     Cycles,
     Mask,
     main_direction,
+    median,
     peak_places,
+    quantile,
     running,
     soft_band,
     spans_of,
@@ -46,8 +50,8 @@ def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = 
     wave = _combined(_levelled(values, still), still, signs)
     breathing_hz = _usual_frequency_hz(wave, still)
     # Harmonics would split a breath in two, and the heartbeat would ripple on it.
-    top_hz = float(np.clip(1.9 * breathing_hz, 0.3, 0.9))
-    wave = filtered(wave, low_pass(top_hz, RATE_HZ, 1.3 / top_hz))
+    top_hz = round(min(max(1.9 * breathing_hz, 0.3), 0.9) * 20) / 20
+    wave = filtered(wave, _smoothing(top_hz))
     depth = _depth(wave, still, 1.2 / breathing_hz)
     flat = _flat_spans(wave, still, depth)
     times_s, sizes = _breaths(wave, still, depth, is_flow)
@@ -59,11 +63,11 @@ def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = 
         return nothing
     among_breaths = covered_s(flat + np.array([-45.0, 45.0]), usable) > 10
     return Cycles(
-        waveform=wave / (np.median(depth) / 2 + TINY),
+        waveform=wave / (quantile(depth, 0.75) / 2 + TINY),
         rate_hz=RATE_HZ,
         times_s=times_s[within(times_s, usable)],
         usable=usable,
-        pauses=flat[among_breaths & ~_shallow(wave, depth, flat, float(np.median(np.diff(times_s))))],
+        pauses=flat[among_breaths & ~_shallow(wave, depth, flat, float(median(np.diff(times_s))))],
         band_hz=(0.05, top_hz),
     )
 
@@ -76,6 +80,11 @@ def true_pauses(breaths: Cycles, beating: Spans) -> Spans:
     return flat[occupied & (lengths_s <= MAX_PAUSE_S)]
 
 
+@cache
+def _smoothing(top_hz: float) -> Floats:
+    return low_pass(top_hz, RATE_HZ, 1.3 / top_hz)
+
+
 def _levelled(values: Floats, still: Mask) -> Floats:
     """Each still stretch less its own drifting level, since a movement leaves the level somewhere else."""
     runs = true_runs(still)
@@ -85,9 +94,10 @@ def _levelled(values: Floats, still: Mask) -> Floats:
     reach = round(6 * RATE_HZ)
     low, high = np.maximum(places - reach, first), np.minimum(places + reach + 1, stop)
     level = np.where(still, values, 0).astype(np.float64)
+    total = np.zeros((len(values), len(still) + 1))
     for _ in range(2):
-        total = np.cumsum(np.pad(level, [(0, 0), (1, 0)]), axis=1)
-        level[:, places] = (total[:, high] - total[:, low]) / (high - low)
+        np.cumsum(level, axis=1, out=total[:, 1:])
+        level[:, places] = (total.take(high, axis=1) - total.take(low, axis=1)) / (high - low)
     return np.where(still, values - level, 0)
 
 
@@ -95,38 +105,36 @@ def _combined(values: Floats, still: Mask, signs: Floats) -> Floats:
     """One wave from all channels. Head and foot swing in opposite phase, so a plain sum would cancel."""
     if len(values) == 1:
         return values[0] * signs[0]
-    sizes = np.median(np.abs(values[:, still]), axis=1, keepdims=True)
+    sizes = quantile(np.abs(values[:, still]), 0.75)[:, None]
     scaled = values / (np.maximum(sizes, sizes.max() / 3) + TINY)  # a loose sensor's noise is not raised
     # Limited, so that one lurch does not outvote minutes of breathing.
-    weights = main_direction(np.clip(scaled, -2, 2))
+    weights = main_direction(np.clip(scaled, -1.5, 1.5))
     return (weights if weights @ signs >= 0 else -weights) @ scaled
 
 
 def _swing(wave: Floats, window_s: float) -> Floats:
     """The range of the wave about each sample."""
-    reach = round(window_s * RATE_HZ / 2)
-    padded = np.pad(wave, reach, mode="edge")
-    shifted = np.lib.stride_tricks.sliding_window_view(padded, len(wave))
-    return shifted.max(axis=0) - shifted.min(axis=0)
+    return running(np.ptp, wave, round(window_s * RATE_HZ))
 
 
 def _depth(wave: Floats, still: Mask, window_s: float) -> Floats:
     """The usual depth of a breath near each sample; it holds through pauses that take half of the time."""
     places = np.flatnonzero(still)[:: round(2 * RATE_HZ)]
     swings = _swing(wave, window_s)[places]
-    usual = running(lambda windows, axis: np.sort(windows, axis)[:, 40], swings, 61)
-    return np.interp(np.arange(len(wave)), places, usual)
+    usual = running(partial(quantile, share=0.67), swings, 61)
+    # In an empty bed the usual swing is noise.
+    return np.interp(np.arange(len(wave)), places, np.maximum(usual, quantile(swings, 0.75) / 4))
 
 
 def _without_shifts(wave: Floats, still: Mask, depth: Floats) -> Mask:
     """Slow movements, such as an arm that reaches, shake nothing but swamp the breath."""
-    shifting = _swing(wave, 2.0) > _LARGEST_BREATH * depth
+    shifting = _swing(wave, 2.0) > _LARGEST_BREATH * np.maximum(depth, quantile(depth[still], 0.75))
     return still & ~widened(shifting, 1)
 
 
 def _usual_frequency_hz(wave: Floats, still: Mask) -> float:
     """The pace of the faster breaths, where the pace changes."""
-    limit = 3 * np.median(np.abs(wave[still]))
+    limit = 2 * quantile(np.abs(wave[still]), 0.85)
     frequencies_hz = np.fft.rfftfreq(len(wave), 1 / RATE_HZ)
     power = np.abs(np.fft.rfft(np.clip(wave, -limit, limit))) ** 2 * soft_band(frequencies_hz, 0.08, 0.7, 12)
     total = np.cumsum(power)
@@ -207,12 +215,12 @@ def _regular_spans(times_s: Floats, sizes: Floats, spans: Spans) -> Spans:
     regular = np.zeros(len(leaps), bool)
     for breaths, limit in _MAX_IRREGULARITY.items():
         if len(leaps) >= breaths // 4:
-            regular |= running(np.median, leaps, breaths) <= limit
-    usual_s = running(np.median, lengths_s, 9)
+            regular |= running(median, leaps, breaths) <= limit
+    usual_s = running(median, lengths_s, 9)
     odd = (lengths_s < 0.65 * usual_s) | (lengths_s > 1.55 * usual_s)
     bad = odd | ~regular | (usual_s < _FASTEST_S) | (lengths_s > _SLOWEST_S)
     intervals = np.column_stack([starts_s, ends_s])
-    # Sound breaths vouch for the still time within one breath of them.
-    vouched = union(intervals[~bad] + usual_s[~bad, None] * np.array([-1.5, 1.5]))
+    # Sound breaths vouch for the still time within a few breaths of them.
+    vouched = union(intervals[~bad] + usual_s[~bad, None] * np.array([-4, 4]))
     doubted = union(intervals[bad], bridge_s=1e-9) + np.array([0.01, -0.01])
     return subtract(intersect(spans, vouched), doubted)

@@ -9,7 +9,9 @@ from workbench.algorithms.vitals.waves import (
     Cycles,
     Mask,
     lone_peaks,
+    median,
     peak_places,
+    quantile,
     running,
     snippets,
     within,
@@ -31,15 +33,15 @@ def find_r_peaks(values: Floats) -> Cycles:
     passed[~known] = 0
     size = np.sqrt(moving_mean(np.square(passed), 9).clip(0))
     by_second = size.reshape(-1, second)
-    usual = running(np.median, running(np.max, by_second.max(axis=1), 3), 11)
-    floor = running(np.median, np.quantile(by_second, 0.25, axis=1), 11)
+    usual = running(median, running(np.max, by_second.max(axis=1), 3), 11)
+    floor = running(median, quantile(by_second, 0.25), 11)
     peaks = lone_peaks(size, round(0.25 * RATE_HZ))
     peaks = peaks[size[peaks] > 0.4 * usual[peaks // second]]
-    waveform = size / (np.median(size[peaks]) + TINY) if len(peaks) else size
+    waveform = size / (median(size[peaks]) + TINY) if len(peaks) else size
     if len(peaks) < 4:
         return Cycles(waveform=waveform[::4], rate_hz=RATE_HZ / 4)
     around = snippets(passed, peaks, 6)
-    if np.median(around.max(axis=1) + around.min(axis=1)) < 0:
+    if median(around.max(axis=1) + around.min(axis=1)) < 0:
         passed, around = -passed, -around
     peaks = np.clip(peaks + around.argmax(axis=1) - 6, 0, len(values) - 1)
     shapes = snippets(passed, peaks, 15)
@@ -48,13 +50,13 @@ def find_r_peaks(values: Floats) -> Cycles:
     likeness = shapes @ mean / (np.linalg.norm(mean) + TINY)
     genuine = ~_intruders(peaks, likeness)
     peaks, likeness = peaks[genuine], likeness[genuine]
-    sound = running(np.median, likeness, 9) > _MIN_LIKENESS
+    sound = running(median, likeness, 9) > _MIN_LIKENESS
     sound &= (usual > _MIN_PROMINENCE * floor)[peaks // second]
     times_s = peak_places(passed, peaks) / RATE_HZ
     intervals = np.column_stack([times_s[:-1] - 0.01, times_s[1:] + 0.01])
     lengths_s = np.diff(times_s).clip(0.01)
-    trusted = sound[:-1] & sound[1:] & (lengths_s < np.minimum(1.8 * running(np.median, lengths_s, 11), 3.0))
-    trusted &= running(np.median, np.abs(np.diff(np.log(lengths_s), prepend=0)), 61) < _MAX_LEAP
+    trusted = sound[:-1] & sound[1:] & (lengths_s < np.minimum(1.8 * running(median, lengths_s, 11), 3.0))
+    trusted &= running(median, np.abs(np.diff(np.log(lengths_s), prepend=0)), 61) < _MAX_LEAP
     usable = intersect(union(intervals[trusted]), true_runs(known) / RATE_HZ)
     return Cycles(
         waveform=moving_mean(waveform, 4, 4),
@@ -68,5 +70,5 @@ def find_r_peaks(values: Floats) -> Cycles:
 def _intruders(peaks: NDArray[np.intp], likeness: Floats) -> Mask:
     """Spikes that fall between two beats in time and look less like a beat than either."""
     across = peaks[2:] - peaks[:-2]
-    between = across < 1.3 * running(np.median, np.diff(peaks), 11)[1:]
+    between = across < 1.3 * running(median, np.diff(peaks), 11)[1:]
     return np.r_[False, between & (likeness[1:-1] < np.minimum(likeness[:-2], likeness[2:])), False]

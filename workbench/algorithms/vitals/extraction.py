@@ -29,6 +29,7 @@ MIN_BREATHING_RATE_HZ = 0.9
 MIN_ECG_RATE_HZ = 49.0
 _SHEET_RATE_HZ = 25.0
 _PULSE_TOP_HZ = 3.4  # the upstroke of a pulse wave is a burst too, but its peak is the usual mark
+_SLOW_TAPS = low_pass(1.2, INPUT_RATE_HZ, 0.6)
 _TO_BREATHING = round(INPUT_RATE_HZ / breathing.RATE_HZ)
 
 
@@ -68,13 +69,14 @@ def extract(
     """
     start_s, end_s = min(each.start_s for each in signals), max(each.end_s for each in signals)
     beats, breaths = _Gatherer(start_s, end_s), _Gatherer(start_s, end_s)
+    even = aligned(signals, ecg.RATE_HZ if signals[0].role is Role.ECG else INPUT_RATE_HZ)
     for first_s, stop_s in _stretches(end_s - start_s):
         progress.update(first_s / (end_s - start_s))
         span_s = (first_s - MARGIN_S, stop_s + MARGIN_S)
         if signals[0].grid:
             found = _sheet_stretch(signals[0], span_s, method, cells)
         else:
-            found = _sensor_stretch(signals, span_s, method)
+            found = _sensor_stretch(signals, _read(even, span_s), method)
         beats.add(found.beats, first_s, stop_s, found.beat_cells)
         breaths.add(found.breaths, first_s, stop_s, found.breath_cells)
     progress.update(1.0)
@@ -89,18 +91,17 @@ def _stretches(duration_s: float) -> Iterator[tuple[int, int]]:
         yield number * STRETCH_S, (number + 1) * STRETCH_S if number < count - 1 else end_s
 
 
-def _read(signals: Sequence[Signal], rate_hz: float, span_s: tuple[int, int]) -> Floats:
-    first, stop = (round(each * rate_hz) for each in span_s)
-    return np.stack([each.read(first, stop) for each in aligned(signals, rate_hz)])
+def _read(even: Sequence[Signal], span_s: tuple[int, int]) -> Floats:
+    first, stop = (round(each * even[0].rate_hz) for each in span_s)
+    return np.stack([each.read(first, stop) for each in even])
 
 
-def _sensor_stretch(signals: Sequence[Signal], span_s: tuple[int, int], method: Method) -> _Stretch:
+def _sensor_stretch(signals: Sequence[Signal], values: Floats, method: Method) -> _Stretch:
     role = signals[0].role
     source_rate_hz = min(each.rate_hz for each in signals)
     if role is Role.ECG:
-        lead = live_channels(_read(signals, ecg.RATE_HZ, span_s))[1][0]
+        lead = live_channels(values)[1][0]
         return _Stretch(beats=ecg.find_r_peaks(lead) if source_rate_hz >= MIN_ECG_RATE_HZ else None)
-    values = _read(signals, INPUT_RATE_HZ, span_s)
     if role is Role.BREATHING:
         slow = _slow(values)
         breaths = breathing.find_breaths(slow, np.ones(slow.shape[1], bool), np.ones(1))
@@ -151,7 +152,7 @@ def _sheet_stretch(signal: Signal, span_s: tuple[int, int], method: Method, cell
 
 
 def _slow(values: Floats) -> Floats:
-    return filtered(values, low_pass(1.2, INPUT_RATE_HZ, 0.6), _TO_BREATHING)
+    return filtered(values, _SLOW_TAPS, _TO_BREATHING)
 
 
 def _both(heart: Floats, breath: Floats, source_rate_hz: float, roles: Sequence[Role]) -> _Stretch:

@@ -11,6 +11,7 @@ from workbench.algorithms.vitals.waves import (
     Cycles,
     Mask,
     main_direction,
+    median,
     peak_places,
     running,
     snippets,
@@ -36,17 +37,17 @@ def find_beats(values: Floats, still: Mask, top_hz: float, breathing_hz: float |
     keep = still[::2]
     track = track_period(views, keep)
     times_s = np.arange(len(keep)) / VIEW_RATE_HZ
-    lasting = np.minimum(track.repeats, running(np.median, track.repeats, 31)) >= _FAINT_REPEAT
+    lasting = np.minimum(track.repeats, running(median, track.repeats, 31)) >= _FAINT_REPEAT
     usable = keep & (np.interp(times_s, track.times_s, lasting | (track.repeats >= _CLEAR_REPEAT)) > 0.5)
     if usable.sum() < 8 * VIEW_RATE_HZ:
         return nothing
     rough_s, strength = _count_beats(views, track, times_s)
-    usable &= strength >= _MIN_STRENGTH * np.median(strength[usable])
+    usable &= strength >= _MIN_STRENGTH * median(strength[usable])
     spans = spans_of(usable, VIEW_RATE_HZ, _SHORTEST_S)
     sound = within(rough_s, spans)
     if sound.sum() < 4:
         return nothing
-    period_s = float(np.median(np.diff(rough_s)[sound[1:]]))
+    period_s = float(median(np.diff(rough_s)[sound[1:]]))
     reach = round(period_s / 2 * VIEW_RATE_HZ)
     bursts = track.weights * [is_envelope(band) for band in bands]
     # The mark is the peak of the burst where there is one, so that it keeps its place all night.
@@ -79,8 +80,8 @@ def _doubtful(beats_s: Floats, spans: Spans) -> Spans:
     if len(intervals) < 5:
         return spans
     lengths_s = intervals[:, 1] - intervals[:, 0]
-    off = np.abs(np.log(lengths_s / running(np.median, lengths_s, 11)))
-    return intervals[off > np.clip(5 * np.median(off), 0.12, 0.35)] + np.array([0.01, -0.01])
+    off = np.abs(np.log(lengths_s / running(median, lengths_s, 11)))
+    return intervals[off > np.clip(5 * median(off), 0.12, 0.35)] + np.array([0.01, -0.01])
 
 
 def _count_beats(views: Floats, track: PeriodTrack, times_s: Floats) -> tuple[NDArray[np.float64], Floats]:
@@ -92,10 +93,12 @@ def _count_beats(views: Floats, track: PeriodTrack, times_s: Floats) -> tuple[ND
     count = np.cumsum(1 / np.interp(times_s, track.times_s, track.periods_s)) / VIEW_RATE_HZ
     even = np.arange(0, count[-1], 1 / _PER_BEAT)
     even_s = np.interp(even, count, times_s)
-    paced = np.array([np.interp(even_s, times_s, view) for view in views]) * np.sqrt(track.weights)[:, None]
+    telling = np.flatnonzero(track.weights > 0.02)
+    paced = np.array([np.interp(even_s, times_s, views[row]) * track.weights[row] ** 0.5 for row in telling])
     taps = np.hanning(5 * _PER_BEAT + 1)
     angles = 2 * np.pi * even
-    phasors = filtered(paced * np.cos(angles), taps) - 1j * filtered(paced * np.sin(angles), taps)
+    along, across = filtered(np.array([paced * np.cos(angles), paced * np.sin(angles)]), taps)
+    phasors = along - 1j * across
     phasor = main_direction(phasors).conj() @ phasors
     true_count = np.maximum.accumulate(even + np.unwrap(np.angle(phasor)) / (2 * np.pi))
     beats_s = np.interp(np.arange(np.ceil(true_count[0]), true_count[-1]), true_count, even_s)
@@ -105,17 +108,20 @@ def _count_beats(views: Floats, track: PeriodTrack, times_s: Floats) -> tuple[ND
 def _matched(views: Floats, weights: Floats, centres: NDArray[np.intp], reach: int) -> Floats:
     """The views filtered by their own mean beat, scaled so that the usual beat peaks at 1."""
     shapes = snippets(views, centres, reach).mean(axis=1) * np.hanning(2 * reach + 3)[1:-1]
-    waveform = np.zeros(views.shape[1])
-    for view, shape, weight in zip(views, shapes, weights, strict=True):
-        waveform += weight * np.correlate(view, shape, "same")
-    return waveform / (np.median(np.abs(waveform.take(centres, mode="clip"))) + TINY)
+    # Row k holds what tap k of every view adds; shifting the rows against each other sums the taps.
+    taps = (shapes * weights[:, None]).astype(np.float32).T @ views
+    waveform = np.zeros(views.shape[1] + 2 * reach, np.float32)
+    for shift, row in enumerate(taps[::-1]):
+        waveform[shift : shift + len(row)] += row
+    waveform = waveform[reach:-reach]
+    return waveform / (median(np.abs(waveform.take(centres, mode="clip"))) + TINY)
 
 
 def _at_peaks(waveform: Floats, rough_s: NDArray[np.float64]) -> NDArray[np.float64]:
     """Move each time to the peak beside it, the nearer the likelier."""
     periods = np.gradient(rough_s) * VIEW_RATE_HZ
     centres = _samples(rough_s)
-    reach = int(0.4 * np.median(periods)) + 1
+    reach = int(0.4 * median(periods)) + 1
     away = np.abs(np.arange(-reach, reach + 1)) / periods[:, None]
     scores = np.where(away <= 0.4, snippets(waveform, centres, reach) - 3 * away**2, -np.inf)
     peaks = np.clip(centres + scores.argmax(axis=1) - reach, 0, len(waveform) - 1)

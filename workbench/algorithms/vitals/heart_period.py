@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats
 from workbench.algorithms.vitals.heart_views import VIEW_RATE_HZ
-from workbench.algorithms.vitals.waves import TINY, Mask, running
+from workbench.algorithms.vitals.waves import TINY, Mask, running, spectrum_of
 
 PERIODS_S = 60 / np.geomspace(31, 156, 72)  # 35 to 140 bpm, with room to swing about either end
 _WINDOW, _HOP, _PADDED = 300, 100, 360  # samples: 12 s every 4 s
+_BINS = 120  # up to 8.3 Hz; no view holds more
 _SUBHARMONIC_PENALTY = 0.4
 _CHANGE_COST = 2.5  # for each unit of log period from one window to the next
 _JUMP_COST = 1.0
@@ -31,7 +32,7 @@ def track_period(views: Floats, still: Mask) -> PeriodTrack:
     cosines = _cosines()
     # Only pairs of still samples add to a lag, so each lag is scaled by how many there are.
     pairs = still_power @ cosines
-    share = np.clip(pairs[:, 0] / (_WINDOW * _PADDED / 2), 0, 1)
+    share = np.clip(pairs[:, 0] / (_WINDOW / 2), 0, 1)
     scale = pairs[:, :1] / np.maximum(pairs[:, 1:], 0.5 * pairs[:, :1] + 1e-3)
     lags = power @ cosines
     correlation = (lags[..., 1:] / (lags[..., :1] + TINY) * scale).reshape(len(views), len(share), 3, -1)
@@ -48,17 +49,18 @@ def track_period(views: Floats, still: Mask) -> PeriodTrack:
 
 
 def _window_power(values: Floats) -> NDArray[np.float32]:
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(_WINDOW // 2, _WINDOW // 2)])
-    spectrum = np.fft.rfft(sliding_window_view(padded, _WINDOW, axis=-1)[..., ::_HOP, :], _PADDED)
-    return np.square(spectrum.real) + np.square(spectrum.imag)
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(_WINDOW // 2, _PADDED - _WINDOW // 2)])
+    windows = sliding_window_view(padded, _PADDED, axis=-1)[..., ::_HOP, :].copy()
+    windows[..., _WINDOW:] = 0
+    return np.square(np.abs(spectrum_of(windows)[..., :_BINS]))
 
 
 @cache
 def _cosines() -> NDArray[np.float32]:
     """Turns a power spectrum into its autocorrelation at 0, then at each period, its half and its third."""
     lags_s = np.r_[0, PERIODS_S, PERIODS_S / 2, PERIODS_S / 3]
-    cosines = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(_PADDED, 1 / VIEW_RATE_HZ), lags_s))
-    cosines[[0, -1]] /= 2
+    cosines = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(_PADDED, 1 / VIEW_RATE_HZ)[:_BINS], lags_s))
+    cosines[0] /= 2
     return cosines.astype(np.float32)
 
 
@@ -78,10 +80,9 @@ def _best_path(salience: Floats) -> NDArray[np.intp]:
     """Viterbi's path: the most salient periods that do not leap about."""
     logs = np.log(PERIODS_S)
     cost = np.minimum(_CHANGE_COST * np.abs(logs[:, None] - logs), _JUMP_COST).astype(np.float32)
-    totals = np.empty(salience.shape, np.float32)
-    totals[0] = salience[0]
+    totals = salience.astype(np.float32)
     for step in range(1, len(salience)):
-        totals[step] = (totals[step - 1][:, None] - cost).max(axis=0) + salience[step]
+        totals[step] += np.maximum.reduce(totals[step - 1][:, None] - cost)
     path = np.empty(len(salience), np.intp)
     path[-1] = totals[-1].argmax()
     for step in range(len(salience) - 2, -1, -1):

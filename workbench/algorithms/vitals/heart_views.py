@@ -18,6 +18,7 @@ from workbench.algorithms.vitals.waves import (
     main_direction,
     snippets,
     soft_band,
+    spectrum_of,
     widened,
 )
 
@@ -43,9 +44,9 @@ def heart_views(
     count = values.shape[1]
     half = count // 2
     steps = bridged_steps(values, still)
-    spectrum = np.fft.rfft(steps)
+    spectrum = spectrum_of(steps)
     if breathing_hz is not None and _breathing_dwarfs(spectrum, breathing_hz):
-        spectrum = np.fft.rfft(steps - _breathing_shape(steps, spectrum, breathing_hz) * still)
+        spectrum = spectrum_of(steps - _breathing_shape(steps, spectrum, breathing_hz) * still)
     spectrum = _whitened(spectrum)
     keep = still[::2]
     views, bands = [], []
@@ -60,7 +61,7 @@ def heart_views(
             views.append(_envelope(spectrum, (band[0], min(band[1], top_hz)), keep))
             bands.append((band[0], min(band[1], top_hz)))
     stacked = np.array(views, np.float32)
-    return stacked / (np.sqrt(np.square(stacked).sum(axis=1, keepdims=True) / keep.sum()) + TINY), bands
+    return stacked / (np.sqrt(np.square(stacked).sum(axis=1, keepdims=True) / int(keep.sum())) + TINY), bands
 
 
 @cache
@@ -73,14 +74,15 @@ def _envelope(spectrum: NDArray, band: Band, keep: Mask) -> Floats:
     # Moving the band down to 0 Hz leaves its envelope as it is and needs half the samples.
     passed = spectrum[:, :half] * _gains(2 * half, *band)[:half]
     waves = np.fft.ifft(passed)
-    power = (np.square(waves.real) + np.square(waves.imag)) * keep
-    power /= power.sum(axis=1, keepdims=True) / keep.sum() + TINY
+    power = np.square(np.abs(waves)) * keep
+    count = int(keep.sum())
+    power /= power.sum(axis=1, keepdims=True) / count + TINY
     # Steady noise has a mean square power of 2; what a channel has beyond that is bursts.
-    burstiness = np.maximum(np.square(power).sum(axis=1) / keep.sum() - 2, 0) + 0.1
+    burstiness = np.maximum(np.einsum("ij,ij->i", power, power) / count - 2, 0) + 0.1
     envelope = np.sqrt(burstiness.astype(np.float32) @ power)
     envelope = (envelope - envelope[keep].mean()) * keep
     gains = _gains(2 * half, *_ENVELOPE_BAND_HZ)[: half // 2 + 1]
-    return np.fft.irfft(np.fft.rfft(envelope) * gains, half) * keep
+    return np.fft.irfft(spectrum_of(envelope) * gains, half) * keep
 
 
 def _whitened(spectrum: NDArray) -> NDArray:

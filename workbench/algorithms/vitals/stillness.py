@@ -1,16 +1,18 @@
 """When the sleeper lies still enough for heartbeat and breathing to be read."""
 
+from functools import cache
+
 import numpy as np
 
 from workbench.algorithms.blocks import Floats, band_pass, filtered
-from workbench.algorithms.vitals.waves import TINY, Mask, running, widened
+from workbench.algorithms.vitals.waves import TINY, Mask, median, quantile, running, widened
 
 FRAME_S = 0.2
 MOVING = 2.0  # times the amplitude of the largest heartbeats at rest
 _SECOND = round(1 / FRAME_S)
 
 
-def live_channels(values: Floats) -> tuple[Mask, Floats]:
+def live_channels(values: Floats) -> tuple[Mask, median, Floats]:
     """Which rows vary, and those rows with NaN where one is stuck: rounding would pass for a rhythm."""
     seconds = values.reshape(len(values), -1, 100)
     high, low = seconds.max(axis=-1), seconds.min(axis=-1)
@@ -27,18 +29,23 @@ def live_channels(values: Floats) -> tuple[Mask, Floats]:
 def still_mask(values: Floats, rate_hz: float) -> Mask:
     """For each sample of (channels, samples): recorded, and no larger above 2 Hz than at rest."""
     frame = round(FRAME_S * rate_hz)
-    fast = filtered(values - np.nan_to_num(values[:, :1]), band_pass(2.2, 12.0, rate_hz, 0.6))
+    fast = filtered(values - np.nan_to_num(values[:, :1]), _taps(rate_hz))
     power = np.square(fast).reshape(len(values), -1, frame) @ np.full(frame, 1 / frame, np.float32)
     known = np.isfinite(power).all(axis=0)
     if known.sum() < 3 * _SECOND:
         return np.zeros(values.shape[1], bool)
     power = power[:, known].astype(np.float64) + TINY
-    power = (power / np.median(power, axis=1, keepdims=True)).mean(axis=0)
+    power = (power / median(power)[:, None]).mean(axis=0)
     ratio = power / _resting_power(power)
     moving = ~known
     # A movement begins and ends more softly than it peaks.
     moving[known] = (ratio > MOVING**2) | ((ratio > MOVING) & widened(ratio > MOVING**2, _SECOND))
     return np.repeat(~widened(moving, 2), frame)
+
+
+@cache
+def _taps(rate_hz: float) -> Floats:
+    return band_pass(2.2, 12.0, rate_hz, 0.6)
 
 
 def _resting_power(power: Floats) -> Floats:
@@ -51,10 +58,10 @@ def _resting_power(power: Floats) -> Floats:
         return running(np.max, running(np.min, peaks, longest_s), longest_s)
 
     # A long bout would pass for a new resting level, so the level may rise only as far as posture takes it.
-    weakest = np.minimum(without_bursts(31), 4**2 * without_bursts(181))
+    # A short stay between two spells of an empty bed is no bout, though: it fills much of the time.
+    steady = without_bursts(31)
+    weakest = np.minimum(steady, 4**2 * np.maximum(without_bursts(181), quantile(steady, 0.7)))
     # Breathing swells and shrinks the beats, so the usual one is larger than the weakest.
     resting = np.flatnonzero(peaks <= 2.5**2 * weakest)
-    usual = np.interp(
-        np.arange(len(peaks)), resting, running(np.median, peaks[resting] / weakest[resting], 41)
-    )
+    usual = np.interp(np.arange(len(peaks)), resting, running(median, peaks[resting] / weakest[resting], 41))
     return np.repeat(usual * weakest, _SECOND)[: len(power)]

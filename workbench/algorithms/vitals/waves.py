@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats
@@ -26,15 +26,28 @@ class Cycles:
     band_hz: tuple[float, float] | None = None  # where the cycles showed best
 
 
+def quantile(values: NDArray, share: float, axis: int = -1) -> NDArray:
+    """The nearest value by rank. On the short rows here, np.quantile spends longer checking than sorting."""
+    return np.sort(values, axis).take(round(share * (values.shape[axis] - 1)), axis)
+
+
+def median(values: NDArray, axis: int = -1) -> NDArray:
+    return quantile(values, 0.5, axis)
+
+
 def running(reduce: Callable[..., NDArray], values: NDArray, width: int) -> NDArray:
     """`reduce`, such as np.max, over a centred window of at least `width`; the ends are mirrored."""
     reach = width // 2
-    return reduce(sliding_window_view(np.pad(values, reach, mode="symmetric"), 2 * reach + 1), axis=-1)
+    places = np.arange(-reach, len(values) + reach) % (2 * len(values))
+    mirrored = values[np.minimum(places, 2 * len(values) - 1 - places)]
+    return reduce(
+        as_strided(mirrored, (2 * reach + 1, len(values)), 2 * mirrored.strides, writeable=False), axis=0
+    )
 
 
 def widened(mask: Mask, reach: int) -> Mask:
     """True within `reach` samples of a True."""
-    total = np.cumsum(np.pad(mask, (reach + 1, reach)))
+    total = np.cumsum(np.concatenate([np.zeros(reach + 1, bool), mask, np.zeros(reach, bool)]))
     return total[2 * reach + 1 :] > total[: len(mask)]
 
 
@@ -52,6 +65,11 @@ def whole_intervals(times_s: Floats, spans: Spans) -> Spans:
     """From each time to the next, where both lie in one span."""
     span = np.searchsorted(spans.ravel(), times_s, side="right")
     return np.column_stack([times_s[:-1], times_s[1:]])[(span[:-1] == span[1:]) & (span[1:] % 2 == 1)]
+
+
+def spectrum_of(values: Floats) -> NDArray[np.complexfloating]:
+    # With its default scaling numpy would work in float64, several times slower.
+    return np.fft.rfft(values, norm="ortho")
 
 
 def soft_band(frequencies_hz: Floats, low_hz: float, high_hz: float, order: int = 6) -> NDArray[np.float32]:
