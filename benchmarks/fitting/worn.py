@@ -1,0 +1,82 @@
+"""Refit the worn sensors' network: `python -m benchmarks.fitting.worn`.
+
+It writes workbench/resources/worn_network.json, fitted on everyone, and one network for each fold in
+benchmarks/fitting/held_out/, which the accuracy table uses on the people whom that fold left out.
+The shared simulated recordings are never fitted on.
+"""
+
+from pathlib import Path
+
+import click
+import numpy as np
+
+from benchmarks.fitting.training import new_network, to_json, train
+from benchmarks.fitting.worn_examples import ring_examples, wrist_examples
+from benchmarks.worn_data import FOLDS, HELD_OUT, RING_PEOPLE, WRIST_PEOPLE
+from workbench.algorithms.scratch.worn.evidence import RESOURCE
+
+PROJECT = Path(__file__).resolve().parents[2]
+CREDIT = [
+    "A. Padmanabha, S. Choudhary, C. Majidi, Z. Erickson, 'A multimodal sensing ring for quantification of "
+    "scratch intensity', Communications Medicine, 2023. Data under the MIT licence, (c) 2023 Robotic "
+    "Caregiving and Human Interaction Lab.",
+    "M. Borazio, E. Berlin, N. Kücükyildiz, P. M. Scholl, K. Van Laerhoven, 'Towards a benchmark for "
+    "wearable sleep analysis with inertial wrist-worn sensing units', ICHI 2014.",
+]
+WIDTH = 32
+DILATIONS = (1, 2, 4, 8, 16, 4)
+STEPS = 4000
+CROPS = {"ring accel": 6, "ring mic": 3, "scene accel": 3, "scene motion": 2, "scene sound": 1, "wrist": 1}
+CROP_FRAMES = 128
+NOISE = 0.15
+
+
+def fit(examples, seed=0):
+    rng = np.random.default_rng(seed)
+    groups = {
+        group: [
+            np.concatenate([getattr(e, part) for e in examples if e.group == group])
+            for part in ("features", "labels")
+        ]
+        for group in CROPS
+    }
+    n_features = examples[0].features.shape[1]
+    # The ends of a crop see the crop beside it, so they count for less.
+    edge = np.minimum(np.arange(CROP_FRAMES), np.arange(CROP_FRAMES)[::-1]).clip(0, 12)
+    weights = np.tile(edge / edge.sum() / sum(CROPS.values()), sum(CROPS.values())).astype(np.float32)
+
+    def next_batch():
+        crops = [
+            (features[first : first + CROP_FRAMES], labels[first : first + CROP_FRAMES])
+            for group, (features, labels) in groups.items()
+            for first in rng.integers(0, len(labels) - CROP_FRAMES, CROPS[group])
+        ]
+        features = np.array([features for features, _ in crops], np.float32)
+        # Another wearer or device shifts each feature a little, for the whole of a bout.
+        features += NOISE * rng.standard_normal((len(crops), 1, n_features), np.float32)
+        return features.reshape(-1, n_features), np.concatenate([labels for _, labels in crops]), weights
+
+    network = new_network(rng, n_features, WIDTH, DILATIONS)
+    return train(network, next_batch, STEPS, learning_rate=4e-3, decay=0.1)
+
+
+def write(network, path, people):
+    path.parent.mkdir(exist_ok=True)
+    about = {"refit": "python -m benchmarks.fitting.worn", "credit": CREDIT, "fitted_on": people}
+    path.write_text(to_json(network, **about), "utf-8")
+
+
+@click.command()
+@click.option("--shared", type=click.Path(exists=True, path_type=Path), default=PROJECT.parent / "shared")
+def main(shared):
+    examples = [example for person in RING_PEOPLE for example in ring_examples(shared, person)]
+    examples += [example for person in WRIST_PEOPLE for example in wrist_examples(shared, person)]
+    fits = {HELD_OUT / f"worn_{index}.json": fold for index, fold in enumerate(FOLDS)}
+    for path, left_out in {PROJECT / "workbench" / "resources" / RESOURCE: (), **fits}.items():
+        kept = [example for example in examples if example.person not in left_out]
+        write(fit(kept), path, sorted({example.person for example in kept}))
+        click.echo(f"Wrote {path.name}")
+
+
+if __name__ == "__main__":
+    main()

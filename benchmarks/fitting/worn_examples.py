@@ -1,0 +1,146 @@
+"""Features and labels for fitting the worn network: the recordings, many times over and degraded."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from benchmarks.fitting.worn_scenes import Scene, spread
+from benchmarks.worn_data import (
+    ACCEL_HZ,
+    MIC_HZ,
+    WRIST_HZ,
+    Ring,
+    as_signals,
+    quantised,
+    read_ring,
+    read_wrist,
+    shuffled,
+    thinned,
+)
+from workbench.algorithms.blocks import resampled
+from workbench.algorithms.scratch.worn.features import FRAME_HZ
+from workbench.algorithms.scratch.worn.sensors import Sensor
+from workbench.algorithms.scratch.worn.survey import survey
+from workbench.model.channel import Role
+from workbench.model.intervals import as_spans, covered_s, union
+
+SCENES = {Role.ACCEL: 14, Role.GYRO: 5, Role.STRAIN: 5, Role.MIC: 5, Role.EMG: 2}  # for each person
+_SCENE_S = 150.0
+# (thinning, step in g, axes) for each pass over a person's accelerometer
+_LOGGERS = (
+    *[(1, 0, 3)] * 6,
+    (2, 0, 3),
+    *[(4, 1 / 32, 3)] * 3,
+    (4, 0, 3),
+    (8, 1 / 64, 3),
+    (1, 0, 1),
+    (2, 0, 1),
+    (4, 1 / 64, 1),
+    (8, 0, 1),
+)
+_MIC_RATES_HZ = (3200, 3200, 3200, 3200, 3200, 1600, 800, 400, 200, 50)
+_PACE_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Example:
+    person: str
+    group: str  # batches are drawn from the groups in fixed shares
+    features: np.ndarray
+    labels: np.ndarray  # the share of each frame that is scratching
+
+
+def ring_examples(shared, person):
+    rng = np.random.default_rng(int(person[1:]))
+    ring, tablet = read_ring(shared, person), read_ring(shared, person, "ring-intensity")
+    after_s = ring.clips[-1]["end_s"]
+    later = [c | {"start_s": c["start_s"] + after_s, "end_s": c["end_s"] + after_s} for c in tablet.clips]
+    both = Ring(np.hstack([ring.accel, tablet.accel]), np.hstack([ring.mic, tablet.mic]), ring.clips + later)
+
+    def variant():
+        """The clips in a new order, and how much faster than life they are played."""
+        mixed = shuffled(both if rng.random() < 0.6 else ring, rng, 2, rng.choice((10, 30)))
+        return mixed, rng.integers(17, 24) / _PACE_STEPS
+
+    for factor, step_g, axes in _LOGGERS:
+        mixed, pace = variant()
+        values = _paced(mixed.accel, pace) * spread(rng, 0.7, 1.3)
+        values = _logged(rng, values, factor, step_g, axes)
+        yield _example(
+            person, "ring accel", rng, values, ACCEL_HZ / factor, Role.ACCEL, mixed.scratching / pace
+        )
+    for rate_hz in _MIC_RATES_HZ:
+        mixed, pace = variant()
+        # Claiming another rate changes the pace, and the sensor's own resampling does the rest.
+        claimed = as_signals(mixed.mic * rng.choice((-1, 1)), MIC_HZ * pace, Role.MIC)[0]
+        slower = resampled(claimed, rate_hz)
+        values = slower.read(0, slower.n_samples)[None]
+        yield _example(person, "ring mic", rng, values, rate_hz, Role.MIC, mixed.scratching / pace)
+    for role, count in SCENES.items():
+        for _ in range(count):
+            yield _scene_example(person, rng, Scene(rng, role, ring, _SCENE_S))
+
+
+def wrist_examples(shared, person):
+    """Every movement of a night counts as not scratching. The few real bouts among them cannot be told."""
+    rng = np.random.default_rng(int(person[1:]))
+    accel, _ = read_wrist(shared, person)
+    moving = survey(Sensor(tuple(as_signals(accel, WRIST_HZ, Role.ACCEL, "g")))).moving
+    rows = np.rint(union(moving + np.array([-1.5, 1.5])) * WRIST_HZ).astype(int).clip(0)
+    values = np.hstack([accel[:, first:stop] for first, stop in rows])
+    for factor, axes in ((1, 3), (1, 3), (2, 3), (1, 1)):
+        logged = _logged(rng, values * spread(rng, 0.8, 1.3), factor, 0, axes)
+        yield _example(person, "wrist", rng, logged, WRIST_HZ / factor, Role.ACCEL, as_spans([]))
+
+
+def _scene_example(person, rng, scene):
+    role, values = scene.role, scene.values
+    factor = int(rng.choice((1, 1, 2, 2, 2, 4, 8, 16, 32) if scene.sound else (1, 1, 2, 2, 4, 4, 8)))
+    if role is Role.ACCEL:
+        coarse = factor >= 4 and rng.random() < 0.55
+        values = _logged(
+            rng, values.clip(-4, 4), factor, coarse / 32, rng.choice((1, 2, 3), p=(0.3, 0.05, 0.65))
+        )
+        if coarse and rng.random() < 0.7:
+            values = _held(values, rng.choice((1.5, 2.5)) / 32)
+    else:
+        if role is Role.EMG and rng.random() < 0.25:
+            values = np.abs(values)
+        if rng.random() < 0.15:
+            values = values.clip(*np.percentile(values, (1, 99)))
+        step = spread(rng, 0.002, 0.05) * (rng.random() < 0.3)
+        axes = rng.choice((1, 1, 3)) if role is Role.GYRO else 1
+        values = _logged(rng, values, factor, step, axes, smooth=not scene.sound and rng.random() < 0.5)
+    group = "scene accel" if role is Role.ACCEL else "scene sound" if scene.sound else "scene motion"
+    return _example(person, group, rng, values, scene.rate_hz / factor, role, as_spans(scene.scratching))
+
+
+def _paced(values, pace):
+    return resample_poly(values, _PACE_STEPS, round(pace * _PACE_STEPS), axis=1, padtype="edge")
+
+
+def _logged(rng, values, factor, step, axes, smooth=None):
+    if axes < len(values):
+        values = np.linalg.qr(rng.normal(size=(3, 3)))[0][:axes] @ values
+    values = thinned(values, factor, smooth=rng.random() < 0.6 if smooth is None else smooth)
+    return quantised(values, step) if step else values
+
+
+def _held(values, dead_band):
+    """As a run-length logger keeps it: a reading stands until some axis has moved far enough."""
+    rows = values.T.tolist()
+    for index in range(1, len(rows)):
+        if max(abs(new - old) for new, old in zip(rows[index], rows[index - 1], strict=True)) < dead_band:
+            rows[index] = rows[index - 1]
+    return np.array(rows).T
+
+
+def _example(person, group, rng, values, rate_hz, role, scratching):
+    # A lone axis in unknown units gives no sense of scale, and must be scored all the same.
+    unit = "g" if role is Role.ACCEL and (len(values) == 3 or rng.random() < 0.75) else ""
+    n_frames = int(values.shape[1] / rate_hz * FRAME_HZ)
+    features = Sensor(tuple(as_signals(values, rate_hz, role, unit))).features(0.0, n_frames)
+    frames_s = (np.arange(n_frames)[:, None] + np.array([0, 1])) / FRAME_HZ
+    labels = covered_s(frames_s, scratching) * FRAME_HZ
+    return Example(person, group, features.astype(np.float16), labels.astype(np.float32))

@@ -1,0 +1,1 @@
+"""Scratching from sensors worn on the hand or arm."""

@@ -1,0 +1,180 @@
+"""`auto` for worn sensors: each sensor is scored where it moves, and their scores are pooled."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.algorithms.scratch.evidence import CLIPPED, DEAD_SENSOR, DISAGREE, Evidence, Fault, Measures
+from workbench.algorithms.scratch.network import Network, shipped_network
+from workbench.algorithms.scratch.worn.features import FRAME_HZ, REACH_S
+from workbench.algorithms.scratch.worn.measuring import measure
+from workbench.algorithms.scratch.worn.sensors import Sensor, find_sensors
+from workbench.algorithms.scratch.worn.survey import Survey, survey
+from workbench.model.channel import Role
+from workbench.model.errors import InputError
+from workbench.model.intervals import Spans, covered_s, true_runs, union
+from workbench.model.progress import SILENT, Progress
+from workbench.model.signal import Samples, Signal
+
+RESOURCE = "worn_network.json"
+MIN_RATE_HZ = 45.0  # 50 Hz, with room for a slow clock
+BLOCK_S = 300.0
+_SURE = 6.0  # log-odds; no sensor is believed beyond this
+_STILL = -4.0  # a still sensor may be on the other hand, so a sure one can outvote it
+# Motion leads: sound has been fitted on one kind of microphone, and EMG on no recording at all.
+_WEIGHTS = {Role.ACCEL: 1.0, Role.GYRO: 1.0, Role.STRAIN: 1.0, Role.MIC: 0.6, Role.EMG: 0.4}
+_MEASURED_BY = (Role.STRAIN, Role.GYRO, Role.ACCEL, Role.MIC, Role.EMG)
+_DISAGREE_LOG_ODDS = 2.0
+_DISAGREE_S = 1.5
+
+
+def worn_evidence(
+    signals: Sequence[Signal],
+    progress: Progress = SILENT,
+    *,
+    network: Network | None = None,
+    block_s: float = BLOCK_S,
+) -> Evidence:
+    """Score worn channels, alone or together. Those too slow, or dead throughout, are left out."""
+    usable, faults = _usable(signals, progress)
+    sensors = find_sensors(usable)
+    network = network or shipped_network(RESOURCE)
+    start_s = min(each.start_s for each in usable)
+    n_frames = math.ceil((max(each.end_s for each in usable) - start_s) * FRAME_HZ - 1e-6)
+    surveys, scores = [], []
+    for index, sensor in enumerate(sensors):
+        part = progress.part(index / len(sensors), (index + 1) / len(sensors), "Reading worn sensors")
+        surveys.append(survey(sensor, part.part(0, 0.3)))
+        log_odds = np.where(_frames(surveys[-1].working, start_s, n_frames), -np.inf, np.nan).astype(
+            np.float32
+        )
+        moving = _frames(surveys[-1].moving, start_s, n_frames)
+        _score(log_odds, sensor, moving, start_s, network, block_s, part.part(0.3, 1))
+        scores.append(log_odds)
+        faults += surveys[-1].faults
+    roles = list(dict.fromkeys(sensor.role for sensor in sensors))
+    # Two sensors of one kind sit on different limbs, and either limb may scratch.
+    by_role = np.array(
+        [
+            np.fmax.reduce([s for s, by in zip(scores, sensors, strict=True) if by.role is role])
+            for role in roles
+        ]
+    )
+    lead = min(roles, key=_MEASURED_BY.index)
+    unit = next(sensor.unit for sensor in sensors if sensor.role is lead)
+
+    def measure_all(spans: Spans) -> list[Measures]:
+        frames = np.rint((spans - start_s) * FRAME_HZ).astype(int).clip(0, n_frames)
+        found = []
+        for span, (first, stop) in zip(spans, frames, strict=True):
+            sensor = _witness(sensors, surveys, [score[first:stop] for score in scores], span)
+            measures = measure(sensor, *span)
+            # Intensities from different kinds of sensor cannot be compared.
+            comparable = (sensor.role, sensor.unit) == (lead, unit)
+            found.append(
+                measures if comparable else Measures(strokes=measures.strokes, rate_hz=measures.rate_hz)
+            )
+        return found
+
+    return Evidence(
+        score=_pooled(by_role, np.array([_WEIGHTS[role] for role in roles], np.float32)),
+        rate_hz=FRAME_HZ,
+        start_s=start_s + 0.5 / FRAME_HZ,
+        channels=tuple(each.name for each in usable),
+        measure=measure_all,
+        doubts={
+            CLIPPED: union([(fault.start_s, fault.end_s) for fault in faults if fault.kind == CLIPPED]),
+            DISAGREE: start_s + _disagreements(by_role),
+        },
+        faults=tuple(faults),
+        intensity_unit=unit,
+        notes={"worn_sensors": [_note(*pair) for pair in zip(sensors, surveys, strict=True)]},
+    )
+
+
+def _usable(signals: Sequence[Signal], progress: Progress) -> tuple[list[Signal], list[Fault]]:
+    usable, faults, problems = [], [], []
+    for signal in signals:
+        if signal.rate_hz < MIN_RATE_HZ:
+            problems.append(f"'{signal.name}' runs at {signal.rate_hz:g} Hz, and scratching needs 50 Hz")
+        elif not signal.value_range[0] < signal.value_range[1]:
+            problems.append(f"'{signal.name}' never changes")
+            faults.append(Fault(signal.start_s, signal.end_s, DEAD_SENSOR, signal.name))
+        else:
+            usable.append(signal)
+    if not usable:
+        raise InputError(f"No worn sensor can be used: {'; '.join(problems)}. Choose other channels.")
+    for problem in problems:
+        progress.warn(f"Channel {problem}, so it is left out.")
+    if any(signal.role is Role.EMG for signal in usable):
+        progress.warn("Detection from EMG has not been validated on any recording. Check it against video.")
+    return usable, faults
+
+
+def _frames(spans: Spans, start_s: float, n_frames: int) -> NDArray[np.bool_]:
+    mask = np.zeros(n_frames, bool)
+    for first, stop in np.rint((spans - start_s) * FRAME_HZ).astype(int).clip(0, n_frames).tolist():
+        mask[first:stop] = True
+    return mask
+
+
+def _score(
+    log_odds: Samples,
+    sensor: Sensor,
+    moving: NDArray[np.bool_],
+    start_s: float,
+    network: Network,
+    block_s: float,
+    progress: Progress,
+) -> None:
+    """Fill in the moving frames. The margins cover all that a frame's score depends on."""
+    feature_margin = round(REACH_S * FRAME_HZ)
+    margin = network.reach_frames + feature_margin
+    size = round(block_s * FRAME_HZ)
+    for run_first, run_stop in union(true_runs(moving), bridge_s=2 * margin).astype(int).tolist():
+        for first in range(run_first, run_stop, size):
+            progress.update(first / len(moving))
+            stop = min(first + size, run_stop)
+            features = sensor.features(start_s + (first - margin) / FRAME_HZ, stop - first + 2 * margin)
+            found = network.log_odds(features[feature_margin:-feature_margin])
+            core = found[network.reach_frames : -network.reach_frames]
+            np.copyto(log_odds[first:stop], core, where=moving[first:stop])
+
+
+def _pooled(by_role: Samples, weights: Samples) -> Samples:
+    """The chance of scratching, from the weighted mean of the log-odds of the sensors that can tell."""
+    known = ~np.isnan(by_role)
+    votes = np.where(np.isneginf(by_role), _STILL, np.nan_to_num(by_role).clip(-_SURE, _SURE))
+    total = weights @ known
+    chance = 1 / (1 + np.exp(-(weights @ votes) / np.where(total > 0, total, np.nan)))
+    chance[(total > 0) & ~np.isfinite(by_role).any(axis=0)] = 0
+    return chance.astype(np.float32)
+
+
+def _disagreements(by_role: Samples) -> Spans:
+    torn = (by_role > _DISAGREE_LOG_ODDS).any(axis=0) & (by_role < -_DISAGREE_LOG_ODDS).any(axis=0)
+    spans = true_runs(torn) / FRAME_HZ
+    return spans[spans[:, 1] - spans[:, 0] >= _DISAGREE_S]
+
+
+def _witness(sensors: list[Sensor], surveys: list[Survey], scores: list[Samples], span: Spans) -> Sensor:
+    """The sensor to measure a bout by: one that moved through it, of the clearest kind, then the surest."""
+
+    def rank(index: int) -> tuple[bool, int, float]:
+        missed = covered_s(span[None], surveys[index].moving)[0] < 0.5 * (span[1] - span[0])
+        sureness = np.nan_to_num(scores[index], nan=-_SURE).clip(-_SURE, _SURE).sum()
+        return missed, _MEASURED_BY.index(sensors[index].role), -float(sureness)
+
+    return sensors[min(range(len(sensors)), key=rank)]
+
+
+def _note(sensor: Sensor, surveyed: Survey) -> dict[str, object]:
+    return {
+        "channels": [axis.name for axis in sensor.axes],
+        "still_below": float(f"{surveyed.gate:.3g}"),
+        "unit": sensor.unit,
+        "g_per_unit": sensor.g_per_unit,
+        "hum_hz": sensor.hum_hz,
+    }

@@ -1,0 +1,100 @@
+"""One quick pass over a sensor: its resting level, where it moves, and where it cannot be trusted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.algorithms.blocks import moving_mean, walk
+from workbench.algorithms.scratch.evidence import CLIPPED, DEAD_SENSOR, GAP, Fault
+from workbench.algorithms.scratch.worn.hum import hum_waves
+from workbench.algorithms.scratch.worn.sensors import Sensor
+from workbench.model.intervals import Spans, as_spans, intersect, subtract, true_runs, union
+from workbench.model.progress import SILENT, Progress
+from workbench.model.signal import Samples, Signal
+
+_STEP_S = 0.5
+_BLOCK_SAMPLES = 1 << 18
+_SHORTEST_GAP_S = 0.1  # a few lost readings are bridged
+_OVER_REST = 2.0
+_STILL_G = (0.012, 0.03)  # the gate's range: a logger's last bit is still, the faintest scratching is not
+_BELOW_BUSIEST = 20.0  # a recording may hold no rest at all, so the gate stays well under its activity
+_DEAD_S = 10.0
+_CLIPPED_SHARE = 0.04
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Survey:
+    gate: float  # in the sensor's unit: a smaller standard deviation is stillness
+    working: Spans  # recorded, and not dead
+    moving: Spans
+    faults: tuple[Fault, ...]
+
+
+def survey(sensor: Sensor, progress: Progress = SILENT) -> Survey:
+    lead, count = sensor.axes[0], len(sensor.axes)
+    width = round(_STEP_S * lead.rate_hz)
+    scans = [
+        _scan(axis, width, sensor.hum_hz, progress.part(index / count, (index + 1) / count))
+        for index, axis in enumerate(sensor.axes)
+    ]
+    n_steps = min(len(variance) for variance, _, _ in scans)
+    level = np.sqrt(sum(variance[:n_steps] for variance, _, _ in scans)) * sensor.scale
+    whole = as_spans((lead.start_s, min(axis.end_s for axis in sensor.axes)))
+
+    def spans(mask: NDArray[np.bool_]) -> Spans:
+        return intersect(lead.start_s + true_runs(mask) * width / lead.rate_hz, whole)
+
+    stirring = np.sort(level[level > 0])
+    rest, busiest = stirring[[len(stirring) // 10, -min(3, len(stirring))]] if len(stirring) else (0.0, 0.0)
+    gate = min(_OVER_REST * rest, busiest / _BELOW_BUSIEST)
+    if sensor.g_per_unit:
+        gate = float(np.clip(_OVER_REST * rest, *_STILL_G))
+
+    gaps = union(np.vstack([missing for _, _, missing in scans]))
+    flat = subtract(spans(level == 0), gaps)
+    long = flat[:, 1] - flat[:, 0] >= _DEAD_S
+    # A coarse logger is often exactly flat, briefly too. Only a sensor that is noisy at rest dies that way.
+    noisy = rest < busiest / 10 and np.count_nonzero(flat[:, 1] - flat[:, 0] < _DEAD_S) <= 2 + n_steps / 1000
+    dead = flat[long & noisy] if len(stirring) else flat
+    faults = []
+    for axis, (_, at_limit, missing) in zip(sensor.axes, scans, strict=True):
+        clipped = spans((at_limit[:n_steps] >= max(3, _CLIPPED_SHARE * width)) & (level > 5 * gate))
+        for kind, where in ((GAP, missing), (DEAD_SENSOR, dead), (CLIPPED, union(clipped, bridge_s=1))):
+            faults += [Fault(start_s, end_s, kind, axis.name) for start_s, end_s in where.tolist()]
+    # One stirring step is a twitch. Two in five may be a bout, and its edges may lie in the steps beside.
+    busy = moving_mean((level > gate).astype(np.float32), 5) > 0.3
+    moving = union(spans(busy & (level > gate)) + np.array([-_STEP_S, _STEP_S]))
+    working = subtract(whole, np.vstack([gaps, dead]))
+    return Survey(gate=float(gate), working=working, moving=intersect(moving, working), faults=tuple(faults))
+
+
+def _scan(
+    signal: Signal, width: int, hum_hz: float | None, progress: Progress
+) -> tuple[Samples, NDArray, Spans]:
+    """For each step, the variance apart from hum and the readings at the range's ends; and the gaps."""
+    low, high = np.float32(signal.value_range)
+    # A rectified sensor rests on its lower limit by design.
+    limits = (high,) if abs(low) <= 0.01 * high else (low, high)
+    waves = hum_waves(width, signal.rate_hz, hum_hz) if hum_hz else None
+    mean = np.full(width, 1 / width, np.float32)
+    variances, at_limits, gaps = [], [], [as_spans([])]
+    for block in walk([signal], block_s=_BLOCK_SAMPLES / signal.rate_hz, multiple=width, progress=progress):
+        values = block.values[0]
+        steps = np.pad(values, (0, -len(values) % width), "edge").reshape(-1, width)
+        hits = np.flatnonzero((steps == limits[0]) | (steps == limits[-1]))
+        at_limits.append(np.bincount(hits // width, minlength=len(steps)))
+        missing = ~np.isfinite(steps)
+        if missing.any():
+            gaps.append(as_spans(block.first + true_runs(missing.ravel()[: len(values)])))
+            firsts = np.nan_to_num(steps[np.arange(len(steps)), missing.argmin(axis=1)], posinf=0, neginf=0)
+            steps = np.where(missing, firsts[:, None], steps)
+        # Taking off a reading first leaves a constant step exactly zero.
+        steps -= steps[:, :1].copy()
+        steps -= (steps @ mean)[:, None]
+        if waves is not None:
+            steps -= steps @ waves.T @ waves
+        variances.append(np.einsum("sn,sn->s", steps, steps) / width)
+    gaps_s = signal.start_s + union(np.vstack(gaps)) / signal.rate_hz
+    lasting = gaps_s[:, 1] - gaps_s[:, 0] >= _SHORTEST_GAP_S
+    return np.concatenate(variances), np.concatenate(at_limits), gaps_s[lasting]
