@@ -73,10 +73,15 @@ def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = 
 
 
 def true_pauses(breaths: Cycles, beating: Spans) -> Spans:
-    """The flat spans that are not an empty bed: the heart beats on, or breathing stopped without a stir."""
+    """The flat spans that are neither an empty bed nor a sensor come loose.
+
+    Either the heart beats on, or breathing stops without a stir and comes back.
+    """
     flat = breaths.pauses
     lengths_s = flat[:, 1] - flat[:, 0]
-    occupied = (covered_s(flat, beating) > 0.5 * lengths_s) | within(flat[:, 0] - 0.1, breaths.usable)
+    comes_back = covered_s(flat[:, 1:] + np.array([0.0, 30.0]), breaths.usable) > 3
+    occupied = covered_s(flat, beating) > 0.5 * lengths_s
+    occupied |= within(flat[:, 0] - 0.1, breaths.usable) & comes_back
     return flat[occupied & (lengths_s <= MAX_PAUSE_S)]
 
 
