@@ -1,0 +1,191 @@
+"""From the legs' signals to named movements and the centre of gravity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.algorithms.blocks import BLOCK_S
+from workbench.algorithms.movement.centre import LANE_HZ, body_weight, steady_centre
+from workbench.algorithms.movement.events import Event, lesser_events, posture_events
+from workbench.algorithms.movement.frames import FRAME_HZ, Frames, read_frames
+from workbench.algorithms.movement.labels import P_FH, P_RL, TURNOVERS
+from workbench.algorithms.movement.legs import FOOT, RIGHT, WEIGHT, Layout, balance, wiring
+from workbench.algorithms.movement.loads import Loads, measure_loads
+from workbench.algorithms.movement.shifts import find_shifts, split_holds
+from workbench.model.channel import Role
+from workbench.model.errors import InputError
+from workbench.model.intervals import true_runs
+from workbench.model.period import BED_ENTRY, BED_EXIT
+from workbench.model.progress import SILENT, Progress
+from workbench.model.segments import Segment
+from workbench.model.signal import Series, Signal
+
+Method = Literal["auto", "kurihara"]
+LEAST_RATE_HZ = 20.0
+LEAST_DURATION_S = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Movements:
+    segments: list[Segment]
+    lanes: list[Series]  # P_rl and P_fh, as far as the sensors show them
+    channels: list[str]  # those that were used
+    notes: list[str]  # what was corrected, and what these sensors cannot tell
+    sees_turns: bool  # False where these sensors cannot show a turnover
+    body_weight: float | None  # in the lanes' unit
+    weighed: bool  # False if the weight is only estimated from the size of the turnovers
+
+
+def read_movements(
+    legs: Sequence[Signal],
+    *,
+    method: Method = "auto",
+    calibrated: bool = False,
+    block_s: float = BLOCK_S,
+    progress: Progress = SILENT,
+) -> Movements:
+    """`legs` are two to four piezos. Unless they are `calibrated`, `auto` evens out their gains."""
+    _check(legs)
+    frames = read_frames(legs, block_s=block_s, progress=progress.part(0, 0.8, "Reading the bed's legs"))
+    notes: list[str] = []
+    if method == "auto":
+        legs, frames, notes = _sound_legs(legs, frames)
+    layout = Layout(tuple(leg.role for leg in legs))
+    lanes = _published_lanes(frames, layout) if method == "kurihara" else {}
+    if not np.isfinite(frames.sway).all(axis=0).any():
+        raise InputError(f"{_listed(legs)} never have readings at the same time. Check their sync.")
+    loads = measure_loads(frames)
+    progress.update(0.85, "Naming movements")
+    holds, shifts = split_holds(find_shifts(loads, layout), loads)
+    events = posture_events(shifts, loads, layout)
+    if method == "auto" and not calibrated and _even_out(loads, events):
+        holds, shifts = split_holds(find_shifts(loads, layout), loads)
+        events = posture_events(shifts, loads, layout)
+    progress.update(0.92)
+
+    n = len(loads.known)
+    held = _mask(n, [(reach.first - 3, back.stop + 8) for reach, back in holds])
+    away = _away(n, events)
+    taken = held | away | _mask(n, [(event.first - 5, event.stop + 7) for event in events])
+    events = sorted(events + lesser_events(loads, layout, taken), key=lambda event: event.first)
+    if method == "auto":
+        staying = _mask(n, [(event.first, event.stop) for event in events if event.shift])
+        passing = true_runs((held | _mask(n, [(event.first, event.stop) for event in events])) & ~staying)
+        right, foot = steady_centre(loads, layout, events, passing, away)
+        lanes = {} if layout.alike(RIGHT, FOOT) else {P_RL: right, P_FH: foot}
+        if layout.alike(RIGHT, WEIGHT) or layout.alike(FOOT, WEIGHT):
+            notes.append("The centre of gravity assumes that the sleeper's whole weight stays on the bed.")
+    progress.update(1.0)
+
+    weight = body_weight(events, loads)
+    unit = f"{legs[0].unit}·s" if legs[0].unit else ""
+    return Movements(
+        segments=[_segment(event, frames.start_s, n) for event in events],
+        lanes=[
+            Series.of(name, values, LANE_HZ, start_s=frames.start_s, unit=unit, source_id=legs[0].source_id)
+            for name, values in lanes.items()
+        ],
+        channels=[leg.name for leg in legs],
+        notes=layout.limits() + notes + _unread(loads),
+        sees_turns=not layout.alike(RIGHT, FOOT),
+        body_weight=weight[0] if weight else None,
+        weighed=bool(weight and weight[1]),
+    )
+
+
+def _check(legs: Sequence[Signal]) -> None:
+    for leg in legs:
+        if leg.rate_hz < 0.999 * LEAST_RATE_HZ:
+            raise InputError(
+                f"Channel '{leg.name}' has {leg.rate_hz:g} samples a second; "
+                f"movements need {LEAST_RATE_HZ:g}."
+            )
+        if leg.end_s - leg.start_s < LEAST_DURATION_S:
+            raise InputError(
+                f"Channel '{leg.name}' lasts {leg.end_s - leg.start_s:g} s. Movements are measured against "
+                f"the sleeper's rest, which takes at least {LEAST_DURATION_S:g} s of recording."
+            )
+
+
+def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], Frames, list[str]]:
+    """Without the legs that are dead, and with reversed ones turned round."""
+    signs = wiring(frames.covariance)
+    sound = signs != 0
+    dead = [leg for leg, sign in zip(legs, signs, strict=True) if not sign]
+    if sound.sum() < 2:
+        raise InputError(
+            f"Movements need two working leg sensors, but {_listed(dead)} did not feel the bed move. "
+            "Check the wiring and the channels' roles."
+        )
+    notes = [f"{_listed(dead)} did not feel the bed move and was left out."] if dead else []
+    if reversed_legs := [leg for leg, sign in zip(legs, signs, strict=True) if sign < 0]:
+        notes.append(f"{_listed(reversed_legs)} moves against the others and was read as wired in reverse.")
+        if signs.sum() == 0:
+            notes.append(
+                "The others could be the reversed ones, which swaps every direction. Check one event."
+            )
+        frames.flow[signs < 0] *= -1
+    if dead:
+        frames = replace(frames, flow=frames.flow[sound], sway=frames.sway[sound])
+    return [leg for leg, sign in zip(legs, signs, strict=True) if sign], frames, notes
+
+
+def _even_out(loads: Loads, events: Sequence[Event]) -> bool:
+    """Divide out the gains that the turnovers reveal. False if there were none."""
+    steps = [event.shift.step for event in events if event.shift and event.label in TURNOVERS]
+    gains = balance(steps, len(loads.flow)).astype(np.float32)[:, None]
+    loads.flow[:] /= gains
+    loads.sway[:] /= gains
+    return bool(steps)
+
+
+def _published_lanes(frames: Frames, layout: Layout) -> dict[str, NDArray[np.float64]]:
+    """The plain integrals of the papers, which drift with any offset or unequal gain."""
+    flows = dict(zip(layout.roles, frames.flow, strict=True))
+    lanes = {}
+    for name, role in ((P_RL, Role.PIEZO_HR), (P_FH, Role.PIEZO_FL)):
+        if role in flows:
+            rate = flows[role] - flows[Role.PIEZO_HL]
+            integral = np.where(np.isnan(rate), np.nan, np.nancumsum(rate, dtype=np.float64) / FRAME_HZ)
+            lanes[name] = integral[:: FRAME_HZ // LANE_HZ]
+    return lanes
+
+
+def _mask(n: int, spans: Sequence[tuple[int, int]]) -> NDArray[np.bool_]:
+    mask = np.zeros(n, bool)
+    for first, stop in spans:
+        mask[max(first, 0) : stop] = True
+    return mask
+
+
+def _away(n: int, events: Sequence[Event]) -> NDArray[np.bool_]:
+    """The frames of an empty bed: up to an entry and from an exit, as far as the next change of posture."""
+    postures = [event for event in events if event.shift]
+    stops, firsts = [0, *(event.stop for event in postures)], [*(event.first for event in postures), n]
+    spans = [(stops[i], firsts[i]) for i, event in enumerate(postures) if event.label == BED_ENTRY]
+    spans += [(stops[i], firsts[i]) for i, event in enumerate(postures, 1) if event.label == BED_EXIT]
+    return _mask(n, spans)
+
+
+def _unread(loads: Loads) -> list[str]:
+    lost_s = np.count_nonzero(~loads.known) / FRAME_HZ
+    if lost_s < 10:
+        return []
+    return [f"For {lost_s:.0f} s one or more sensors had no readings; movements in that time are not found."]
+
+
+def _segment(event: Event, start_s: float, n: int) -> Segment:
+    return Segment(
+        round(start_s + event.first / FRAME_HZ, 6),
+        round(start_s + min(event.stop, n - 1) / FRAME_HZ, 6),
+        event.label,
+        confidence=None if event.confidence is None else round(event.confidence, 2),
+        measurements=event.details,
+    )
+
+
+def _listed(legs: Sequence[Signal]) -> str:
+    return " and ".join(f"'{leg.name}'" for leg in legs)

@@ -1,0 +1,65 @@
+"""One pass over the legs' signals, keeping ten values a second of what movement is read from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from workbench.algorithms.blocks import BLOCK_S, aligned, band_pass, filtered, low_pass, moving_mean, walk
+from workbench.model.progress import SILENT, Progress
+from workbench.model.signal import Samples, Signal
+
+FRAME_HZ = 10
+_WORK_HZ = 50
+_STEP = _WORK_HZ // FRAME_HZ
+_RHYTHM_S = 4
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Frames:
+    """Frame i is centred on `start_s + i / FRAME_HZ`. A leg's frames are NaN where it has no readings."""
+
+    start_s: float
+    flow: Samples  # (legs, n): the signal below 2 Hz, which is the rate of change of the leg's load
+    sway: Samples  # (legs, n): amplitude below the bed's resonance, where the lever rule holds
+    shake: Samples  # (n,): amplitude of all legs up to 20 Hz, sharp in time
+    rhythm: Samples  # one a second: the share of 1.5 to 6 Hz power that lies at one frequency
+    covariance: NDArray[np.float64]  # (legs, legs) of the sway band
+
+
+def read_frames(legs: Sequence[Signal], *, block_s: float = BLOCK_S, progress: Progress = SILENT) -> Frames:
+    signals = aligned(legs, _WORK_HZ)
+    n = -(-signals[0].n_samples // _STEP)
+    flow, sway = np.empty((2, len(legs), n), np.float32)
+    shake, rhythm = np.empty(n, np.float32), np.empty(-(-n // FRAME_HZ), np.float32)
+    covariance = np.zeros((len(legs), len(legs)))
+    slow_taps = low_pass(2.0, _WORK_HZ, 0.6)
+    sway_taps = band_pass(1.3, 4.8, _WORK_HZ, 0.8)
+    for block in walk(signals, block_s=block_s, margin_s=4.0, multiple=_WORK_HZ, progress=progress):
+        into = slice(block.first // _STEP, -(-block.stop // _STEP))
+        core = slice(block.margin // _STEP, block.margin // _STEP + into.stop - into.start)
+        flow[:, into] = filtered(block.values, slow_taps, _STEP)[:, core]
+        band = filtered(block.values, sway_taps)
+        sway[:, into] = np.sqrt(moving_mean(band**2, 15, _STEP)[:, core])
+        quick = np.nan_to_num(np.diff(block.values, prepend=block.values[:, :1]))
+        shake[into] = np.sqrt(moving_mean(np.mean(quick**2, axis=0), 7, _STEP)[core])
+        known = np.nan_to_num(band[:, block.core]).astype(np.float64)
+        covariance += known @ known.T
+        seconds = slice(block.first // _WORK_HZ, -(-block.stop // _WORK_HZ))
+        rhythm[seconds] = _rhythm(block.values, block.margin)[: seconds.stop - seconds.start]
+    return Frames(
+        start_s=signals[0].start_s, flow=flow, sway=sway, shake=shake, rhythm=rhythm, covariance=covariance
+    )
+
+
+def _rhythm(values: Samples, margin: int) -> Samples:
+    size = _RHYTHM_S * _WORK_HZ
+    windows = sliding_window_view(np.nan_to_num(values).sum(axis=0), size)[margin - size // 2 :: _WORK_HZ]
+    bins = np.arange(round(1.5 * _RHYTHM_S), 6 * _RHYTHM_S + 1)
+    # Dividing by the frequency turns the piezo's rate of change back into force.
+    basis = np.hanning(size)[:, None] * np.exp(-2j * np.pi * np.outer(np.arange(size), bins) / size) / bins
+    power = np.abs(windows @ basis) ** 2
+    peak = sliding_window_view(power, 3, axis=1).sum(axis=2).max(axis=1)
+    return (peak / np.maximum(power.sum(axis=1), 1e-30)).astype(np.float32)

@@ -1,0 +1,99 @@
+"""Where each leg stands, and what a change in the legs' loads says about the sleeper."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.model.channel import Role
+
+Values = NDArray[np.floating]
+
+# How each leg's load answers more weight, weight moving right, and weight moving to the foot.
+_PATTERNS = {
+    Role.PIEZO_HL: (1, -1, -1),
+    Role.PIEZO_HR: (1, 1, -1),
+    Role.PIEZO_FL: (1, -1, 1),
+    Role.PIEZO_FR: (1, 1, 1),
+}
+WEIGHT, RIGHT, FOOT = range(3)
+
+
+@dataclass(frozen=True)
+class Layout:
+    roles: tuple[Role, ...]
+
+    @cached_property
+    def patterns(self) -> NDArray[np.float64]:
+        """(3, legs), in the order WEIGHT, RIGHT, FOOT."""
+        return np.array([_PATTERNS[role] for role in self.roles], float).T
+
+    def alike(self, first: int, second: int) -> bool:
+        """Whether these legs answer two kinds of change in the same way, and so cannot tell them apart."""
+        return abs(self.patterns[first] @ self.patterns[second]) == len(self.roles)
+
+    def resolve(self, loads: Values) -> Values:
+        """Loads (legs, …) as (3, …): each kind of change, by what it adds to one leg.
+
+        Two legs give the same size to the two kinds that they cannot tell apart.
+        """
+        if len(self.roles) == 3:
+            return np.tensordot(np.linalg.inv(self.patterns.T), loads, 1)
+        return np.tensordot(self.patterns, loads, 1) / len(self.roles)
+
+    def resolve_step(self, step: Values) -> Values:
+        """As `resolve`, but of four legs one may be wrong, as it is when its signal clipped."""
+        if len(self.roles) < 4:
+            return self.resolve(step)
+        return np.sort(self.patterns * step, axis=1)[:, 1:3].mean(axis=1)
+
+    def contrast(self, amplitudes: Values, kind: int) -> float | None:
+        """From −1 to 1, how far to the right or the foot a force acts; None if no two legs show it."""
+        other = self.patterns[RIGHT + FOOT - kind]
+        paired = np.array([np.count_nonzero(other == place) == 2 for place in other])
+        if not paired.any():
+            return None
+        return float(amplitudes[paired] @ self.patterns[kind, paired] / max(amplitudes[paired].sum(), 1e-30))
+
+    def limits(self) -> list[str]:
+        """What these legs cannot tell, in sentences."""
+        if len(self.roles) == 4:
+            return []
+        if len(self.roles) == 3:
+            side = "the side of a leg movement does not show, and " * bool(self.patterns[FOOT].sum() < 0)
+            return [f"With three sensors, {side}a signal that clips can pass for a shift of weight."]
+        no_legs = "a leg movement cannot be told from other movement"
+        by_heartbeat = "is told from leaving the bed only by its size and by whether the heartbeat goes on"
+        if self.alike(WEIGHT, FOOT):
+            return [f"With two sensors at one end, {no_legs}, and sitting up {by_heartbeat}."]
+        if self.alike(WEIGHT, RIGHT):
+            return [f"With two sensors on one side, a turnover {by_heartbeat}; no hand or side can be named."]
+        return [
+            f"With two sensors across a diagonal, turning and sitting up look the same, and {no_legs}: "
+            "only leaving and entering the bed are named."
+        ]
+
+
+def wiring(covariance: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each leg 1, or −1 if it is reversed, or 0 if it does not feel the bed.
+
+    A force anywhere between the legs presses on all of them at once, so sound legs move together.
+    """
+    spread = np.sqrt(np.diag(covariance))
+    alive = spread > 0.02 * spread.max()
+    with np.errstate(invalid="ignore", divide="ignore"):
+        likeness = np.nan_to_num(covariance / np.outer(spread, spread)) * np.outer(alive, alive)
+    shape = np.linalg.eigh(likeness)[1][:, -1]
+    signs = np.sign(shape) * (alive & (np.abs(shape) > 0.25 * np.abs(shape).max()))
+    return signs * (np.sign(signs.sum()) or signs[np.argmax(np.abs(signs))])
+
+
+def balance(steps: Sequence[Values], n_legs: int) -> NDArray[np.float64]:
+    """Relative gains from shifts of the body's weight, which take from some legs what they give to others."""
+    if not steps:
+        return np.ones(n_legs)
+    sizes = np.abs(steps)
+    gains = np.clip(np.median(sizes / sizes.mean(axis=1, keepdims=True), axis=0), 0.25, 4)
+    return gains / np.exp(np.log(gains).mean())

@@ -1,0 +1,119 @@
+"""Shifts of weight between the legs: those that stay, and those that a scratching limb takes back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.algorithms.movement.frames import FRAME_HZ
+from workbench.algorithms.movement.legs import Layout, Values
+from workbench.algorithms.movement.loads import Loads
+from workbench.model.intervals import true_runs, union
+
+# Sizes are in breaths, speeds in breaths a second, and stir in resting heartbeats; see `loads`.
+_MOVING_SPEED = 2.5
+_LIMB_SIZE = 3.0
+STIRRING = 2.5
+_LONGEST_HOLD = 120 * FRAME_HZ
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Shift:
+    first: int
+    stop: int
+    step: Values  # of each leg's load
+    change: Values  # of WEIGHT, RIGHT and FOOT
+    vigour: float  # how hard the bed shakes as the weight gets under way
+    travel_s: float  # how long the shift would take at its top speed
+
+    @property
+    def size(self) -> float:
+        return float(np.abs(self.change).max())
+
+    @property
+    def limb_like(self) -> bool:
+        """A limb is light, and moves quietly or within a second. The trunk cannot."""
+        return self.size < 45 and (self.vigour < STIRRING or self.travel_s < 1.1)
+
+
+def humps(values: Values, floor: float, depth: float, bridge: int = 0) -> Iterator[tuple[int, int]]:
+    """Runs above `floor`, cut at valleys lower than `depth` times the peaks on both sides."""
+    for first, stop in union(true_runs(values > floor), bridge_s=bridge).astype(int).tolist():
+        run = values[first:stop]
+        rim = np.minimum(np.maximum.accumulate(run), np.maximum.accumulate(run[::-1])[::-1])
+        valleys = [a + int(np.argmin(run[a:b])) for a, b in true_runs(run < depth * rim) if b - a > bridge]
+        yield from ((first + a, first + b) for a, b in pairwise([0, *valleys, len(run)]))
+
+
+def find_shifts(loads: Loads, layout: Layout) -> list[Shift]:
+    shifts = (measure_shift(loads, layout, *hump) for hump in humps(loads.speed, _MOVING_SPEED, 0.15))
+    return [shift for shift in shifts if shift.size >= _LIMB_SIZE and not _clipped_strokes(shift, loads)]
+
+
+def _clipped_strokes(shift: Shift, loads: Loads) -> bool:
+    """Strokes that clip on one side only add up to a false load, for as long as they keep their rhythm."""
+    return (
+        shift.travel_s > 1.3
+        and shift.vigour > 10
+        and shift.size < 45
+        and loads.regularity(shift.first, shift.stop) > 0.7
+    )
+
+
+def measure_shift(loads: Loads, layout: Layout, first: int, stop: int) -> Shift:
+    step = loads.slow(first - 1, stop + 1)[:, -1]
+    speed = loads.speed[first:stop]
+    done = np.cumsum(speed) / speed.sum()
+    # Only the first half, so that the strokes which follow a quiet reach do not lend it their strength.
+    early = slice(first + int(np.searchsorted(done, 0.1)), first + int(np.searchsorted(done, 0.5)) + 1)
+    return Shift(
+        first=first,
+        stop=stop,
+        step=step,
+        change=layout.resolve_step(step),
+        vigour=float(np.median(loads.shake[early])),
+        travel_s=float(speed.sum() / speed.max() / FRAME_HZ),
+    )
+
+
+def split_holds(shifts: list[Shift], loads: Loads) -> tuple[list[tuple[Shift, Shift]], list[Shift]]:
+    """Pairs of a reach and its return, with a limb at work in between; and the shifts left over."""
+    holds, others = [], []
+    index = 0
+    while index < len(shifts):
+        back = _return_of(shifts, index, loads)
+        if back is None:
+            others.append(shifts[index])
+            index += 1
+        else:
+            holds.append((shifts[index], shifts[back]))
+            index = back + 1
+    return holds, others
+
+
+def _return_of(shifts: list[Shift], index: int, loads: Loads) -> int | None:
+    reach = shifts[index]
+    for later in range(index + 1, len(shifts)):
+        back = shifts[later]
+        if back.first - reach.stop > _LONGEST_HOLD or back.size > 2 * reach.size + _LIMB_SIZE:
+            return None
+        if np.linalg.norm(reach.change + back.change) < 0.55 * np.linalg.norm(reach.change):
+            return later if _at_work(reach, back, loads) else None
+    return None
+
+
+def _at_work(reach: Shift, back: Shift, loads: Loads) -> bool:
+    """Two turnovers shake the bed and leave it still in between. Scratching does the opposite."""
+    between = slice(max(reach.stop - 2, 0), back.first + 2)
+    activity = np.maximum(loads.stir[between], loads.shake[between])
+    if reach.limb_like:
+        return bool(np.median(activity) > 0.9 or len(activity) < 30 * FRAME_HZ)
+    return bool(stillest(loads.stir[between]) > 1.5 and np.median(loads.shake[between]) > 0.7 * reach.vigour)
+
+
+def stillest(stir: Values, share: float = 0.0) -> float:
+    """The peak of the calmest second, or of the second that is calmer than all but `share` of them."""
+    peaks = np.sort(sliding_window_view(stir, min(FRAME_HZ, len(stir))).max(axis=1))
+    return float(peaks[int(share * (len(peaks) - 1))])

@@ -1,0 +1,72 @@
+"""A session's movements as they stand, with a person's edits: counts, alerts and the sleeper's place."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.algorithms.movement.alerts import Alert, exit_alerts, no_turn_alerts
+from workbench.algorithms.movement.labels import LABELS, P_FH, P_RL
+from workbench.model.channel import LEG_ROLES
+from workbench.model.document import Document
+from workbench.model.intervals import Spans, subtract, total_s
+from workbench.model.period import out_of_bed_spans
+
+MOVEMENTS = "movements"  # the track's usual name, and the key of the latest run's settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class MovementSummary:
+    track: str
+    counts: dict[str, int]  # by label, without rejected segments
+    in_bed_s: float
+    alerts: list[Alert]
+    notes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Place:
+    """The centre of gravity, from where it lay at first, in shares of the bed's width and length."""
+
+    right: float | None
+    foot: float | None
+    weighed: bool  # False where the scale is only estimated
+
+
+def summarise_movements(document: Document) -> MovementSummary | None:
+    track = document.movements
+    if track is None:
+        return None
+    recorded, away = _recorded(document), out_of_bed_spans(document)
+    alerts = exit_alerts(track.segments)
+    if track.run.get("sees_turns", True):
+        alerts += no_turn_alerts(track.segments, recorded, away)
+    return MovementSummary(
+        track=track.name,
+        counts={label: int(track.segments.labelled(label).sum()) for label in LABELS},
+        in_bed_s=total_s(subtract(recorded, away)),
+        alerts=sorted(alerts, key=lambda alert: alert.start_s),
+        notes=list(track.run.get("notes", ())),
+    )
+
+
+def place_at(document: Document, time_s: float) -> Place | None:
+    """None where the lanes say nothing: in a gap, with the bed empty, or before any run."""
+    stored = document.settings.get(MOVEMENTS, {})
+
+    def share(name: str) -> float | None:
+        lane = document.series.get(name)
+        index = int(np.floor((time_s - lane.start_s) * lane.rate_hz)) if lane else -1
+        if lane is None or not 0 <= index < len(lane.values) or np.isnan(lane.values[index]):
+            return None
+        # Moving the whole weight across the whole bed would change the difference of two legs by that weight.
+        return float(lane.values[index]) / stored["body_weight"] if stored.get("body_weight") else 0.0
+
+    right, foot = share(P_RL), share(P_FH)
+    if right is None and foot is None:
+        return None
+    return Place(right=right, foot=foot, weighed=bool(stored.get("weighed")))
+
+
+def _recorded(document: Document) -> Spans:
+    legs = document.channels_with(*LEG_ROLES)
+    return document.recorded(legs) if legs else np.array([document.extent_s])
