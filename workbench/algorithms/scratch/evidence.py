@@ -21,6 +21,10 @@ DISAGREE = "sensors disagree"
 CLIPPED = "clipped"
 NEAR_GAP = "next to a gap"
 NEAR_MISS = "near miss"
+# Kinds of fault, besides CLIPPED.
+GAP = "gap"
+DEAD_SENSOR = "dead_sensor"
+LOOSE_SENSOR = "loose_sensor"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +44,7 @@ class Fault:
 
     start_s: float
     end_s: float
-    kind: str  # gap, clipped, dead_sensor or loose_sensor
+    kind: str
     channel: str
 
 

@@ -1,0 +1,101 @@
+"""Cues and labels for fitting the bed network: each recording many times over, as other rigs would log it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from benchmarks.bed_data import BEDS, read_bed
+from benchmarks.fitting.bed_scenes import Scene
+from benchmarks.fitting.worn_scenes import spread
+from workbench.algorithms.blocks import aligned
+from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP, RATE_HZ
+from workbench.algorithms.scratch.bed.reading import BedReader
+from workbench.algorithms.simulation.scenes import simulate_night, simulate_protocol
+from workbench.model.intervals import as_spans, covered_s
+from workbench.model.segments import SCRATCH
+from workbench.model.signal import Signal
+
+SCENES, SIMULATED = "scenes", "simulator"
+_COUNTS = {SCENES: 700, SIMULATED: 16}
+_SCENE_S = 155.0
+_VARIANTS = 28
+_LEGS = ((0, 1, 2, 3),) * 5 + ((0, 1), (0, 1, 2), (0, 1), (0,), (1,), (2,), (3,), (0, 2), (1, 2), (2, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    group: str  # SCENES, SIMULATED or the name of a shared bed
+    cues: np.ndarray  # (frames, cues)
+    labels: np.ndarray  # the share of each frame that is scratching
+
+
+def examples_of(shared, group):
+    rng = np.random.default_rng(list(group.encode()))
+    if group == SCENES:
+        for _ in range(_COUNTS[group]):
+            scene = Scene(rng, _SCENE_S)
+            yield _example(group, rng, scene.values, RATE_HZ, as_spans(scene.scratching))
+    elif group == SIMULATED:
+        for seed in range(1000, 1000 + _COUNTS[group]):  # the benchmarks and tests use lower seeds
+            simulate = simulate_night if seed % 8 else simulate_protocol
+            simulation = simulate(seed, rate_hz=100.0)
+            yield from _variants(group, rng, simulation.piezos, simulation.spans(SCRATCH), 2)
+    elif group in BEDS:
+        recording = read_bed(shared, group)
+        yield from _variants(group, rng, recording.signals, recording.scratching, _VARIANTS)
+
+
+def _variants(group, rng, signals, scratching, count):
+    values = np.nan_to_num([each.read(0, each.n_samples) for each in aligned(signals, RATE_HZ)])
+    times_s = np.arange(values.shape[1]) / RATE_HZ
+    for number in range(count):
+        changed, pace = values, 1.0
+        if number % 7:
+            pace = spread(rng, 0.8, 1.25)
+            changed = _recoloured(rng, _drowned(rng, values, times_s) if rng.random() < 0.5 else values)
+        # Claiming another rate changes the pace, the resonance and the heart rate at once.
+        yield _example(group, rng, changed, RATE_HZ * pace, scratching / pace)
+
+
+def _drowned(rng, values, times_s):
+    """With the recording's own quiet stretches added, louder: the same as gentler movements."""
+    pieces = values[:, : len(times_s) // 250 * 250].reshape(len(values), -1, 250).swapaxes(0, 1)
+    power = pieces.var(axis=2).sum(axis=1)
+    quiet = pieces[power < 1.5 * np.percentile(power, 20)]
+    quiet = quiet - quiet.mean(axis=2, keepdims=True)
+    fade = np.sin(np.pi / 2 * np.minimum(np.minimum(np.arange(250), np.arange(250)[::-1]) / 25, 1))
+    added = np.zeros((len(values), len(times_s) + 250))
+    for first in range(0, len(times_s), 225):
+        added[:, first : first + 250] += fade * quiet[rng.integers(len(quiet))]
+    return values + spread(rng, 0.7, 3) * added[:, : len(times_s)]
+
+
+def _recoloured(rng, values):
+    """Through another sensor's slope and another frame's ringing."""
+    size = 1 << values.shape[1].bit_length()
+    hz = np.fft.rfftfreq(size, 1 / RATE_HZ)
+    response = (1 + 1j * hz / spread(rng, 3, 30)) / (1 + 1j * hz / spread(rng, 3, 30))
+    if rng.random() < 0.4:
+        ratio = hz / rng.uniform(6, 14)
+        response *= (1 - ratio**2 + 0.5j * ratio) / (1 - ratio**2 + 1j * rng.uniform(0.12, 0.4) * ratio)
+    changed = np.fft.irfft(np.fft.rfft(values, size) * response)[:, : values.shape[1]]
+    return changed + spread(rng, 1e-5, 6e-4) * rng.normal(size=changed.shape)
+
+
+def _example(group, rng, values, rate_hz, scratching):
+    legs = [leg for leg in _LEGS[rng.integers(len(_LEGS))] if leg < len(values)] or [0, 1]
+    values = values[legs].copy()
+    if rng.random() < 0.12:
+        limit = np.percentile(np.abs(values), rng.uniform(93, 99.5))
+        values = values.clip(-limit, limit)
+    for _ in range(rng.poisson(values.shape[1] / rate_hz / 400)):
+        first = rng.integers(values.shape[1])
+        rows = slice(None) if rng.random() < 0.6 else rng.integers(len(values))
+        values[rows, first : first + round(spread(rng, 0.1, 15) * rate_hz)] = np.nan
+    reader = BedReader([Signal.from_array(row, rate_hz) for row in values])
+    readings = list(reader.readings(block_s=2000))
+    cues = np.vstack([reading.cues[reading.core] for reading in readings])
+    centres_s = (np.arange(len(cues)) * HOP + HOP // 2) / RATE_HZ
+    labels = covered_s(centres_s[:, None] + np.array([-0.5, 0.5]) / FRAME_HZ, scratching) * FRAME_HZ
+    known = np.concatenate([reading.known[reading.core] for reading in readings])
+    return Example(group, cues.astype(np.float16), np.where(known, labels, np.nan).astype(np.float16))
