@@ -73,7 +73,7 @@ def test_a_stored_calibration_makes_the_legs_alike_and_can_be_undone(opened):
             assert stored_check(again.document) == result.check
         legs = [samples(calibrated(session, name)) for name in session.document.channels]
         assert np.ptp(legs, axis=0).max() < 0.02 * np.abs(legs).max()
-        frequencies_hz, amplitudes = stored_ringing(session)[1].spectrum()
+        frequencies_hz, amplitudes = stored_ringing(session).spectrum()
         assert frequencies_hz[amplitudes[0].argmax()] == pytest.approx(7.8, abs=0.15)
         session.undo()
         assert samples(calibrated(session, "e_fl")).tolist() == samples(session.signal("e_fl")).tolist()

@@ -66,15 +66,14 @@ def check_signals(session: Session, *, progress: Progress = SILENT) -> SignalChe
     return _run(session, "auto", None, progress).check
 
 
-def stored_ringing(session: Session) -> tuple[list[str], Ringing] | None:
-    """The channels and the response that the stored resonance was read from."""
+def stored_ringing(session: Session) -> Ringing | None:
+    """The calibrated channels' response that the stored resonance was read from."""
     calibration = stored_calibration(session.document)
     if calibration is None or calibration.ringing_s is None:
         return None
     signals = [session.signal(name) for name in calibration.channels]
     at_s = session.document.clock(signals[0].source_id).to_session(calibration.ringing_s)
-    ringing = fit_ringing(signals, at_s)
-    return (list(calibration.channels), ringing) if ringing else None
+    return fit_ringing(signals, at_s)
 
 
 def _bed_signals(session: Session) -> list[Signal]:

@@ -51,6 +51,16 @@ def main_track(document: Document, kind: Kind) -> Track | None:
     return next((track for track in vitals_tracks(document, kind) if not track.run["reference"]), None)
 
 
+def vitals_changed(before: Document, after: Document) -> bool:
+    """Whether an edit touched anything that the rates are read from."""
+
+    def parts(document: Document) -> list[int]:
+        tracks = (track for track in document.tracks.values() if track.topic == "vitals")
+        return [id(part) for part in (document.settings.get(VITALS), document.sources, *tracks)]
+
+    return parts(before) != parts(after)
+
+
 def mark_times_s(track: Track | None) -> Floats:
     """When each beat or breath that is not rejected falls."""
     return np.empty(0) if track is None else track.segments.spans[track.segments.standing, 0]

@@ -1,0 +1,1 @@
+"""Private. The panel of the calibration and the signal check."""

@@ -1,0 +1,1 @@
+"""Private. The heat map of a pressure sheet."""

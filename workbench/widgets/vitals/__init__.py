@@ -1,0 +1,1 @@
+"""Private. The panel and the lanes of heartbeat and breathing."""

@@ -1,0 +1,70 @@
+"""Finding and exporting heartbeats and breaths from the window."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QFileDialog
+
+from workbench.analysis.vitals import TABLES, write_vitals
+from workbench.widgets.shell import kit
+from workbench.widgets.vitals.lanes import LANES
+
+if TYPE_CHECKING:
+    from workbench.algorithms.vitals.extraction import Method
+    from workbench.analysis.vitals_run import Cell, Vitals
+    from workbench.model.progress import Progress
+    from workbench.widgets.shell.window import MainWindow
+
+_TITLE = "Finding heartbeats and breaths"
+
+
+def find(
+    window: "MainWindow",
+    *,
+    channels: Sequence[str] = (),
+    method: "Method" = "auto",
+    cells: Sequence["Cell"] = (),
+) -> None:
+    workspace = window.workspace
+    if any(job.title == _TITLE for job in workspace.jobs.running):
+        workspace.said.emit("Heartbeats and breaths are being found already.")
+        return
+
+    def work(progress: "Progress") -> "Vitals":
+        from workbench.analysis.vitals_run import find_vitals
+
+        return find_vitals(
+            workspace.session, channels=channels, method=method, cells=cells, progress=progress
+        )
+
+    def done(found: "Vitals") -> None:
+        if workspace.apply(found.edit) and window.docks.allowed("vitals"):
+            workspace.lanes_wanted.emit([name for name, _ in LANES.values()], True)
+            if not window.docks.is_open("sheet"):
+                window.docks.show("vitals")
+
+    workspace.jobs.run(_TITLE, work, done)
+
+
+def export(window: "MainWindow") -> None:
+    workspace = window.workspace
+    chosen = QFileDialog.getExistingDirectory(
+        window, "Export into a folder", str(workspace.session.path.parent)
+    )
+    if not chosen:
+        return
+    folder, document = Path(chosen), workspace.document
+
+    def write() -> None:
+        workspace.jobs.run(
+            "Exporting heartbeats and breaths",
+            lambda progress: write_vitals(document, folder),
+            lambda result: workspace.said.emit(f"Wrote the beats, breaths, rates and pauses to {folder}."),
+        )
+
+    if taken := [name for name in TABLES[:4] if (folder / name).exists()]:
+        question = kit.label(f"{folder} already holds {', '.join(taken)}.", wrap=True)
+        kit.dialog(window, "Replace files?", kit.column(question), "Replace", write)
+    else:
+        write()
