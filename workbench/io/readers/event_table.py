@@ -1,22 +1,54 @@
-"""Any delimited table of events."""
+"""Any delimited table of events: start and end, start and duration, or moments with labels."""
 
-import csv
-from pathlib import Path
+from collections.abc import Sequence
 
-from workbench.io.readers.contract import Contents, Reader, ReadOptions
-from workbench.model.progress import Progress
-from workbench.model.segments import SCRATCH, Segment
+from workbench.io.readers.contract import Contents
+from workbench.io.text.dialect import VALUES, Kind, is_blank, is_comment, kind_of, split
+from workbench.io.text.event_header import EventHeader, find_header, has_spans
+from workbench.io.text.event_rows import event_rows
+from workbench.io.text.events import events_of, read_events
+from workbench.io.text.reader import text_reader
+from workbench.io.text.text import Text
 
-
-def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
-    with path.open(newline="", encoding="utf-8-sig") as file:
-        events = [
-            Segment(float(row["start_s"]), float(row["end_s"]), row.get("label", SCRATCH))
-            for row in csv.DictReader(file)
-        ]
-    return Contents(format="event-table", events=events)
+_POINT_LABELS = {"beats": "beat", "breaths": "breath"}
 
 
-READER = Reader(
-    name="event-table", recognises=lambda path, head: b"start_s,end_s" in head, read=_read, order=80
-)
+def _header(lines: Sequence[str]) -> EventHeader | None:
+    return find_header(lines, lambda header: has_spans(header) or _has_points(header, lines))
+
+
+def _has_points(header: EventHeader, lines: Sequence[str]) -> bool:
+    """Times with nothing but words beside them. Numbers beside them would be a recording."""
+    column = header.parts.get("start", header.parts.get("time"))
+    below = [line for line in lines[header.n_lines :][:50] if not is_blank(line) and not is_comment(line)]
+    rows = [split(line, header.delimiter) for line in below]
+    if column is None or not all(kind_of(row[column]) in VALUES for row in rows[:3] if len(row) > column):
+        return False
+    if len(header.titles) == 1:
+        return header.n_lines == 1 and all(len(split(line, ",")) == 1 and "\t" not in line for line in below)
+    label = header.parts.get("label")
+    if label is None or (
+        rows and not any(kind_of(row[label]) is Kind.TEXT for row in rows if len(row) > label)
+    ):
+        return False
+    others = [cell for row in rows for n, cell in enumerate(row) if n not in header.parts.values()]
+    timed = [n for n, title in enumerate(header.titles) if "elapsed" in title]
+    return "start" in header.parts or bool(timed) or not any(kind_of(cell) is Kind.NUMBER for cell in others)
+
+
+def _read(text: Text) -> Contents:
+    lines = text.peek()
+    header = _header(lines)
+    cut = header and text.unfinished and len(lines) == header.n_lines
+    if header is None or (
+        cut and (len(header.titles) - 1 not in header.parts.values() or not has_spans(header))
+    ):
+        raise text.error("it breaks off inside its header. Export or copy the file again.")
+    if has_spans(header):
+        return read_events(text, header, "event-table")
+    rows, units = event_rows(text, header)
+    label = _POINT_LABELS.get(text.path.name.split(".")[0].lower(), "mark")
+    return events_of(text, header, rows, "event-table", units=units, unlabelled=label)
+
+
+READER = text_reader("event table", _header, _read, order=80)
