@@ -43,18 +43,18 @@ def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = 
     still = still & np.isfinite(values).all(axis=0)
     if still.sum() < 12 * RATE_HZ:
         return nothing
-    wave = _combined(_levelled(values, still), still, signs)
+    wave = _combined(_levelled(values, still, is_flow), still, signs)
     still = _without_shifts(wave, still, _depth(wave, still, 6.0))
     if still.sum() < 12 * RATE_HZ:
         return nothing
-    wave = _combined(_levelled(values, still), still, signs)
+    wave = _combined(_levelled(values, still, is_flow), still, signs)
     breathing_hz = _usual_frequency_hz(wave, still)
     # Harmonics would split a breath in two, and the heartbeat would ripple on it.
     top_hz = round(min(max(1.9 * breathing_hz, 0.3), 0.9) * 20) / 20
     wave = filtered(wave, _smoothing(top_hz))
     depth = _depth(wave, still, 1.2 / breathing_hz)
     flat = _flat_spans(wave, still, depth)
-    times_s, sizes = _breaths(wave, still, depth, is_flow)
+    times_s, sizes = (_crossings if is_flow else _peaks)(wave, still, depth)
     keep = ~within(times_s, flat)
     times_s, sizes = times_s[keep], sizes[keep]
     spans = subtract(spans_of(still, RATE_HZ), flat)
@@ -90,20 +90,23 @@ def _smoothing(top_hz: float) -> Floats:
     return low_pass(top_hz, RATE_HZ, 1.3 / top_hz)
 
 
-def _levelled(values: Floats, still: Mask) -> Floats:
-    """Each still stretch less its own drifting level, since a movement leaves the level somewhere else."""
+def _levelled(values: Floats, still: Mask, is_flow: bool) -> Floats:
+    """The still samples less their drifting level. A movement shifts the level of a load, not of a flow."""
     runs = true_runs(still)
     lengths = runs[:, 1] - runs[:, 0]
-    first, stop = np.repeat(runs, lengths, axis=0).T
-    places = np.flatnonzero(still)
-    reach = round(6 * RATE_HZ)
+    ends = np.cumsum(lengths)
+    first, stop = (0, ends[-1]) if is_flow else (np.repeat(ends - lengths, lengths), np.repeat(ends, lengths))
+    reach = round((20 if is_flow else 6) * RATE_HZ)
+    places = np.arange(ends[-1])
     low, high = np.maximum(places - reach, first), np.minimum(places + reach + 1, stop)
-    level = np.where(still, values, 0).astype(np.float64)
-    total = np.zeros((len(values), len(still) + 1))
+    level = values[:, still].astype(np.float64)
+    total = np.zeros((len(values), len(places) + 1))
     for _ in range(2):
         np.cumsum(level, axis=1, out=total[:, 1:])
-        level[:, places] = (total.take(high, axis=1) - total.take(low, axis=1)) / (high - low)
-    return np.where(still, values - level, 0)
+        level = (total.take(high, axis=1) - total.take(low, axis=1)) / (high - low)
+    levelled = np.zeros(values.shape)
+    levelled[:, still] = values[:, still] - level
+    return levelled
 
 
 def _combined(values: Floats, still: Mask, signs: Floats) -> Floats:
@@ -164,7 +167,19 @@ def _shallow(wave: Floats, depth: Floats, flat: Spans, period_s: float) -> Mask:
     return shallow
 
 
-def _breaths(wave: Floats, still: Mask, depth: Floats, is_flow: bool) -> tuple[NDArray[np.float64], Floats]:
+def _crossings(flow: Floats, still: Mask, depth: Floats) -> tuple[NDArray[np.float64], Floats]:
+    """The time and the depth of each fall of a flow from clearly above zero to clearly below."""
+    side = np.where(np.abs(flow) > _SMALLEST_BREATH / 2 * depth, np.sign(flow), 0)
+    marked = np.flatnonzero((side != 0) | ~still)
+    side = (side * still)[marked]
+    falls = (side[:-1] > 0) & (side[1:] < 0)
+    above, below = marked[:-1][falls], marked[1:][falls]
+    places = above + (below - above) * flow[above] / (flow[above] - flow[below])
+    # How steeply it falls stands for the depth, as a movement may have cut off the peak.
+    return places / RATE_HZ, _swing(flow, 1.6)[np.rint(places).astype(np.intp)]
+
+
+def _peaks(wave: Floats, still: Mask, depth: Floats) -> tuple[NDArray[np.float64], Floats]:
     """The time and the depth of each swing up and down that is large enough."""
     rising = np.diff(wave) > 0
     turns = np.flatnonzero(rising[1:] != rising[:-1]) + 1
@@ -174,17 +189,7 @@ def _breaths(wave: Floats, still: Mask, depth: Floats, is_flow: bool) -> tuple[N
         for top, bottom in _swings(wave[places].tolist(), (_SMALLEST_BREATH * depth[places]).tolist()):
             tops.append(places[top])
             bottoms.append(places[bottom])
-    if not tops:
-        return np.empty(0), np.empty(0)
-    high, low = np.array(tops), np.array(bottoms)
-    if not is_flow:
-        return peak_places(wave, high) / RATE_HZ, wave[high] - wave[low]
-    # Halfway down from the peak of the flow, which no drift of the level can move.
-    middle = (wave[high] + wave[low]) / 2
-    after = high + (wave.take(high[:, None] + np.arange(64), mode="clip") < middle[:, None]).argmax(axis=1)
-    places_s = (after - (middle - wave[after]) / np.maximum(wave[after - 1] - wave[after], TINY)) / RATE_HZ
-    found = after > high
-    return places_s[found], (wave[high] - wave[low])[found]
+    return peak_places(wave, np.array(tops, np.intp)) / RATE_HZ, wave[tops] - wave[bottoms]
 
 
 def _swings(levels: list[float], smallest: list[float]) -> list[tuple[int, int]]:
@@ -228,4 +233,8 @@ def _regular_spans(times_s: Floats, sizes: Floats, spans: Spans) -> Spans:
     # Sound breaths vouch for the still time within a few breaths of them.
     vouched = union(intervals[~bad] + usual_s[~bad, None] * np.array([-4, 4]))
     doubted = union(intervals[bad], bridge_s=1e-9) + np.array([0.01, -0.01])
-    return subtract(intersect(spans, vouched), doubted)
+    # Breathing goes on through a cough or a twitch; if no breath is missing there, that interval counts too.
+    pairs = np.column_stack([times_s[:-1], times_s[1:]])
+    on_time = np.abs(np.log(np.diff(times_s) / np.interp(times_s[1:], ends_s, usual_s))) < 0.2
+    bridges = pairs[on_time & (span[:-1] != span[1:])]
+    return subtract(intersect(np.concatenate([spans, bridges]), vouched), doubted)

@@ -33,9 +33,11 @@ def find_beats(values: Floats, still: Mask, top_hz: float, breathing_hz: float |
     nothing = Cycles(waveform=np.zeros(len(still) // 2), rate_hz=VIEW_RATE_HZ)
     if still.sum() < 8 * INPUT_RATE_HZ:
         return nothing
+    if breathing_hz and not _breathing_dwarfs(values, still):
+        breathing_hz = None
     views, bands = heart_views(values, still, top_hz, breathing_hz)
     keep = still[::2]
-    track = track_period(views, keep)
+    track = track_period(views, keep, breathing_hz)
     times_s = np.arange(len(keep)) / VIEW_RATE_HZ
     lasting = np.minimum(track.repeats, running(median, track.repeats, 31)) >= _FAINT_REPEAT
     usable = keep & (np.interp(times_s, track.times_s, lasting | (track.repeats >= _CLEAR_REPEAT)) > 0.5)
@@ -68,6 +70,15 @@ def find_beats(values: Floats, still: Mask, top_hz: float, breathing_hz: float |
         usable=subtract(spans, _doubtful(beats_s, spans)),
         band_hz=bands[int(track.weights.argmax())],
     )
+
+
+def _breathing_dwarfs(values: Floats, still: Mask) -> bool:
+    """Whether the signal changes much more over a second than it bends within a fifth of one."""
+    coarse = np.where(still[::5], values[:, ::5], np.nan)
+    slow, fast = (
+        np.nansum(np.square(each)) for each in (coarse[:, 10:] - coarse[:, :-10], np.diff(coarse, 2))
+    )
+    return bool(slow > fast)
 
 
 def _samples(times_s: Floats) -> NDArray[np.intp]:

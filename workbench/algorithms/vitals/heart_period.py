@@ -27,7 +27,7 @@ class PeriodTrack:
     weights: Floats  # of the views; they sum to 1
 
 
-def track_period(views: Floats, still: Mask) -> PeriodTrack:
+def track_period(views: Floats, still: Mask, breathing_hz: float | None) -> PeriodTrack:
     power, still_power = _window_power(views), _window_power(still.astype(np.float32))
     cosines = _cosines()
     # Only pairs of still samples add to a lag, so each lag is scaled by how many there are.
@@ -39,11 +39,14 @@ def track_period(views: Floats, still: Mask) -> PeriodTrack:
     at_period = correlation[:, :, 0]
 
     weights = _weights(at_period.max(axis=-1) @ share / (share.sum() + TINY))
-    path = _best_path(_salience(np.tensordot(weights, correlation, 1)) * share[:, None])
+    suspicion = _suspicion(breathing_hz)
+    path = _best_path((_salience(np.tensordot(weights, correlation, 1)) - suspicion) * share[:, None])
     # Now that the period is known, a view is worth what it shows at that period.
     on_path = at_period[:, np.arange(len(path)), path]
     weights = _weights(on_path @ share / (share.sum() + TINY))
-    repeats = running(np.sum, weights @ on_path * share, 7) / np.maximum(running(np.sum, share, 7), 2.5)
+    repeats = running(np.sum, (weights @ on_path - suspicion[path]) * share, 7) / np.maximum(
+        running(np.sum, share, 7), 2.5
+    )
     times_s = np.arange(len(path)) * _HOP / VIEW_RATE_HZ
     return PeriodTrack(times_s=times_s, periods_s=PERIODS_S[path], repeats=repeats, weights=weights)
 
@@ -67,6 +70,13 @@ def _cosines() -> NDArray[np.float32]:
 def _weights(repeats: Floats) -> Floats:
     weights = np.maximum(repeats - 0.15, 0.01) ** 2
     return weights / weights.sum()
+
+
+def _suspicion(breathing_hz: float | None) -> Floats:
+    """What remains of the breath's harmonics passes for a slow heart, which must therefore repeat better."""
+    if breathing_hz is None:
+        return np.zeros(len(PERIODS_S))
+    return np.interp(1 / (PERIODS_S * breathing_hz), [2.4, 3.6], [0.2, 0.0])
 
 
 def _salience(correlation: Floats) -> Floats:

@@ -40,12 +40,15 @@ def is_envelope(band: Band) -> bool:
 def heart_views(
     values: Floats, still: Mask, top_hz: float, breathing_hz: float | None
 ) -> tuple[NDArray[np.float32], list[Band]]:
-    """(views, samples) at `VIEW_RATE_HZ` with unit power, and the band of each. None lies above `top_hz`."""
+    """(views, samples) at `VIEW_RATE_HZ` with unit power, and the band of each. None lies above `top_hz`.
+
+    Give `breathing_hz` only where breathing dwarfs the heartbeat; its shape is then taken out first.
+    """
     count = values.shape[1]
     half = count // 2
     steps = bridged_steps(values, still)
     spectrum = spectrum_of(steps)
-    if breathing_hz is not None and _breathing_dwarfs(spectrum, breathing_hz):
+    if breathing_hz is not None:
         spectrum = spectrum_of(steps - _breathing_shape(steps, spectrum, breathing_hz) * still)
     spectrum = _whitened(spectrum)
     keep = still[::2]
@@ -108,13 +111,6 @@ def _tones(size: Floats) -> Mask:
     lone = size > 3 * np.maximum(around[:, :20].max(axis=1), around[:, -20:].max(axis=1))
     lone[: round(5 / _BIN_HZ)] = False
     return widened(lone, 5)
-
-
-def _breathing_dwarfs(spectrum: NDArray, breathing_hz: float) -> bool:
-    frequencies_hz = np.linspace(0, INPUT_RATE_HZ / 2, spectrum.shape[1])[1:]
-    power = np.square(np.abs(spectrum[:, 1:]).sum(axis=0) / frequencies_hz)
-    split = np.searchsorted(frequencies_hz, 1.5 * breathing_hz)
-    return bool(power[split // 3 : split].sum() > power[split:].sum())
 
 
 def _breathing_shape(steps: Floats, spectrum: NDArray, breathing_hz: float) -> Floats:
