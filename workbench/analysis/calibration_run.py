@@ -130,8 +130,8 @@ def _calibration(
     if taps and live:
         gains[live], polarities[live] = _from_taps(taps, live)
     elif len(live) > 1 and signals[0].role in LEG_ROLES:
-        pick = np.ix_(np.arange(len(night.slow)), live, live)
-        balance = balance_legs(night.slow[pick], night.fast[pick], [signals[each].role for each in live])
+        slow, fast = (each[:, live][:, :, live] for each in (night.slow, night.fast))
+        balance = balance_legs(slow, fast, [signals[each].role for each in live])
         if balance.gains is None:
             notes.append(
                 "The recording shows too little breathing to compare the legs, so the gains stay at 1."

@@ -52,7 +52,8 @@ def heart_views(
         spectrum = spectrum_of(steps - _breathing_shape(steps, spectrum, breathing_hz) * still)
     spectrum = _whitened(spectrum)
     keep = still[::2]
-    views, bands = [], []
+    views: list[Floats] = []
+    bands: list[Band] = []
     for band in WAVE_BANDS_HZ[: 1 + (top_hz > 4)]:
         passed = spectrum[:, : half // 2 + 1] * _gains(count, band[0], min(band[1], top_hz))[: half // 2 + 1]
         weights = main_direction(passed.view(np.float32))

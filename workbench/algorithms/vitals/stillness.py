@@ -12,7 +12,7 @@ MOVING = 2.0  # times the amplitude of the largest heartbeats at rest
 _SECOND = round(1 / FRAME_S)
 
 
-def live_channels(values: Floats) -> tuple[Mask, median, Floats]:
+def live_channels(values: Floats) -> tuple[Mask, Floats]:
     """Which rows vary, and those rows with NaN where one is stuck: rounding would pass for a rhythm."""
     seconds = values.reshape(len(values), -1, 100)
     high, low = seconds.max(axis=-1), seconds.min(axis=-1)

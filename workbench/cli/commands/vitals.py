@@ -108,15 +108,15 @@ def _print(document: "Document", as_json: bool) -> None:
             number(sensor.epochs_percent, 0),
             "{:.2g}-{:.2g}".format(*sensor.band_hz) if sensor.band_hz else "",
             number(sensor.snr_db, 0),
-            number(sensor.agreement and sensor.agreement.mean_absolute_error, 2),
-            number(sensor.agreement and sensor.agreement.bias, 2),
+            number(sensor.agreement.mean_absolute_error if sensor.agreement else None, 2),
+            number(sensor.agreement.bias if sensor.agreement else None, 2),
         ]
         for sensor in sensors
     ]
     columns = len(header) if any(sensor.agreement for sensor in sensors) else len(header) - 2
     print_table(header[:columns], [row[:columns] for row in rows])
     for sensor in sensors:
-        if sensor.cells:
+        if sensor.cells and sensor.count:
             click.echo(f"Cells for {sensor.track}: {cell_names(sensor.cells)}")
         if sensor.kind == "breaths" and sensor.count and not sensor.is_reference:
             click.echo(f"Breathing pauses of 10 s or more: {pauses}")

@@ -74,7 +74,7 @@ class HeatMap(QWidget):
         low, high = self._scale or (0.0, 1.0)
         levels = np.nan_to_num((self.frame - low) / ((high - low) or 1.0)).clip(0, 1)
         pixels = self._palette[(levels * 255).astype(np.intp)]
-        pixels[~np.isfinite(self.frame)] = QColor(self._colours.line).getRgb()[:3]
+        pixels[~np.isfinite(self.frame)] = list(bytes.fromhex(self._colours.line[1:]))
         area = self._area()
         bar = QRectF(area.right() + 8, area.top(), _BAR_PX, area.height())
         with QPainter(self) as painter:
