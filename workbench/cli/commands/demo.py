@@ -1,0 +1,50 @@
+"""workbench demo"""
+
+from pathlib import Path
+
+import click
+
+from workbench.cli.terminal import terminal_progress
+
+
+@click.command()
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Where the session and its video go. By default ./scratch-workbench-demo.",
+)
+@click.option("--headless", is_flag=True, help="Open no window; print the results and save a picture.")
+def command(out: Path | None, headless: bool) -> int:
+    """Try the main job on a simulated recording.
+
+    A demo that you have edited is kept, and a new one is made beside it.
+    """
+    from workbench.analysis.demo import FOLDER_NAME, make_demo, picture_of
+    from workbench.cli.window import display_problem, open_window, save_screenshot
+
+    problem = "" if headless else display_problem()
+    if problem:
+        click.echo(f"Warning: {problem}", err=True)
+    with terminal_progress() as progress:
+        path = make_demo(out or Path(FOLDER_NAME), progress)
+    if not (headless or problem):
+        click.echo(f"Opening the simulated recording {path}")
+        return open_window([path])
+    _print_comparison(path)
+    click.echo(f"\nSession: {path}")
+    save_screenshot(path, picture_of(path))
+    click.echo(f"Picture: {picture_of(path)}")
+    return 0
+
+
+def _print_comparison(path: Path) -> None:
+    from workbench.analysis.comparison import compare_all, reference_track
+    from workbench.io.store.session import Session
+    from workbench.reports.comparison_tables import comparison_table
+    from workbench.reports.table_formats import as_plain_text
+
+    with Session.open(path, read_only=True) as session:
+        document = session.document
+    click.echo("A simulated recording of the papers' experiment: 35 bouts of 20 strokes on the cheek.\n")
+    click.echo(as_plain_text([comparison_table(compare_all(document, reference_track(document)), "tracks")]))

@@ -1,0 +1,1 @@
+"""Movements, the plan of the bed, and Shiba's classifier in the window."""

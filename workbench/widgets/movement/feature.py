@@ -1,0 +1,48 @@
+"""What the window offers for movements. The stored P_rl and P_fh become lanes by themselves."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from workbench.widgets.movement.running import find
+from workbench.widgets.shell.feature import Action, Feature, Panel
+
+if TYPE_CHECKING:
+    from workbench.widgets.shell.window import MainWindow
+
+
+def _build(window: "MainWindow") -> QWidget:
+    from workbench.widgets.movement.panel import MovementPanel
+
+    return MovementPanel(window)
+
+
+def _classify(window: "MainWindow") -> None:
+    from workbench.widgets.movement.classifier import ClassifierDialog
+
+    ClassifierDialog(window).show()
+
+
+FEATURE = Feature(
+    actions=(
+        Action(
+            id="movement.find",
+            text="Find movements",
+            menu="Analyse",
+            run=find,
+            tip="Find turnovers, sitting up, bed exits and leg movements, and follow the centre of gravity.",
+            icon="bed-outline",
+            order=31,
+        ),
+        Action(
+            id="movement.classifier",
+            text="Shiba's turnover classifier…",
+            menu="Analyse",
+            run=_classify,
+            tip="Learn the published turnover threshold from labelled sessions, leaving each subject out.",
+            order=38,
+            needs_session=False,
+        ),
+    ),
+    panels=(Panel(id="movement", title="Movement", build=_build, icon="bed-outline"),),
+)
