@@ -53,8 +53,8 @@ def measure_health(signal: Signal, progress: Progress = SILENT) -> Health:
             if hits.any():
                 second = rows[hits.any(axis=1)][0]
                 first_at_s[side] = min(first_at_s[side], block.start_s + second * size / signal.rate_hz)
-        # Hum is steady, so every tenth second tells as much as all of them.
-        sample = seconds[varies][::10].astype(np.float64)
+        # Hum is steady, so a hundred seconds of a block tell as much as all of them.
+        sample = seconds[np.flatnonzero(varies)[:: len(seconds) // 100 + 1]].astype(np.float64)
         sample -= sample.mean(axis=1, keepdims=True)
         tones = [np.square(sample @ basis).sum(axis=1) for basis in bases]
         powers.append(np.column_stack([np.square(sample).sum(axis=1), *tones]) / size)

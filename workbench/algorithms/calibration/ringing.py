@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -103,8 +104,10 @@ def find_taps(signals: Sequence[Signal], start_s: float, end_s: float) -> list[R
 
 def night_ringings(signals: Sequence[Signal], night: Survey) -> list[Ringing]:
     """Ringing after the sleeper's own jolts; empty unless three or more agree on the resonance."""
-    jolts_s = night.jolts_s[np.argsort(-night.jolt_decays)[:40]]
-    fits = [fit for fit in (fit_ringing(signals, float(each)) for each in jolts_s) if fit]
+    # The peaks that die away most, but not only those: in a long night they are all of one kind.
+    ranked = np.argsort(-night.jolt_decays)[: max(len(night.jolts_s) // 4, 80)]
+    tried = (fit_ringing(signals, float(each)) for each in night.jolts_s[ranked[:: len(ranked) // 120 + 1]])
+    fits = list(islice(filter(None, tried), 20))
     logs = np.log([fit.resonance_hz for fit in fits])
     close = np.abs(logs[:, None] - logs) < 0.04
     if not fits or close.sum(axis=1).max() < 3:
