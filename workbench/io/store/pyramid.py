@@ -21,6 +21,11 @@ def bin_sizes(n_samples: int) -> list[int]:
     return sizes
 
 
+def bin_for(samples_per_pixel: float) -> int:
+    """The power of two that gives one to two bins a pixel."""
+    return 1 << max(int(samples_per_pixel).bit_length() - 1, 0)
+
+
 def absent(samples: NDArray[Any], missing: int | None) -> NDArray[np.bool_]:
     if samples.dtype.kind == "f":
         return np.isnan(samples)

@@ -52,6 +52,13 @@ class StoredChannel:
         values[pyramid.absent(raw, self.missing)] = np.nan
         return values
 
+    def value_at(self, own_s: float) -> float:
+        """The nearest sample (of a pressure sheet, its mean); NaN in a gap."""
+        if np.searchsorted(self.timebase.stretches.ravel(), own_s, side="right") % 2 == 0:
+            return math.nan
+        index = int(self.timebase.nearest(own_s))
+        return float(self.values(index, index + 1).mean())
+
     def signal(self, channel: Channel, clock: Clock) -> Signal:
         base = self.timebase
         even = len(base.first) == 1
@@ -75,7 +82,7 @@ class StoredChannel:
         """At most two bins a pixel, on multiples of the bin size so that they stay put while scrolling."""
         base = self.timebase
         pixel_s = (end_s - start_s) / max(pixels, 1)
-        size = 1 << max(int(pixel_s * self._rate_hz).bit_length() - 1, 0)
+        size = pyramid.bin_for(pixel_s * self._rate_hz)
         stretches = base.stretches[(base.stretches[:, 0] <= end_s) & (base.stretches[:, 1] >= start_s)]
         view_first, view_last = base.nearest([start_s, end_s]).tolist()
         view_first, view_stop = (view_first // size - 1) * size, (view_last // size + 2) * size

@@ -31,7 +31,7 @@ class SessionWriter:
     def __init__(self, file: h5py.File, path: Path, document: Document, author: str) -> None:
         self.path = path  # where the session will stand; video links are relative to its folder
         self.document = document
-        self._file, self._author = file, author
+        self._file, self.author = file, author
 
     def add_source(
         self,
@@ -53,7 +53,7 @@ class SessionWriter:
             video=video,
         )
         self.document = replace(self.document, sources={**self.document.sources, source.id: source})
-        layout.append_history(self._file, [HistoryRow(now(), self._author, "Import", name, None, "", kind)])
+        layout.append_history(self._file, [HistoryRow(now(), self.author, "Import", name, None, "", kind)])
         return source
 
     def add_channel(
@@ -92,7 +92,7 @@ class SessionWriter:
 
     def apply(self, edit: Edit) -> None:
         self.document, inverse = edit.apply(self.document)
-        layout.append_history(self._file, Done(now(), self._author, edit, inverse).rows())
+        layout.append_history(self._file, Done(now(), self.author, edit, inverse).rows())
 
     def finish(self, revision: str) -> None:
         assert all(channel.n_samples for channel in self.document.channels.values()), "a sink is unfinished"

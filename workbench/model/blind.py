@@ -1,0 +1,41 @@
+"""Blind scoring. It is part of the document, so that it outlasts a crash and shows in the history."""
+
+from dataclasses import asdict, dataclass
+
+from workbench.model.document import Document
+from workbench.model.edit import Edit, PutSetting
+from workbench.model.errors import InputError
+from workbench.model.track import Track
+from workbench.model.track_edits import add_track, unlocked
+
+BLIND = "blind_scoring"
+
+
+@dataclass(frozen=True)
+class Blind:
+    """While this is set, only `track` may be seen."""
+
+    track: str
+    hide_traces: bool
+
+    @classmethod
+    def of(cls, document: Document) -> "Blind | None":
+        stored = document.settings.get(BLIND)
+        return cls(**stored) if stored and stored["track"] in document.tracks else None
+
+
+def start_blind(document: Document, blind: Blind, author: str) -> Edit:
+    """Begin a new track on the first video's clock, or go on with one that has only been scored blind."""
+    setting = PutSetting(BLIND, asdict(blind))
+    if blind.track not in document.tracks:
+        source_id = document.videos[0].id if document.videos else None
+        track = Track(name=blind.track, author=author, source_id=source_id, blind=True)
+        return Edit("Start blind scoring", (*add_track(document, track).changes, setting), final=True)
+    if not unlocked(document, blind.track).blind:
+        raise InputError(f"Track '{blind.track}' was not scored blind throughout. Choose a new name.")
+    return Edit("Resume blind scoring", (setting,), final=True)
+
+
+def end_blind() -> Edit:
+    # Final, or undo would let someone who has seen the other tracks step back into blind scoring.
+    return Edit("End blind scoring", (PutSetting(BLIND, None),), final=True)

@@ -1,0 +1,1 @@
+"""Stepping through segments and deciding on them."""

@@ -1,0 +1,115 @@
+"""The review queue as a table. Only the rows in sight are ever read."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QTableView
+
+from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segments, Status
+from workbench.widgets.review.scoring import Scoring, segment_words
+from workbench.widgets.shell import kit, theme
+from workbench.widgets.shell.workspace import Workspace
+from workbench.widgets.traces.bars import SIGNS
+
+_Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_TITLES = ("", "Start", "Length", "Sure", "Remarks")
+_WIDEST = ("✓", "00:00:00.0", "Length", "Sure")
+_DISPLAY, _FOREGROUND = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.ForegroundRole.value
+_TOOL_TIP = Qt.ItemDataRole.ToolTipRole.value
+
+
+class _Queue(QAbstractTableModel):
+    def __init__(self, workspace: Workspace, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.segments, self.rows = Segments.of(), np.empty(0, np.intp)
+        self._workspace = workspace
+        self._muted = QColor(theme.colours().muted)
+        self._cells: dict[int, Sequence[str]] = {}
+
+    def replace(self, segments: Segments, rows: np.ndarray) -> None:
+        resized = len(rows) != len(self.rows)
+        if resized:
+            self.beginResetModel()
+        self.segments, self.rows, self._cells = segments, rows, {}
+        if resized:
+            self.endResetModel()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return len(_TITLES)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        return _TITLES[section] if role == _DISPLAY and orientation == Qt.Orientation.Horizontal else None
+
+    def data(self, index: _Index, role: int = _DISPLAY) -> Any:
+        if role == _DISPLAY:
+            if index.row() not in self._cells:
+                self._cells[index.row()] = self._words(index.row())
+            return self._cells[index.row()][index.column()]
+        if role == _FOREGROUND and not self.segments.standing[self.rows[index.row()]]:
+            return self._muted
+        if role == _TOOL_TIP:
+            return kit.plain_tip(segment_words(self._workspace, self.segments[self.rows[index.row()]]))
+        return None
+
+    def _words(self, place: int) -> Sequence[str]:
+        segment = self.segments[self.rows[place]]
+        label = {SCRATCH: "", POSSIBLE_SCRATCH: "near miss"}.get(
+            segment.label, segment.label.replace("_", " ")
+        )
+        remarks = (segment.flag and f"⚑ {segment.flag}", label, segment.site, segment.note)
+        return (
+            "" if segment.status == Status.PROPOSED else SIGNS[segment.status],
+            self._workspace.time_text(segment.start_s),
+            f"{segment.duration_s:.1f} s",
+            "" if segment.confidence is None else f"{segment.confidence:.2f}",
+            " · ".join(dict.fromkeys(filter(None, remarks))),
+        )
+
+
+class SegmentList(QTableView):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._scoring = workspace, workspace.service(Scoring)
+        self._queue = _Queue(workspace, self)
+        self._following = False
+        self.setModel(self._queue)
+        kit.tidy_table(self, "Segments")
+        self.setMinimumHeight(80)
+        self.horizontalHeader().setMinimumSectionSize(10)
+        for column, widest in enumerate(_WIDEST):
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 14)
+        self._scoring.queue_changed.connect(self._follow)
+        self._follow()
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        super().selectionChanged(selected, deselected)
+        if not self._following and selected.indexes():
+            self._scoring.choose(self._queue.segments[self._queue.rows[selected.indexes()[0].row()]])
+
+    def keyboardSearch(self, search: str) -> None:
+        """Letters are commands here, not a search."""
+
+    def _follow(self) -> None:
+        track, segment, rows = self._workspace.track, self._workspace.segment, self._scoring.rows
+        self._following = True
+        try:
+            self._queue.replace(track.segments if track else Segments.of(), rows)
+            places = np.flatnonzero(rows == track.segments.row_of(segment.id)) if track and segment else []
+            if len(places):
+                self.selectRow(int(places[0]))
+                self.scrollTo(
+                    self._queue.index(min(int(places[0]) + 2, len(rows) - 1), 0)
+                )  # show what is coming
+                self.scrollTo(self._queue.index(int(places[0]), 0))
+            else:
+                self.clearSelection()
+            self.viewport().update()
+        finally:
+            self._following = False

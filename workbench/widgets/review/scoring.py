@@ -1,0 +1,250 @@
+"""Scoring as the window does it: edits on the selection, and stepping through the review queue."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QObject, Signal
+
+from workbench.model import segment_edits
+from workbench.model.document import Document, free_name
+from workbench.model.edit import Edit
+from workbench.model.errors import InputError
+from workbench.model.review import ReviewFilter
+from workbench.model.segments import SCRATCH, Segment
+from workbench.model.timetext import length_text
+from workbench.model.track import Track
+from workbench.model.track_edits import add_track
+from workbench.widgets.shell.workspace import Workspace
+
+_REPLAY_MARGIN_S = 1.0
+
+
+def segment_words(workspace: Workspace, segment: Segment) -> str:
+    measured = segment.measurements
+    parts = (
+        segment.flag and f"Flag: {segment.flag}",
+        f"{segment.label.replace('_', ' ')}, {segment.status}",
+        f"{workspace.time_text(segment.start_s)} for {length_text(segment.duration_s)}",
+        segment.site,
+        "strokes" in measured and f"{measured['strokes']} strokes",
+        segment.confidence is not None and f"confidence {segment.confidence:.2f}",
+        segment.note and f"Note: {segment.note}",
+    )
+    return "  ·  ".join(part for part in parts if part)
+
+
+class Scoring(QObject):
+    queue_changed = Signal()
+    drafted = Signal(object)  # the span being marked, or None
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.loop = False
+        self.marked_s: float | None = None  # the start of a segment whose end is still to come
+        self._workspace = workspace
+        self._filter = ReviewFilter(**workspace.memory.get("filter", {}))
+        self._queue: tuple[tuple[Any, ...], NDArray[np.intp], NDArray[np.bool_]] | None = None
+        workspace.timeline.cursor_moved.connect(self._show_mark)
+        for changed in (workspace.changed, workspace.selection_changed, workspace.mode_changed):
+            changed.connect(self.queue_changed)
+
+    # The queue
+
+    @property
+    def filter(self) -> ReviewFilter:
+        if self._workspace.clinician:
+            return ReviewFilter(flagged=True)
+        return ReviewFilter() if self._workspace.blind else self._filter
+
+    def set_filter(self, chosen: ReviewFilter) -> None:
+        self._filter = chosen
+        self._workspace.memory["filter"] = vars(chosen)
+        self.queue_changed.emit()
+
+    @property
+    def rows(self) -> NDArray[np.intp]:
+        """The active track's rows that pass the filter, in the order of review."""
+        order, passes = self._order_and_passes()
+        return order[passes]
+
+    def choose(self, segment: Segment) -> None:
+        """Frame a segment of the active track, cue the video, and loop it if that is switched on."""
+        workspace = self._workspace
+        if workspace.track:
+            workspace.playback.pause()
+            workspace.select(workspace.track.name, segment.id, frame=True)
+            if self.loop:
+                self.replay()
+            if following := self._neighbour(1):
+                workspace.upcoming.emit(following.start_s)
+
+    def step(self, direction: int) -> None:
+        if segment := self._neighbour(direction):
+            self.choose(segment)
+        else:
+            self._workspace.said.emit(
+                f"There is no {'later' if direction > 0 else 'earlier'} segment in the list."
+            )
+
+    def replay(self) -> None:
+        if segment := self._workspace.segment:
+            span_s = (segment.start_s - _REPLAY_MARGIN_S, segment.end_s + _REPLAY_MARGIN_S)
+            self._workspace.playback.play(span_s, loop=self.loop)
+
+    def toggle_loop(self) -> None:
+        self.loop = not self.loop
+        if self.loop:
+            self.replay()
+        else:
+            self._workspace.playback.pause()
+
+    # Edits
+
+    def decide(self, edit: Callable[[Document, str, Segment], Edit]) -> None:
+        """Edit the selected segment, then go on to the next."""
+        following = self._neighbour(1)  # found first, since the edit may take this one out of the queue
+        if not self.edit(edit):
+            return
+        if following:
+            self.choose(following)
+            return
+        self._workspace.playback.pause()
+        assert self._workspace.track
+        left = int(self._workspace.track.segments.undecided[self.rows].sum())
+        ending = f"{left} in it are still undecided." if left else "Everything in it is decided."
+        self._workspace.said.emit(f"That was the last segment in the list. {ending}")
+
+    def edit(self, edit: Callable[..., Edit], *arguments: Any, **fields: Any) -> bool:
+        """Apply one of `segment_edits` to the selected segment."""
+        track, segment = self._workspace.track, self._workspace.segment
+        if track is None or segment is None:
+            return False
+        return self._workspace.apply(
+            lambda document: edit(document, track.name, segment, *arguments, **fields)
+        )
+
+    def flag(self) -> None:
+        reason = f"flagged by {self._workspace.session.author}"
+        self.decide(lambda document, track, segment: segment_edits.flag(document, track, segment, reason))
+
+    def resize(self, start_s: float, end_s: float) -> None:
+        self.edit(segment_edits.resize, start_s, end_s)
+
+    def split(self) -> None:
+        workspace, cursor_s = self._workspace, self._workspace.timeline.cursor_s
+        track, segment = workspace.track, workspace.segment
+        if track and not (segment and segment.start_s < cursor_s < segment.end_s):
+            for row in track.segments.touching(cursor_s, cursor_s)[:1]:
+                workspace.select(track.name, track.segments[row].id)
+        self.edit(segment_edits.split, cursor_s)
+
+    def add(self, start_s: float, end_s: float) -> None:
+        """Add to the active track; with none, to a new one named after the scorer."""
+        workspace = self._workspace
+        author = workspace.session.author
+        track = workspace.track or Track(name=free_name(author, workspace.document.tracks), author=author)
+        segment = Segment(start_s, end_s, _label_for_new(track, start_s))
+        if (
+            track.topic != "scratch"
+            and len(track.segments)
+            and not np.ptp(track.segments.spans, axis=1).any()
+        ):
+            segment = Segment(start_s, start_s, segment.label)  # a track of beats gets another beat
+
+        def edit(document: Document) -> Edit:
+            if end_s - start_s < segment_edits.SHORTEST_S:
+                raise InputError("A segment must end after it starts. Play or move the cursor in between.")
+            if track.name in document.tracks:
+                return segment_edits.add(document, track.name, segment)
+            making = add_track(document, track)
+            adding = segment_edits.add(making.apply(document)[0], track.name, segment)
+            return Edit(adding.action, making.changes + adding.changes)
+
+        if workspace.apply(edit):
+            workspace.select(track.name, segment.id)
+
+    def set_start(self) -> None:
+        """Move the selected segment's start to the cursor; away from it, begin a new segment."""
+        segment, cursor_s = self._selected_in_view(), self._workspace.timeline.cursor_s
+        if segment and cursor_s < segment.end_s and self.marked_s is None:
+            self.resize(cursor_s, segment.end_s)
+        else:
+            self.begin_mark()
+            self._workspace.said.emit("Start marked. Press ] where it ends, or Esc to drop it.")
+
+    def set_end(self) -> None:
+        segment, cursor_s = self._selected_in_view(), self._workspace.timeline.cursor_s
+        if self.marked_s is not None:
+            self.end_mark()
+        elif segment:
+            self.resize(segment.start_s, cursor_s)
+        else:
+            self._workspace.said.emit("Mark a start with [ first, or select a segment.")
+
+    def begin_mark(self) -> None:
+        self.marked_s = self._workspace.timeline.cursor_s
+        self._show_mark()
+
+    def end_mark(self) -> None:
+        if (span_s := self.take_mark()) is not None:
+            self.add(*span_s)
+
+    def take_mark(self) -> tuple[float, float] | None:
+        """End the marking, and give the span from the mark to the cursor."""
+        span_s = self._mark_span_s()
+        self.marked_s = None
+        self.drafted.emit(None)
+        return span_s
+
+    def let_go(self) -> None:
+        if self.take_mark() is None and self._workspace.track:
+            self._workspace.select(self._workspace.track.name)
+
+    def _mark_span_s(self) -> tuple[float, float] | None:
+        cursor_s = self._workspace.timeline.cursor_s
+        return None if self.marked_s is None else (min(self.marked_s, cursor_s), max(self.marked_s, cursor_s))
+
+    def _show_mark(self) -> None:
+        if self.marked_s is not None:
+            self.drafted.emit(self._mark_span_s())
+
+    def _selected_in_view(self) -> Segment | None:
+        segment, timeline = self._workspace.segment, self._workspace.timeline
+        return (
+            segment
+            if segment and segment.end_s >= timeline.start_s and segment.start_s <= timeline.end_s
+            else None
+        )
+
+    def _order_and_passes(self) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+        document, track, chosen = self._workspace.document, self._workspace.track, self.filter
+        inputs = (self._workspace.session.revision, track and track.name, chosen)
+        if self._queue is None or self._queue[0] != inputs:
+            track = track or Track(name="")
+            order = chosen.order(track)
+            self._queue = (inputs, order, chosen.passes(document, track)[order])
+        return self._queue[1:]
+
+    def _neighbour(self, direction: int) -> Segment | None:
+        """The queue's next segment from the selected one, else from the cursor."""
+        track, segment = self._workspace.track, self._workspace.segment
+        if track is None:
+            return None
+        order, passes = self._order_and_passes()
+        places = np.arange(len(order))
+        if segment:
+            ahead = (places - np.flatnonzero(order == track.segments.row_of(segment.id))[0]) * direction > 0
+        elif self.filter.least_sure_first:
+            ahead = np.ones(len(order), bool)
+        else:
+            ahead = (track.segments.spans[:, 0] >= self._workspace.timeline.cursor_s) == (direction > 0)
+        candidates = order[passes & ahead][::direction]
+        return track.segments[candidates[0]] if len(candidates) else None
+
+
+def _label_for_new(track: Track, start_s: float) -> str:
+    if track.topic == "scratch" or not len(track.segments):
+        return SCRATCH
+    return track.segments.columns["label"][np.abs(track.segments.spans[:, 0] - start_s).argmin()]

@@ -1,0 +1,140 @@
+"""The two strips under the traces: playing and deciding, and the live figures."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QFrame
+
+from workbench.analysis.comparison import compare_tracks
+from workbench.analysis.summary import summarise
+from workbench.model.timetext import length_text
+from workbench.widgets.review.scoring import segment_words
+from workbench.widgets.shell import kit, theme
+from workbench.widgets.shell.timeline import SPEEDS
+
+if TYPE_CHECKING:
+    from workbench.widgets.shell.window import MainWindow
+
+
+def figure(value: float | None, form: str) -> str:
+    return "undefined" if value is None else form.format(value).replace("-", "−")
+
+
+class ScoringStrip(QFrame):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self.setObjectName("strip")
+        self._workspace = workspace = window.workspace
+        button = window.commands.button
+        self._icons = {False: theme.icon("play"), True: theme.icon("pause")}
+        self._play = kit.icon_button(
+            "play", "Play or pause", workspace.playback.toggle, "Play or pause (Space)"
+        )
+        self._speed = kit.combo(
+            "Speed", [(f"{speed:g}×", speed) for speed in SPEEDS], "Speed (Shift+Up, Shift+Down)"
+        )
+        self._speed.setMinimumContentsLength(3)
+        self._speed.activated.connect(self._choose_speed)
+        self._time = kit.Line()
+        self._time.setAccessibleName("Time at the cursor")
+        self.words = kit.Line()
+        self.words.setAccessibleName("Selected segment")
+        self._flag = button("score.flag")
+        controls = kit.row(
+            self._play,
+            self._speed,
+            button("go.replay", text=False),
+            button("go.loop", text=False),
+            self._time,
+            button("go.previous", text=False),
+            button("go.next", text=False),
+            button("score.accept"),
+            button("score.reject"),
+            self._flag,
+        )
+        page = kit.column(controls, self.words)
+        page.setContentsMargins(8, 3, 8, 4)
+        page.setSpacing(2)
+        self.setLayout(page)
+        workspace.playback.changed.connect(self._show_playback)
+        workspace.timeline.cursor_moved.connect(self._show_time)
+        for changed in (workspace.changed, workspace.selection_changed, workspace.mode_changed):
+            changed.connect(self._show_segment)
+        self._show_playback()
+        self._show_segment()
+
+    def _choose_speed(self) -> None:
+        self._workspace.playback.set_speed(self._speed.currentData())
+
+    def _show_playback(self) -> None:
+        playback = self._workspace.playback
+        self._play.setIcon(self._icons[playback.playing])
+        self._speed.setCurrentIndex(self._speed.findData(playback.speed))
+        self._show_time()
+
+    def _show_time(self) -> None:
+        workspace = self._workspace
+        self._time.say(
+            workspace.time_text(workspace.timeline.cursor_s, 1 if workspace.playback.playing else 3)
+        )
+
+    def _show_segment(self) -> None:
+        workspace, segment = self._workspace, self._workspace.segment
+        if segment:
+            self.words.say(segment_words(workspace, segment))
+        elif workspace.track and len(workspace.track.segments):
+            self.words.say("No segment is selected. Click one, or press N for the next.")
+        else:
+            self.words.say(
+                "To mark scratching, hold H while it plays, or press [ at its start and ] at its end."
+            )
+        if workspace.clinician != self._flag.isHidden():
+            self._flag.setHidden(workspace.clinician)
+        self._show_time()
+
+
+class FiguresStrip(QFrame):
+    """The result track's TST% and its agreement with the reference, after every edit."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self.setObjectName("strip")
+        self._workspace = workspace = window.workspace
+        self.own, self.agreement = kit.Line("heading"), kit.Line()
+        self.own.setAccessibleName("Scratching time")
+        self.agreement.setAccessibleName("Agreement with the reference")
+        page = kit.column(self.own, self.agreement)
+        page.setContentsMargins(8, 4, 8, 4)
+        page.setSpacing(1)
+        self.setLayout(page)
+        workspace.changed.connect(self._update)
+        workspace.mode_changed.connect(self._update)
+        self._update()
+
+    def _update(self) -> None:
+        workspace, document = self._workspace, self._workspace.document
+        reference = None if workspace.blind else document.reference
+        track = workspace.track if workspace.blind else document.result or reference
+        simulated = "Simulated data  ·  " * document.simulated
+        if track is None:
+            self.own.say(f"{simulated}No scratching is scored yet.")
+            self.agreement.say("Press Detect, or import a table of events.")
+            return
+        night = summarise(document, track)
+        self.own.say(
+            f"{simulated}{track.name}: TST% {figure(night.tst_percent, '{:.2f}')}  ·  {length_text(night.tst_s or 0)} "
+            f"of {length_text(night.tm_s)} measured  ·  {night.bouts} bouts"
+        )
+        if workspace.blind:
+            self.agreement.say("Agreement is hidden while you score blind.")
+        elif reference is None or reference is track:
+            self.agreement.say(
+                "Nothing to compare yet. The Tracks menu chooses the result and the reference."
+            )
+        else:
+            found = compare_tracks(document, track, reference)
+            self.agreement.say(
+                f"Against {reference.name} (TST% {figure(found.reference_tst_percent, '{:.2f}')}):  "
+                f"RMSE {figure(found.rmse_s, '{:.2f} s')}  ·  error {figure(found.tst_error_points, '{:+.2f} points')}"
+                f"  ·  F1 {figure(found.f1, '{:.3f}')}  ·  {found.matched} matched, {found.missed} missed, "
+                f"{found.extra} extra"
+            )

@@ -1,0 +1,1 @@
+"""The window frame that every feature plugs into."""

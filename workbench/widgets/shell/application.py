@@ -1,0 +1,107 @@
+"""Starting Qt, and running the window or taking its picture."""
+
+import gc
+import signal
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QCoreApplication, QEvent, QTimer
+from PySide6.QtWidgets import QApplication
+
+from workbench.io.files import replacing
+from workbench.model.errors import InputError, StorageError
+from workbench.widgets.shell import preferences
+from workbench.widgets.shell.window import MainWindow
+
+_PATIENCE_S = 30.0
+
+
+def application(*, offscreen: bool = False) -> QApplication:
+    running = QApplication.instance()
+    if isinstance(running, QApplication):
+        return running
+    made = QApplication(["workbench", *(["-platform", "offscreen"] if offscreen else [])])
+    made.setApplicationName("Scratch Workbench")
+    return made
+
+
+def run_window(paths: Sequence[Path]) -> int:
+    app = application()
+    window = MainWindow()
+    sys.excepthook = lambda kind, error, trace: window.show_error(error)
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
+    # Python's collector may run on any thread, and Qt objects must die on this one.
+    collector = GarbageCollector(interval=0.5)
+    gc.freeze()
+    window.show()
+    if paths:
+        QTimer.singleShot(0, window, lambda: window.open_files(paths))
+    code = app.exec()
+    collector.timer.stop()
+    sys.excepthook = sys.__excepthook__
+    dispose(window)
+    return code
+
+
+def save_screenshot(
+    session_path: Path,
+    out: Path,
+    *,
+    start_s: float | None = None,
+    span_s: float | None = None,
+    size: tuple[int, int] = (1440, 900),
+    dark: bool = False,
+) -> None:
+    application(offscreen=True)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        preferences.keep_in(Path(folder))
+        preferences.put("guide_seen", True)
+        preferences.put("dark", dark)
+        window = MainWindow()
+        try:
+            window.resize(*size)
+            window.show()
+            window.sessions.open(session_path, read_only=True)
+            _show_span(window, start_s, span_s)
+            settle(window)
+            with replacing(out) as draft:
+                if not window.grab().save(str(draft)):
+                    raise StorageError(
+                        f"Cannot write the picture {out}. Name a .png file on a disk with room."
+                    )
+        finally:
+            window.close()
+            dispose(window)
+            preferences.keep_in(Path(folder))  # writes what is pending while the folder still exists
+
+
+def settle(window: MainWindow) -> None:
+    """Let background drawing, such as the video's frame, catch up."""
+    deadline, calm = time.monotonic() + _PATIENCE_S, 0
+    while calm < 3 and time.monotonic() < deadline:
+        QApplication.processEvents()
+        calm = 0 if window.busy else calm + 1
+        time.sleep(0.005)
+
+
+def dispose(window: MainWindow) -> None:
+    """Destroy the widgets while Qt is still up; left to Python's exit, their order can crash it."""
+    window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _show_span(window: MainWindow, start_s: float | None, span_s: float | None) -> None:
+    timeline = window.workspace.timeline
+    first_s, last_s = timeline.limits_s
+    if start_s is not None and not first_s <= start_s < last_s:
+        raise InputError(
+            f"--start {start_s:g} is outside the session, which runs from {first_s:g} to {last_s:g} s."
+        )
+    if start_s is not None or span_s is not None:
+        start_s = first_s if start_s is None else start_s
+        timeline.show(start_s, start_s + (span_s or 30.0))
+        timeline.set_cursor(start_s)

@@ -1,0 +1,115 @@
+"""Turns the declared actions into menus, a toolbar and keys, and keeps them enabled or not."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
+
+from workbench.model.errors import WorkbenchError
+from workbench.widgets.shell import kit, theme
+from workbench.widgets.shell.feature import MENUS, Action
+
+if TYPE_CHECKING:
+    from workbench.widgets.shell.window import MainWindow
+
+
+def keys_text(action: Action) -> str:
+    return (
+        QKeySequence(action.keys[0]).toString(QKeySequence.SequenceFormat.NativeText) if action.keys else ""
+    )
+
+
+class Commands:
+    def __init__(self, window: "MainWindow", actions: Sequence[Action]) -> None:
+        self._window = window
+        self.declared = sorted(actions, key=lambda a: (MENUS.index(a.menu.split("/")[0]), a.order))
+        self.actions = {action.id: self._make(action) for action in self.declared}
+        self.menus = {title: window.menuBar().addMenu(title) for title in MENUS}
+        self._fill_menus()
+        self.toolbar = self._make_toolbar()
+        self.paint_icons()
+
+    def button(self, action_id: str, *, text: bool = True) -> QToolButton:
+        """A button that follows an action."""
+        action = self.actions[action_id]
+        button = QToolButton()
+        button.setDefaultAction(action)
+        button.setAccessibleName(action.text())
+        button.setAutoRaise(True)
+        button.setIconSize(QSize(18, 18))
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        if text:
+            button.setToolButtonStyle(kit.TEXT_BESIDE_ICON)
+        return button
+
+    def paint_icons(self) -> None:
+        for declared in self.declared:
+            if declared.icon:
+                self.actions[declared.id].setIcon(theme.icon(declared.icon))
+
+    def refresh(self) -> None:
+        window = self._window
+        blind = window.has_session and window.workspace.blind is not None
+        for declared in self.declared:
+            action = self.actions[declared.id]
+            possible = window.has_session or not declared.needs_session
+            allowed = possible and not (blind and declared.reveals_results)
+            action.setEnabled(allowed and (declared.enabled is None or bool(declared.enabled(window))))
+            if declared.checked:
+                action.setChecked(possible and declared.checked(window))
+
+    def _make(self, declared: Action) -> QAction:
+        action = QAction(kit.plain_item(declared.text), self._window)
+        action.setShortcuts([QKeySequence(keys) for keys in declared.keys])
+        action.setAutoRepeat(declared.repeats)
+        action.setCheckable(declared.checked is not None)
+        action.setMenuRole(QAction.MenuRole.NoRole)
+        action.setIconText(kit.plain_item(declared.short or declared.text.rstrip("…")))
+        tip = declared.tip or declared.text.rstrip("…")
+        action.setToolTip(kit.plain_tip(f"{tip} ({keys_text(declared)})" if declared.keys else tip))
+        action.triggered.connect(lambda: self._run(declared))
+        self._window.addAction(action)
+        return action
+
+    def _run(self, declared: Action) -> None:
+        try:
+            declared.run(self._window)
+        except WorkbenchError as error:
+            self._window.show_error(error)
+        if declared.checked:
+            self.refresh()
+
+    def _fill_menus(self) -> None:
+        last_group: dict[str, int] = {}
+
+        def divide(path: str, order: int) -> QMenu:
+            if last_group.setdefault(path, order // 10) != order // 10:
+                self.menus[path].addSeparator()
+            last_group[path] = order // 10
+            return self.menus[path]
+
+        for declared in self.declared:
+            if declared.menu not in self.menus:
+                parent, title = declared.menu.split("/")
+                self.menus[declared.menu] = divide(parent, declared.order).addMenu(title)
+            divide(declared.menu, declared.order).addAction(self.actions[declared.id])
+        for menu in self.menus.values():
+            menu.setToolTipsVisible(True)
+
+    def _make_toolbar(self) -> QToolBar:
+        toolbar = self._window.addToolBar("Toolbar")
+        toolbar.setObjectName("toolbar")
+        toolbar.setMovable(False)
+        toolbar.setIconSize(QSize(20, 20))
+        toolbar.toggleViewAction().setVisible(False)
+        placed = sorted((a.toolbar, a.id, bool(a.short)) for a in self.declared if a.toolbar is not None)
+        for index, (place, action_id, worded) in enumerate(placed):
+            if index and placed[index - 1][0] // 10 != place // 10:
+                toolbar.addSeparator()
+            toolbar.addAction(self.actions[action_id])
+            button = toolbar.widgetForAction(self.actions[action_id])
+            if worded and isinstance(button, QToolButton):
+                button.setToolButtonStyle(kit.TEXT_BESIDE_ICON)
+        return toolbar

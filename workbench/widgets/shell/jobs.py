@@ -1,0 +1,192 @@
+"""Work that runs off the GUI thread. Results always come back on it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from workbench.model.errors import CancelledError
+from workbench.model.progress import Progress
+from workbench.widgets.shell import kit
+
+_Result = TypeVar("_Result")
+_POLL_MS = 80
+_QUIET_WAIT_MS = 300  # a wait shorter than this shows no dialog
+
+
+@dataclass(eq=False)
+class Job:
+    title: str
+    done: Callable[[Any], object] | None
+    failed: Callable[[Exception], object] | None
+    fraction: float = 0.0
+    text: str = ""
+    warnings: list[str] = field(default_factory=list)
+    cancelled: bool = False
+    result: Any = None
+    error: Exception | None = None
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def run(self, work: Callable[[Progress], Any]) -> None:
+        progress = Progress(
+            on_update=self._update, on_warning=self.warnings.append, is_cancelled=lambda: self.cancelled
+        )
+        try:
+            self.result = work(progress)
+        except Exception as error:
+            self.error = error
+
+    def _update(self, fraction: float, text: str) -> None:
+        self.fraction, self.text = fraction, text or self.text
+
+
+class Jobs(QObject):
+    """Long work with a progress bar and a cancel button in the status bar."""
+
+    progressed = Signal()
+    changed = Signal()  # a job started or ended
+    warned = Signal(str)
+    failed = Signal(object)
+    _ended = Signal(object)
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.running: list[Job] = []
+        self._window = window
+        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+        self._poll = QTimer(self, interval=_POLL_MS)
+        self._poll.timeout.connect(self.progressed)
+
+    def run(
+        self,
+        title: str,
+        work: Callable[[Progress], _Result],
+        done: Callable[[_Result], object] | None = None,
+        failed: Callable[[Exception], object] | None = None,
+    ) -> Job:
+        """Run `work` on a thread, then `done` here. Warnings are shown; so are errors, unless `failed`."""
+        job = Job(title, done, failed)
+
+        def body() -> None:
+            job.run(work)
+            self._ended.emit(job)
+
+        self.running.append(job)
+        threading.Thread(target=body, name=title, daemon=True).start()
+        self._poll.start()
+        self.changed.emit()
+        return job
+
+    def wait(self, title: str, work: Callable[[Progress], _Result]) -> _Result:
+        """Like `run`, for a step that nothing else may overtake. The window keeps painting meanwhile."""
+        job = self.run(title, work, failed=lambda error: None)
+        self._wait_for(job)
+        if job.error:
+            raise job.error
+        return job.result
+
+    def cancel_all(self) -> None:
+        """Returns when every job has ended."""
+        while self.running:
+            for job in self.running:
+                job.cancel()
+            self._wait_for(self.running[0])
+
+    def _wait_for(self, job: Job) -> None:
+        loop = QEventLoop()
+        self.changed.connect(loop.quit)
+        patience = QTimer(singleShot=True, interval=_QUIET_WAIT_MS)
+        patience.timeout.connect(loop.quit)
+        patience.start()
+        while job in self.running and patience.isActive():
+            loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        if job in self.running:
+            dialog = QProgressDialog("", "Cancel", 0, 0, self._window)
+            dialog.setLabel(kit.label(f"{job.title}…"))
+            dialog.setWindowTitle("Scratch Workbench")
+            dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
+            dialog.canceled.connect(job.cancel)
+            while job in self.running:
+                dialog.show()
+                loop.exec()
+            dialog.hide()
+            dialog.deleteLater()
+        self.changed.disconnect(loop.quit)
+
+    def _finish(self, job: Job) -> None:
+        self.running.remove(job)
+        if not self.running:
+            self._poll.stop()
+        try:
+            if job.error:
+                raise job.error
+            if job.done:
+                job.done(job.result)
+        except Exception as error:
+            if job.failed and job.error:
+                job.failed(error)
+            elif not isinstance(error, CancelledError):
+                self.failed.emit(error)
+        if job.warnings:
+            self.warned.emit("\n".join(dict.fromkeys(job.warnings)))
+        self.changed.emit()
+
+
+class Latest(QObject):
+    """Quiet work for a view: one request runs, and only the newest of those that came meanwhile follows."""
+
+    failed = Signal(object)
+    _ended = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._next: tuple[Callable[[Progress], Any], Job] | None = None
+        self._current: tuple[threading.Thread, Job] | None = None
+        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._current is not None
+
+    def run(
+        self,
+        work: Callable[[Progress], _Result],
+        done: Callable[[_Result], object],
+        failed: Callable[[Exception], object] | None = None,
+    ) -> None:
+        self._next = (work, Job("", done, failed))
+        self._start()
+
+    def stop(self) -> None:
+        self._next = None
+        if self._current:
+            thread, job = self._current
+            job.cancel()
+            thread.join()
+
+    def _start(self) -> None:
+        if self._current or not self._next:
+            return
+        (work, job), self._next = self._next, None
+
+        def body() -> None:
+            job.run(work)
+            self._ended.emit(job)
+
+        self._current = (threading.Thread(target=body, daemon=True), job)
+        self._current[0].start()
+
+    def _finish(self, job: Job) -> None:
+        self._current = None
+        self._start()
+        if job.cancelled or isinstance(job.error, CancelledError):
+            return
+        if job.error:
+            (job.failed or self.failed.emit)(job.error)
+        elif job.done:
+            job.done(job.result)

@@ -1,0 +1,135 @@
+"""Opening, saving and closing the window's session."""
+
+import contextlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QStandardPaths
+from PySide6.QtWidgets import QMessageBox
+
+from workbench.io.store.journal import journal_path
+from workbench.io.store.session import Session
+from workbench.model.errors import CancelledError, InputError, StorageError, WorkbenchError
+from workbench.model.progress import Progress
+from workbench.widgets.shell import kit, preferences, welcome
+
+if TYPE_CHECKING:
+    from workbench.widgets.shell.window import MainWindow
+
+KINDS = "Sessions (*.h5)"
+
+
+class Sessions:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+
+    def ask_open(self) -> None:
+        if paths := kit.ask_open(self._window, "Open a session", f"{KINDS};;All files (*)"):
+            self._window.open_files(paths)
+
+    def open(self, path: Path, *, read_only: bool = False) -> None:
+        window = self._window
+        if window.has_session and window.workspace.session.path == path.resolve() and not self.close():
+            return
+
+        def work(progress: Progress) -> tuple[Session, str]:
+            try:
+                return Session.open(path, read_only=read_only), ""
+            except StorageError as error:
+                return Session.open(path, read_only=True), str(error)
+
+        session, reason = window.jobs.wait("Opening", work)
+        if not self.close():
+            session.close(save=False)
+            return
+        session.author = preferences.get("scorer", session.author)
+        window.attach(session)
+        welcome.note_recent(session.path)
+        if reason:
+            buttons = ("Try again", lambda: window.open_session(path)), ("Save a copy…", self.save_as)
+            window.banners.post("read-only", f"Read-only. {reason}", *buttons, closable=False)
+        elif session.has_unsaved:
+            window.banners.post("recovered", "This session was not closed properly. Every edit is back.")
+
+    def demo(self) -> None:
+        def work(progress: Progress) -> Path:
+            from workbench.analysis.demo import make_demo
+
+            return make_demo(folder, progress)
+
+        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        folder = Path(documents) / "scratch-workbench-demo"
+        if self.close():
+            self._window.jobs.run("Simulating a night", work, self._window.open_session)
+
+    def save(self) -> None:
+        window = self._window
+        window.workspace.settling.emit()
+        save = window.workspace.session.save
+        window.jobs.run("Saving", save, lambda _: window.notify("Saved."), self.offer_elsewhere)
+
+    def save_as(self) -> bool:
+        window = self._window
+        session = window.workspace.session
+        folder = session.path.parent if session.path.exists() else Path.home()
+        path = kit.ask_save(window, "Save as", folder / f"{session.path.stem} copy.h5", KINDS)
+        if path is None:
+            return False
+        if path.resolve() == session.path:
+            raise InputError("That is the open session itself. Choose another name or folder.")
+        window.jobs.wait("Saving", lambda progress: session.save_copy(path, progress))
+        with contextlib.suppress(WorkbenchError):  # the reason for saving elsewhere may still hold
+            window.jobs.wait("Saving", session.save)
+        self._release()
+        self.open(path)
+        return True
+
+    def close(self) -> bool:
+        """Save and close. False where the user chose to stay."""
+        window = self._window
+        if not window.has_session:
+            return True
+        window.workspace.playback.pause()
+        window.workspace.settling.emit()
+        window.jobs.cancel_all()
+        session = window.workspace.session
+        if session.has_unsaved and not session.read_only:
+            try:
+                window.jobs.wait("Saving", session.save)
+            except CancelledError:
+                return False
+            except WorkbenchError as error:
+                if not self._leave_anyway(error, journal_path(session.path).exists()):
+                    return False
+        self._release()
+        return True
+
+    def offer_elsewhere(self, error: BaseException) -> None:
+        if not isinstance(error, StorageError):
+            self._window.show_error(error)
+            return
+        box = kit.message(self._window, "Not saved", str(error))
+        elsewhere = box.addButton("Save elsewhere…", QMessageBox.ButtonRole.ActionRole)
+        elsewhere.clicked.connect(lambda: kit.guarded(self._window, self.save_as))
+
+    def _release(self) -> None:
+        session = self._window.workspace.session
+        self._window.jobs.cancel_all()
+        self._window.detach()
+        session.close(save=False)
+
+    def _leave_anyway(self, error: WorkbenchError, journal_is_there: bool) -> bool:
+        box = kit.message(self._window, "Not saved", str(error))
+        box.setStandardButtons(QMessageBox.StandardButton.Cancel)
+        answers: list[str] = []
+        leave = "Close, keeping the journal" if journal_is_there else "Close without saving"
+        for text in ("Save elsewhere…", leave):
+            button = box.addButton(text, QMessageBox.ButtonRole.ActionRole)
+            button.clicked.connect(lambda _=False, text=text: answers.append(text))
+        box.exec()
+        if answers and answers != [leave]:
+            try:
+                return self.save_as()
+            except WorkbenchError as again:
+                return self._leave_anyway(again, journal_is_there)
+        return bool(answers)

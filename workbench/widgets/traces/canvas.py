@@ -1,0 +1,206 @@
+"""The traces: tracks above, lanes below, one time axis. The scene's coordinates are the widget's pixels."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QPainter, QResizeEvent
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsView
+
+from workbench.model.document import Document
+from workbench.model.errors import WorkbenchError
+from workbench.model.intervals import subtract
+from workbench.model.period import measured_spans
+from workbench.model.segments import Segments
+from workbench.model.track import Track
+from workbench.widgets.shell import theme
+from workbench.widgets.shell.workspace import Workspace
+from workbench.widgets.traces import labels, painting
+from workbench.widgets.traces.bars import Bars
+from workbench.widgets.traces.catalogue import Catalogue
+from workbench.widgets.traces.lane_data import ChannelLane
+from workbench.widgets.traces.rows import LaneRow, TrackRow
+from workbench.widgets.traces.scales import TimeScale
+
+_READOUT_MS = 100
+
+
+class Canvas(pg.GraphicsView):
+    laid_out = Signal()
+
+    def __init__(self, workspace: Workspace, catalogue: Catalogue) -> None:
+        self._ready = False  # pyqtgraph resizes the view while it is being made
+        super().__init__(background=None)
+        self.workspace, self.catalogue = workspace, catalogue
+        self.colours = theme.colours()
+        self.line_px = self.fontMetrics().height()
+        self.gutter_px = self.fontMetrics().horizontalAdvance("0") * 19
+        self.track_rows: list[TrackRow] = []
+        self.lane_rows: list[LaneRow] = []
+        self.first_lane = 0
+        self.lanes_that_fit = 1
+        self.draft_s: tuple[float, float] | None = None  # a segment being drawn, dragged or held
+        self.pointer_s: float | None = None  # where the mouse is, for the readout
+        self.drop_y: int | None = None  # where a dragged lane would land
+        self.problem = ""
+        self._spare_rows: list[LaneRow] = []
+        self._half_ranges: dict[str, float] = {}
+        self._bars: dict[str | None, Bars] = {}
+        self._cursor_x = 0
+        self._stale = True
+        self.setAccessibleName("Traces")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumHeight(140)
+        self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self._readout = QTimer(self, singleShot=True, interval=_READOUT_MS)
+        self._readout.timeout.connect(self._update_gutter)
+        self._ready = True
+        workspace.timeline.moved.connect(self._redraw)
+        workspace.timeline.cursor_moved.connect(self._move_cursor)
+        workspace.changed.connect(self._follow_edit)
+        workspace.selection_changed.connect(self._lay_out_tracks)
+        workspace.preview_changed.connect(self._lay_out_tracks)
+        catalogue.changed.connect(self.lay_out)
+        self._follow_edit(None)
+
+    @property
+    def time_scale(self) -> TimeScale:
+        timeline = self.workspace.timeline
+        return TimeScale(
+            timeline.start_s, timeline.end_s, self.gutter_px, max(self.width() - self.gutter_px, 1)
+        )
+
+    @property
+    def lanes_top(self) -> int:
+        return self.track_rows[-1].top + self.track_rows[-1].height if self.track_rows else 0
+
+    @property
+    def axis_top(self) -> int:
+        return self.height() - self.line_px - 8
+
+    def track_row_at(self, point: QPoint) -> TrackRow | None:
+        return next((row for row in self.track_rows if 0 <= point.y() - row.top < row.height), None)
+
+    def lane_row_at(self, point: QPoint) -> LaneRow | None:
+        return next((row for row in self.lane_rows if 0 <= point.y() - row.top < row.height), None)
+
+    def set_draft(self, span_s: tuple[float, float] | None) -> None:
+        self.draft_s = span_s
+        self.viewport().update()
+
+    def set_pointer(self, time_s: float | None) -> None:
+        self.pointer_s = time_s
+        self._update_readout_soon()
+
+    def scroll_lanes(self, first_lane: int) -> None:
+        self.first_lane = first_lane
+        self.lay_out()
+
+    def lay_out(self) -> None:
+        self._lay_out_tracks(lanes_too=False)
+        shown, room = self.catalogue.shown, max(self.axis_top - self.lanes_top, 1)
+        self.lanes_that_fit = max(room // (2 * self.line_px), 1)
+        self.first_lane = max(min(self.first_lane, len(shown) - self.lanes_that_fit), 0)
+        lanes = shown[self.first_lane : self.first_lane + self.lanes_that_fit]
+        rows = self.lane_rows + self._spare_rows
+        rows += [LaneRow(self.scene()) for _ in lanes[len(rows) :]]
+        self.lane_rows, self._spare_rows = rows[: len(lanes)], rows[len(lanes) :]
+        for row in self._spare_rows:
+            row.hide()
+        for place, (row, lane) in enumerate(zip(self.lane_rows, lanes, strict=True)):
+            row.lane, row.top = lane, self.lanes_top + room * place // len(lanes)
+            row.height = self.lanes_top + room * (place + 1) // len(lanes) - row.top
+        self._half_ranges = {}
+        self._redraw()
+        self.laid_out.emit()
+
+    def refresh_curves(self) -> None:
+        """Fetch what is in view. Left until painting, so that a burst of scrolling costs one fetch."""
+        if not self._stale:
+            return
+        self._stale, self.problem = False, ""
+        scale = self.time_scale
+        try:
+            for row in self.lane_rows:
+                row.show(scale, self.devicePixelRatioF(), self._half_range(row))
+        except WorkbenchError as error:  # such as a drive that has gone; editing must stay possible
+            self.problem = str(error)
+            for row in self.lane_rows:
+                row.hide()
+
+    def paintEvent(self, event: object) -> None:
+        self.refresh_curves()
+        self._cursor_x = round(self.time_scale.x(self.workspace.timeline.cursor_s))
+        super().paintEvent(event)
+
+    def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        painting.behind_curves(self, painter)
+
+    def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        painting.over_curves(self, painter, with_gutter=rect.left() < self.gutter_px)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.setSceneRect(QRectF(self.rect()))
+        self.resetTransform()
+        if self._ready:
+            self.lay_out()
+
+    def _half_range(self, row: LaneRow) -> float | None:
+        lane = row.lane
+        if isinstance(lane, ChannelLane) and lane.name not in self._half_ranges:
+            self._half_ranges[lane.name] = self.catalogue.automatic_half_range(lane)
+        return self.catalogue.arrangement.half_range(lane.name) or self._half_ranges.get(lane.name)
+
+    def _follow_edit(self, before: Document | None) -> None:
+        document = self.workspace.document
+        self.unmeasured = subtract(self.workspace.timeline.limits_s, measured_spans(document))
+        if before is None or before.settings.get(labels.LABELS) != document.settings.get(labels.LABELS):
+            self._bars = {}
+        self._lay_out_tracks()
+
+    def _lay_out_tracks(self, *, lanes_too: bool = True) -> None:
+        workspace, lanes_top = self.workspace, self.lanes_top
+        entries: list[tuple[str | None, str, Segments | None]] = [
+            (track.name, _title(track), track.segments) for track in self.catalogue.shown_tracks()
+        ]
+        if workspace.preview is not None and not workspace.blind:
+            entries.append((None, "preview", workspace.preview))
+        entries = entries or [(None, "no track yet", None)]
+        height = max(min(self.line_px + 10, self.height() * 2 // 5 // len(entries)), 8)
+        self._bars = {
+            name: self._bars_of(name, segments) for name, _, segments in entries if segments is not None
+        }
+        self.track_rows = [
+            TrackRow(name, title, self._bars.get(name), place * height, height)
+            for place, (name, title, _) in enumerate(entries)
+        ]
+        if lanes_too and self.lanes_top != lanes_top:
+            self.lay_out()
+        self.viewport().update()
+
+    def _bars_of(self, name: str | None, segments: Segments) -> Bars:
+        if name in self._bars and self._bars[name].segments is segments:
+            return self._bars[name]
+        return Bars(segments, labels.defined(self.workspace.document))
+
+    def _redraw(self) -> None:
+        self._stale = True
+        self.viewport().update()
+
+    def _move_cursor(self) -> None:
+        x = round(min(max(self.time_scale.x(self.workspace.timeline.cursor_s), -9), self.width() + 9))
+        if x != self._cursor_x:
+            left, right = sorted((x, min(max(self._cursor_x, -9), self.width() + 9)))
+            self.viewport().update(left - 6, 0, right - left + 13, self.height())
+        self._update_readout_soon()
+
+    def _update_readout_soon(self) -> None:
+        if not self._readout.isActive():
+            self._readout.start()
+
+    def _update_gutter(self) -> None:
+        self.viewport().update(0, 0, self.gutter_px, self.height())
+
+
+def _title(track: Track) -> str:
+    return track.name + (" (signed)" if track.signed_by else " (blind)" if track.blind else "")

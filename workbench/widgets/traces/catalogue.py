@@ -1,0 +1,111 @@
+"""Every lane and track that the session offers, and those that show in the present mode."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QObject, Signal
+
+from workbench.model.channel import BED_ROLES, LEG_ROLES, WORN_ROLES
+from workbench.model.document import WORKED_ON, Document
+from workbench.model.track import Track
+from workbench.widgets.shell.feature import Feature
+from workbench.widgets.shell.jobs import Latest
+from workbench.widgets.shell.workspace import Workspace
+from workbench.widgets.traces.arrangement import Arrangement, track_key
+from workbench.widgets.traces.lane_data import BackgroundLane, ChannelLane, Lane, SeriesLane
+from workbench.widgets.traces.scales import round_scale
+
+_CLINICIAN_LANES = 4
+_DEFAULT_LANES = 16
+
+
+class Catalogue(QObject):
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace, features: Sequence[Feature]) -> None:
+        super().__init__(workspace)
+        self.arrangement = workspace.service(Arrangement)
+        self.lanes: dict[str, Lane] = {}
+        self.shown: list[Lane] = []
+        self._workspace, self._features = workspace, features
+        self._workers: dict[str, Latest] = {}
+        self._collect()
+        workspace.changed.connect(self._follow_edit)
+        workspace.lanes_outdated.connect(self._collect)
+        workspace.mode_changed.connect(self._arrange)
+        self.arrangement.changed.connect(self._arrange)
+
+    def offered(self) -> list[Lane]:
+        """In the user's order. Computed lanes would give the detector away in blind scoring."""
+        blind = self._workspace.blind
+        lanes = [self.lanes[name] for name in self.arrangement.ordered(list(self.lanes))]
+        return [
+            lane for lane in lanes if not blind or (isinstance(lane, ChannelLane) and not blind.hide_traces)
+        ]
+
+    def track_is_shown(self, track: Track) -> bool:
+        # Tens of thousands of beats are asked for, not thrust upon the scorer.
+        marks = track.topic == "vitals" and len(track.segments) and not track.segments[0].duration_s
+        return self.arrangement.is_shown(track_key(track.name), not marks)
+
+    def shown_tracks(self) -> list[Track]:
+        workspace = self._workspace
+        active = workspace.track
+        if workspace.clinician:
+            return [active] if active else []
+        return [track for track in workspace.visible_tracks if track is active or self.track_is_shown(track)]
+
+    def automatic_half_range(self, lane: ChannelLane) -> float:
+        """Like sensors share a scale, since which of them reads most tells where the scratching is."""
+
+        def kind(each: ChannelLane) -> tuple[object, ...]:
+            role = each.channel.role
+            family = "leg" if role in LEG_ROLES else role if role in BED_ROLES + WORN_ROLES else each.name
+            return family, each.unit, each.channel.source_id
+
+        alike = [each for each in self.shown if isinstance(each, ChannelLane) and kind(each) == kind(lane)]
+        return round_scale(max(each.survey[1] for each in alike or [lane]))
+
+    def _follow_edit(self, before: Document) -> None:
+        now = self._workspace.document
+        same = (
+            before.channels is now.channels and before.sources is now.sources and before.series is now.series
+        )
+        if not same or {**before.settings, WORKED_ON: None} != {**now.settings, WORKED_ON: None}:
+            self._collect()
+
+    def _collect(self) -> None:
+        workspace, old = self._workspace, self.lanes
+        lanes: list[Lane] = []
+        for place, name in enumerate(workspace.document.channels):
+            lanes.append(ChannelLane(workspace, name))
+            lanes[-1].shown_by_default = place < _DEFAULT_LANES
+        lanes += map(SeriesLane, workspace.document.series.values())
+        for feature in self._features:
+            for spec in feature.lanes(workspace) if feature.lanes else ():
+                lane = BackgroundLane(spec, self._worker(spec.name), self.changed.emit)
+                if isinstance(before := old.get(spec.name), BackgroundLane):
+                    lane.inherit(before)
+                lanes.append(lane)
+        self.lanes = {lane.name: lane for lane in lanes}
+        self._arrange()
+
+    def _arrange(self) -> None:
+        offered = self.offered()
+        if self._workspace.clinician:
+            channels = [lane for lane in offered if isinstance(lane, ChannelLane)]
+            bed = [lane for lane in channels if lane.channel.role in BED_ROLES]
+            self.shown = [*(bed or channels)[:_CLINICIAN_LANES]]
+        else:
+            self.shown = [
+                lane for lane in offered if self.arrangement.is_shown(lane.name, lane.shown_by_default)
+            ]
+        for lane in self.shown:
+            if isinstance(lane, ChannelLane):
+                chosen = self.arrangement.filter_of(lane.name)
+                lane.set_filter(chosen, self._worker(lane.name), self.changed.emit)
+        self.changed.emit()
+
+    def _worker(self, name: str) -> Latest:
+        if name not in self._workers:
+            self._workers[name] = self._workspace.worker()
+        return self._workers[name]

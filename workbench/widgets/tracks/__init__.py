@@ -1,0 +1,1 @@
+"""Tracks as wholes: scorers, blind scoring, consensus, the measured period and the history."""

@@ -1,0 +1,183 @@
+"""Making, naming, choosing and signing tracks."""
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+
+from workbench.model import track_edits
+from workbench.model.blind import Blind, end_blind, start_blind
+from workbench.model.consensus import TOLERANCE_S, add_consensus
+from workbench.model.document import REFERENCE, RESULT, free_name
+from workbench.model.edit import Edit, PutSetting
+from workbench.model.errors import InputError
+from workbench.model.track import Track
+from workbench.widgets.shell import kit, preferences
+from workbench.widgets.shell.window import MainWindow
+
+
+def _form(about: str, *fields: QWidget) -> QFormLayout:
+    form = QFormLayout()
+    if about:
+        form.addRow(kit.label(about, "muted", wrap=True))
+    for field in fields:
+        form.addRow("" if isinstance(field, QCheckBox) else field.accessibleName(), field)
+    return form
+
+
+def _text(name: str, value: str) -> QLineEdit:
+    field = kit.named(QLineEdit(value), name)
+    field.selectAll()
+    return field
+
+
+def _set_scorer(window: MainWindow, name: str) -> str:
+    if not name.strip():
+        raise InputError("Type your name; the history records it with every change.")
+    window.workspace.session.author = name.strip()
+    preferences.put("scorer", name.strip())
+    return name.strip()
+
+
+def _active(window: MainWindow) -> Track:
+    assert window.workspace.track
+    return window.workspace.track
+
+
+def ask_scorer(window: MainWindow) -> None:
+    name = _text("Your name", window.workspace.session.author)
+    form = _form("The history records it with every change.", name)
+    kit.dialog(window, "Who is scoring?", form, "Save", lambda: _set_scorer(window, name.text()))
+
+
+def ask_new(window: MainWindow) -> None:
+    workspace, document = window.workspace, window.workspace.document
+    author = workspace.session.author
+    name = _text("Name", free_name(author, document.tracks))
+    clocks = [(source.name, source.id) for source in document.videos]
+    clock = kit.combo("Scored from", [*clocks, ("The traces", None)], "A track moves with its video's sync")
+
+    def make() -> None:
+        track = Track(name=name.text().strip(), author=author, source_id=clock.currentData())
+        if workspace.apply(track_edits.add_track(workspace.document, track)):
+            workspace.select(track.name)
+
+    about = "An empty track for your own scoring. One named 'camera' becomes the reference."
+    kit.dialog(window, "New track", _form(about, name, clock), "Create", make)
+
+
+def ask_rename(window: MainWindow) -> None:
+    workspace, old = window.workspace, _active(window).name
+    name = _text("Name", old)
+
+    def rename() -> None:
+        new = name.text().strip()
+        if new != old and workspace.apply(track_edits.rename_track(workspace.document, old, new)):
+            workspace.select(new)
+
+    kit.dialog(window, "Rename track", _form("", name), "Rename", rename)
+
+
+def delete(window: MainWindow) -> None:
+    name = _active(window).name
+    if window.workspace.apply(lambda document: track_edits.delete_track(document, name)):
+        window.notify(f"Deleted the track '{name}'. Undo brings it back.")
+
+
+def ask_special(window: MainWindow) -> None:
+    workspace, document = window.workspace, window.workspace.document
+    names = [track.name for track in document.scratch_tracks]
+    result, reference = kit.combo("Result"), kit.combo("Reference")
+    kit.fill(result, [("The one last worked on", None), *names], document.settings.get(RESULT))
+    kit.fill(
+        reference,
+        [("One named camera or truth", None), ("None", ""), *names],
+        document.settings.get(REFERENCE),
+    )
+
+    def choose() -> None:
+        changes = (PutSetting(RESULT, result.currentData()), PutSetting(REFERENCE, reference.currentData()))
+        workspace.apply(Edit("Choose result and reference", changes))
+
+    about = "The live figures, reports and batches take the result, and compare it with the reference."
+    kit.dialog(window, "Result and reference", _form(about, result, reference), "Choose", choose)
+
+
+def toggle_blind(window: MainWindow) -> None:
+    workspace, document = window.workspace, window.workspace.document
+    if workspace.blind:
+        workspace.apply(end_blind())
+        return
+    author = workspace.session.author
+    own = [track.name for track in document.tracks.values() if track.blind and track.author == author]
+    fresh = "camera" if document.reference is None else f"camera ({author})"
+    scorer, name = (
+        _text("Your name", author),
+        _text("Track", own[-1] if own else free_name(fresh, document.tracks)),
+    )
+    hide = kit.named(QCheckBox("Hide the traces too"), "Hide the traces too")
+    hide.setChecked(bool(document.videos))
+
+    def start() -> None:
+        blind = Blind(name.text().strip(), hide.isChecked())
+        if workspace.apply(start_blind(workspace.document, blind, _set_scorer(window, scorer.text()))):
+            workspace.select(blind.track)
+
+    about = (
+        "The detector and every other track are hidden while you score from the video. The track records "
+        "that it was scored blind; changing it later, outside this mode, removes that mark."
+    )
+    kit.dialog(window, "Score blind", _form(about, scorer, name, hide), "Start", start)
+
+
+def ask_consensus(window: MainWindow) -> None:
+    workspace, document = window.workspace, window.workspace.document
+    names = [
+        track.name for track in sorted(document.scratch_tracks, key=lambda track: track.origin != "scorer")
+    ]
+    first, second = kit.combo("First track", names), kit.combo("Second track", names)
+    second.setCurrentIndex(1)
+    name = _text("New track", free_name("consensus", document.tracks))
+
+    def make() -> None:
+        new, author = name.text().strip(), workspace.session.author
+        if workspace.apply(
+            add_consensus(workspace.document, first.currentData(), second.currentData(), new, author)
+        ):
+            workspace.select(new)
+
+    about = (
+        f"Bouts whose edges agree within {TOLERANCE_S:g} s are accepted at their mean. Where the tracks "
+        "differ, the new one gets a flagged segment for you to settle."
+    )
+    kit.dialog(window, "Make a consensus track", _form(about, first, second, name), "Make", make)
+
+
+def ask_sign_off(window: MainWindow) -> None:
+    workspace = window.workspace
+    workspace.settling.emit()
+    track = _active(window)
+    undecided = track.segments.undecided
+    about = f"This locks the track '{track.name}'. Reopening it is recorded in the history."
+    if undecided.any():
+        about += (
+            f"\n\n{undecided.sum()} segments are undecided, {(undecided & track.segments.flagged).sum()} of them "
+            "flagged. They stand as the detector proposed them."
+        )
+    name = _text("Signed by", workspace.session.author)
+
+    def sign() -> None:
+        workspace.apply(
+            track_edits.sign_off(workspace.document, track.name, _set_scorer(window, name.text()))
+        )
+
+    kit.dialog(window, "Sign off", _form(about, name), "Sign off", sign)
+
+
+def ask_reopen(window: MainWindow) -> None:
+    workspace, track = window.workspace, _active(window)
+    name = _text("Reopened by", workspace.session.author)
+
+    def reopen() -> None:
+        _set_scorer(window, name.text())
+        workspace.apply(track_edits.reopen(workspace.document, track.name))
+
+    about = f"'{track.name}' was signed off by {track.signed_by}. Reopening removes that, and is recorded."
+    kit.dialog(window, "Reopen", _form(about, name), "Reopen", reopen)

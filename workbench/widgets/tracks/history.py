@@ -1,0 +1,101 @@
+"""Every change: who, when, before and after."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLineEdit, QTableView, QWidget
+
+from workbench.io.exports.history import write_history
+from workbench.model.history import HistoryRow
+from workbench.widgets.shell import kit
+from workbench.widgets.shell.window import MainWindow
+
+_Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_COLUMNS = {"When": 19, "Who": 12, "What": 20, "Of": 12, "Before": 42, "After": 42}  # widths in digits
+_DISPLAY = Qt.ItemDataRole.DisplayRole.value
+
+
+def export(window: MainWindow) -> None:
+    session = window.workspace.session
+    suggestion = session.path.with_name(f"{session.path.stem} history.csv")
+    if path := kit.ask_save(window, "Export the history", suggestion, "CSV (*.csv)"):
+        window.jobs.run(
+            "Exporting the history",
+            lambda progress: write_history(session.history(), path),
+            lambda _: window.notify(f"Wrote {path}"),
+        )
+
+
+class _Rows(QAbstractTableModel):
+    rows: list[HistoryRow]
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return len(_COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        return (
+            list(_COLUMNS)[section] if role == _DISPLAY and orientation == Qt.Orientation.Horizontal else None
+        )
+
+    def data(self, index: _Index, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, Qt.ItemDataRole.ToolTipRole):
+            return None
+        row = self.rows[index.row()]
+        cell = (row.time[:19].replace("T", " "), row.who, row.action, row.subject, row.before, row.after)[
+            index.column()
+        ]
+        return cell if role == _DISPLAY else kit.plain_tip(cell)
+
+
+class HistoryPanel(QWidget):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__()
+        self._workspace, self._worker = window.workspace, window.workspace.worker()
+        self.model = _Rows(self)
+        self.model.rows = []
+        self.search = kit.named(QLineEdit(), "Search the history")
+        self.search.setPlaceholderText("Search by person, action, track or note")
+        self.table = QTableView()
+        self.table.setModel(self.model)
+        kit.tidy_table(self.table, "History")
+        for column, digits in enumerate(_COLUMNS.values()):
+            self.table.setColumnWidth(column, self.fontMetrics().horizontalAdvance("0") * digits + 8)
+        self.table.doubleClicked.connect(self._go)
+        self.setLayout(
+            kit.column(kit.row(self.search, window.commands.button("history.export")), self.table, margin=6)
+        )
+        self._soon = QTimer(self, singleShot=True, interval=300)
+        self._soon.timeout.connect(self._read)
+        self.search.textChanged.connect(self._read)
+        self._workspace.changed.connect(self._read_soon)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._read()
+
+    def _read_soon(self) -> None:
+        self._soon.start()
+
+    def _read(self) -> None:
+        session, wanted = self._workspace.session, self.search.text().casefold()
+        if self.isVisible():
+            self._worker.run(
+                lambda _: [
+                    row for row in reversed(session.history()) if wanted in " ".join(map(str, row)).casefold()
+                ],
+                self._show,
+            )
+
+    def _show(self, rows: list[HistoryRow]) -> None:
+        self.model.beginResetModel()
+        self.model.rows = rows
+        self.model.endResetModel()
+
+    def _go(self, index: QModelIndex) -> None:
+        row = self.model.rows[index.row()]
+        if row.segment_id is not None and row.subject in self._workspace.document.tracks:
+            self._workspace.select(row.subject, row.segment_id, frame=True)
