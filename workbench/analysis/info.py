@@ -1,9 +1,10 @@
 """What a session holds, as plain data with the keys that `workbench info --json` promises."""
 
 import math
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
+from workbench.analysis.importing.placing import is_dated
 from workbench.io.store.session import Session
 from workbench.model.channel import Channel
 
@@ -12,9 +13,11 @@ def session_info(session: Session) -> dict[str, Any]:
     document = session.document
     start_s, _ = document.extent_s
     start_time = document.start_time and document.start_time + timedelta(seconds=start_s)
+    dated = next((is_dated(each.start_time) for each in document.sources.values() if each.start_time), False)
     return {
         "duration_s": round(document.duration_s, 9),
-        "start_time": start_time and start_time.isoformat(),
+        "start_time": start_time.isoformat() if start_time and dated else None,
+        "start_of_day": start_time and start_time.time().isoformat(),
         "simulated": document.simulated,
         "channels": [_channel(session, channel) for channel in document.channels.values()],
         "tracks": [
@@ -42,13 +45,17 @@ def session_info(session: Session) -> dict[str, Any]:
                 "name": source.name,
                 "kind": source.kind,
                 "format": source.format,
-                "start_time": source.start_time and source.start_time.isoformat(),
+                "start_time": source.start_time and _start_text(source.start_time),
                 "offset_s": source.clock.offset_s,
                 "drift_ppm": source.clock.drift_ppm,
             }
             for source in document.sources.values()
         ],
     }
+
+
+def _start_text(time: datetime) -> str:
+    return (time if is_dated(time) else time.timetz()).isoformat()
 
 
 def _channel(session: Session, channel: Channel) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import functools
 import math
 import re
 from collections.abc import Callable
-from datetime import timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +81,16 @@ def _roles(texts: tuple[str, ...]) -> list[tuple[str, Role]]:
     return rules
 
 
+def _starts(texts: tuple[str, ...]) -> dict[str, datetime]:
+    example = "piezo.csv=2024-03-01T22:30:00"
+    try:
+        return {
+            Path(name).name: datetime.fromisoformat(time) for name, time in _pairs(texts, example).items()
+        }
+    except ValueError:
+        raise click.BadParameter(f"Give a file's name, then a date and time, as in {example}.") from None
+
+
 def _encoding(name: str) -> str:
     try:
         b"".decode(codecs.lookup(name).name)
@@ -146,6 +156,14 @@ _OPTIONS = (
         "import__join",
         default=None,
         help="Whether files with the same channels are parts of one recording. By default, times decide.",
+    ),
+    click.option(
+        "--start-time",
+        "import__starts",
+        multiple=True,
+        metavar="FILE=TIME",
+        callback=_parsed(_starts),
+        help="When a file starts, as in piezo.csv=2024-03-01T22:30:00. Repeatable.",
     ),
     click.option(
         "--time-zone",

@@ -2,10 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from urllib.parse import quote, unquote
 
 from workbench.io.readers.binary import Stream, header_text
+from workbench.model.channel import Role
 from workbench.model.errors import InputError
 
 EDF_MAGIC = b"0       "
@@ -14,6 +16,7 @@ ANONYMOUS_START = datetime(1985, 1, 1)
 MAX_RECORD_BYTES = 1 << 27
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
+_EXTRAS = re.compile(rf"role=({'|'.join(Role)})(?: missing=(-?\d+))?(?: kept=(\d+):(\d+))?(?: unit=(\S+))?")
 _FILE_WIDTHS = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
 _SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
@@ -45,6 +48,46 @@ class EdfSignal:
     @property
     def offset(self) -> float:
         return self.physical[0] - self.digital[0] * self.scale if self.calibrated else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Extras:
+    """What EDF has no field for. Our exports note it in two fields of free text."""
+
+    name: str | None = None  # where the label is too short for it, or it is not ASCII
+    unit: str | None = None
+    role: Role | None = None
+    missing: int | None = None  # the integer that means 'no reading'
+    kept: tuple[int, int] | None = None  # the [first, stop) samples; the rest only fills whole records
+
+    def written_into(self, signal: EdfSignal) -> EdfSignal:
+        notes = {
+            "role": self.role,
+            "missing": self.missing,
+            "kept": self.kept and "{}:{}".format(*self.kept),
+            "unit": self.unit and quote(self.unit, safe="/^()"),
+        }
+        prefiltering = ""
+        for key, value in notes.items():
+            if value is not None and len(longer := f"{prefiltering} {key}={value}".strip()) <= 80:
+                prefiltering = longer
+        name = self.name and "name=" + self.name.encode("unicode_escape").decode()
+        return replace(signal, transducer=name if name and len(name) <= 80 else "", prefiltering=prefiltering)
+
+    @classmethod
+    def of(cls, signal: EdfSignal) -> "Extras":
+        found = _EXTRAS.fullmatch(signal.prefiltering)
+        if not found:
+            return cls()
+        role, missing, first, stop, unit = found.groups()
+        named = signal.transducer.startswith("name=")
+        return cls(
+            name=signal.transducer[5:].encode().decode("unicode_escape", "replace") if named else None,
+            unit=unit and unquote(unit),
+            role=Role(role),
+            missing=int(missing) if missing else None,
+            kept=(int(first), int(stop)) if first else None,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,12 +178,12 @@ def _start_time(recording: str, date: bytes, time: bytes) -> datetime | None:
 def header_bytes(header: EdfHeader) -> bytes:
     """The header as written. It names no patient."""
     start = header.start_time or ANONYMOUS_START
-    dated = start.date() != ANONYMOUS_START.date()
+    dated = start.date() > ANONYMOUS_START.date()  # an earlier one only carries a time of day
     date = f"{start:%d}-{MONTHS[start.month - 1]}-{start.year:04}" if dated else "X"
     fields = (
         "X X X X",
         f"Startdate {date} X X X",
-        f"{start:%d.%m.%y}",
+        f"{start if dated else ANONYMOUS_START:%d.%m.%y}",
         f"{start:%H.%M.%S}",
         str(256 * (1 + len(header.signals))),
         header.family + header.variant,

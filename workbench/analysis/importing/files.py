@@ -29,7 +29,7 @@ class OpenFile:
         reports_to: list[Callable[[float, str], None]] = [lambda done, text: None]
         relay = replace(progress, on_update=lambda done, text: reports_to[0](done, text))
         contents = read_file(path, options.read_options(path), relay)
-        contents.start_time = options.choices(path).start_time or contents.start_time
+        contents.start_time = options.start_time(path) or contents.start_time
         return cls(path, options, contents, reports_to)
 
     @property

@@ -37,11 +37,15 @@ class ImportOptions:
     labels: Mapping[str, str] = field(default_factory=dict)  # --label: a file's word, and ours
     scored_on: Mapping[str, str] = field(default_factory=dict)  # --scored-on: a track's name, and a video's
     join: bool | None = None  # --join, --no-join; None joins what is plainly one recording
+    starts: Mapping[str, datetime] = field(default_factory=dict)  # --start-time: a file's name, and its start
     zone: tzinfo | None = None  # --time-zone: of the start times that state none
     files: Mapping[Path, FileChoices] = field(default_factory=dict)
 
     def choices(self, path: Path) -> FileChoices:
         return self.files.get(path) or FileChoices()
+
+    def start_time(self, path: Path) -> datetime | None:
+        return self.choices(path).start_time or self.starts.get(path.name)
 
     def read_options(self, path: Path) -> ReadOptions:
         return self.choices(path).read or self.read

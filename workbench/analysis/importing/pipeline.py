@@ -12,6 +12,7 @@ from workbench.analysis.importing.recording import Recording
 from workbench.analysis.importing.roles import role_edit
 from workbench.analysis.importing.tracks import add_event_file, add_track, track_of
 from workbench.io.readers.registry import head_of
+from workbench.io.readers.wfdb_record import header_of
 from workbench.io.store.writer import SessionWriter
 from workbench.io.video.linking import add_video, is_video, video_of
 from workbench.model.document import Document
@@ -60,12 +61,14 @@ def add_files(
     for path, cost in video_costs.items():
         before = writer.document
         source = add_video(writer, path, bar.step(cost, f"Indexing {path.name}"))
-        source = replace(source, start_time=options.choices(path).start_time or source.start_time)
+        source = replace(source, start_time=options.start_time(path) or source.start_time)
         _place(writer, source, (0.0, video_of(source).duration_s), before, options, progress)
     for file in scored:
         add_event_file(writer, file, progress)
     for name in options.scored_on.keys() - {each for file in scored for each in (file.stem, file.path.name)}:
         progress.warn(f"--scored-on {name} matches no event file.")
+    for name in options.starts.keys() - {path.name for path in paths}:
+        progress.warn(f"--start-time {name} matches no file's name.")
     if (edit := role_edit(writer.document, options.roles, progress)).changes:
         writer.apply(edit)
     progress.update(1)
@@ -129,11 +132,7 @@ def _once_each(paths: Sequence[Path], progress: Progress) -> list[Path]:
             progress.warn(f"{path.name} was named twice and is read once.")
         unique.setdefault(path.resolve(), path)
     # A WFDB record's samples are read through its header.
-    records = {(path.parent, path.stem) for path in unique if path.suffix == ".hea"}
-    companions = [
-        path for path in unique if path.suffix in (".dat", ".mat") and (path.parent, path.stem) in records
-    ]
-    return [path for resolved, path in unique.items() if resolved not in companions]
+    return [path for resolved, path in unique.items() if header_of(resolved) not in unique]
 
 
 def _listed(paths: list[Path]) -> str:

@@ -10,7 +10,12 @@ _DAY_S = 86_400.0
 _FARTHEST_S = _DAY_S  # from the rest of the session; beyond it, a device's clock was never set
 _ZONE_STEP_S, _WIDEST_ZONE_S = 1800, 14 * 3600
 # What programs write where they know the time of day but not the date.
-_NO_DATES = (date(1985, 1, 1), date(1970, 1, 1), date(1900, 1, 1), date(1899, 12, 30))
+UNDATED = datetime(1900, 1, 1)
+_NO_DATES = (UNDATED.date(), date(1985, 1, 1), date(1970, 1, 1), date(1899, 12, 30))
+
+
+def is_dated(time: datetime) -> bool:
+    return time.date() not in _NO_DATES
 
 
 def seconds_between(first: datetime, second: datetime, zone: tzinfo | None) -> float:
@@ -18,8 +23,8 @@ def seconds_between(first: datetime, second: datetime, zone: tzinfo | None) -> f
     assumed = zone or first.tzinfo or second.tzinfo or UTC
     first_s, second_s = (each.replace(tzinfo=each.tzinfo or assumed).timestamp() for each in (first, second))
     apart_s = round(second_s - first_s, 6)
-    if first.date() in _NO_DATES or second.date() in _NO_DATES:
-        # Scoring starts at most a little before its recording, but may start a whole night after.
+    if not (is_dated(first) and is_dated(second)):
+        # A file may start a whole night after another, but hardly that long before.
         return (apart_s + _DAY_S / 3) % _DAY_S - _DAY_S / 3
     return apart_s
 
@@ -31,6 +36,11 @@ def clock_for(
     anchors = [other for other in before.sources.values() if other.start_time]
     start = source.start_time
     if not anchors:
+        if start and start.year != 1970 and source.kind == "events" and before.channels:
+            progress.warn(
+                f"{source.name} gives clock times, but the recording states no start time, so its first "
+                "event was put at time 0. Give the recording's start with --start-time."
+            )
         return source.clock
     if start is None:
         if source.kind == "signals":

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from workbench.analysis.importing.files import OpenFile
 from workbench.analysis.importing.labels import in_our_words, topic_of
 from workbench.analysis.importing.options import DEFAULTS, ImportOptions
-from workbench.analysis.importing.placing import clock_for
+from workbench.analysis.importing.placing import UNDATED, clock_for, seconds_between
 from workbench.io.store.writer import SessionWriter
 from workbench.io.video.linking import cameras_of, parts_of
 from workbench.model.document import Document, free_name
@@ -60,6 +61,8 @@ def add_track(writer: SessionWriter, track: Track, source: Source) -> None:
 def add_event_file(writer: SessionWriter, file: OpenFile, progress: Progress) -> None:
     track = track_of(file, file.contents.events or [], progress)
     before = writer.document
+    if file.contents.may_be_clock and file.contents.start_time is None:
+        file.contents.start_time = _midnight_if_clock_times(file, track, before, progress)
     source = _video_scored_on(before, file, progress)
     if source is None:
         source = Source(id=-1, name=file.path.name, kind="events", start_time=file.contents.start_time)
@@ -81,6 +84,31 @@ def add_event_file(writer: SessionWriter, file: OpenFile, progress: Progress) ->
             f"{file.path.name}: {n_outside} of its {len(placed_s)} events lie outside the recording "
             f"({start_s:,.6g} to {end_s:,.6g} s). Check its time unit and its sync."
         )
+
+
+def _midnight_if_clock_times(
+    file: OpenFile, track: Track, document: Document, progress: Progress
+) -> datetime | None:
+    """'01:10:05' is elapsed time, unless only the time of night puts it inside the recording."""
+    if document.start_time is None or not len(track.segments):
+        return None
+    start_s, end_s = document.extent_s
+    midnight_s = seconds_between(document.start_time, UNDATED, file.options.zone)
+
+    def n_inside(offset_s: float) -> int:
+        starts_s = track.segments.spans[:, 0] + offset_s
+        return int(((starts_s >= start_s) & (starts_s <= end_s)).sum())
+
+    if n_inside(midnight_s) > n_inside(0.0):
+        progress.warn(f"{file.path.name}: its times fit the recording as clock times, and were read so.")
+        return UNDATED
+    if midnight_s and n_inside(midnight_s) == len(track.segments):
+        midnight = document.start_time + timedelta(seconds=midnight_s)
+        progress.warn(
+            f"{file.path.name}: its times were read as time since the start. If they are clock times, give "
+            f"--start-time {file.path.name}={midnight:%Y-%m-%dT00:00}."
+        )
+    return None
 
 
 def plainly_scored_on(file: OpenFile, videos: dict[str, str]) -> str | None:

@@ -50,7 +50,7 @@ def command(inputs: list[Path], options: "ImportOptions", as_json: bool) -> None
     if info["simulated"]:
         click.echo("Simulated recording")
     click.echo(f"Duration: {info['duration_s']:,.8g} s ({timedelta(seconds=round(info['duration_s']))})")
-    click.echo(f"Start: {info['start_time'] or 'not stated'}")
+    click.echo(f"Start: {info['start_time'] or info['start_of_day'] or 'not stated'}")
     for key, columns in _TABLES.items():
         if info[key]:
             click.echo()

@@ -1,16 +1,31 @@
 """What the readers of binary files share."""
 
 import gzip
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.io.readers.contract import ReadOptions
 from workbench.model.errors import AmbiguousInputError, InputError
 from workbench.model.progress import Progress
 
 GZIP_MAGIC = b"\x1f\x8b"
 BLOCK_BYTES = 1 << 22
+MAX_DOCUMENT_BYTES = 64 << 20
+
+_SERIAL_DAY_OF_1970 = 719_529
+_TIME_UNITS_S = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
+_TIME_UNITS_S |= {"min": 60.0, "h": 3600.0}
+_TIME_NAME = re.compile(
+    r"(.*[\W_])?(t|tt|ts|tm|tout|tvec|time\w*|seconds|時間|時刻)([\W_\d].*)?", re.IGNORECASE
+)
 
 
 class Stream:
@@ -77,3 +92,69 @@ def rate_or_ask(path: Path, rate_hz: float | None) -> float:
 
 def warn_cut_off(path: Path, progress: Progress, whole_s: float) -> None:
     progress.warn(f"{path.name} is cut off. Read the {whole_s:,.6g} s that are whole.")
+
+
+def chosen_part(path: Path, wanted: str | None, names: Sequence[str], what: str) -> str:
+    """The one of a file's groups, tiers or the like that `--part` names, or its only one."""
+    if wanted in names or (wanted is None and len(names) == 1):
+        return names[0] if wanted is None else wanted
+    problem = f"has {len(names)} {what}s" if wanted is None else f"has no {what} named '{wanted}'"
+    listed = ", ".join(f"'{name}'" for name in names[:30]) + ("…" if len(names) > 30 else "")
+    raise AmbiguousInputError(f"{path} {problem}. Choose with --part NAME from: {listed}.", "part", names)
+
+
+def whole_document(path: Path) -> bytes:
+    """All of an XML or JSON file."""
+    with Stream(path) as stream:
+        data = stream.read(MAX_DOCUMENT_BYTES + 1)
+    if len(data) > MAX_DOCUMENT_BYTES:
+        raise InputError(
+            f"{path} is over the limit of {MAX_DOCUMENT_BYTES >> 20} MB. Export its events as a table."
+        )
+    return data
+
+
+def from_serial_day(day: float) -> datetime:
+    """MATLAB's `datenum`, to the millisecond."""
+    return datetime(1970, 1, 1) + timedelta(seconds=round((day - _SERIAL_DAY_OF_1970) * 86_400, 3))
+
+
+@dataclass(frozen=True)
+class TimeVector:
+    """How an array of times, stored beside the channels, reads as seconds."""
+
+    unit_s: float
+    zero: Any = 0
+    start_time: datetime | None = None
+
+    @staticmethod
+    def is_named(name: str) -> bool:
+        return bool(_TIME_NAME.fullmatch(name))
+
+    @classmethod
+    def of(
+        cls, path: Path, name: str, unit: str, first: NDArray[Any], options: ReadOptions, progress: Progress
+    ) -> "TimeVector | None":
+        """From the array's first values; None where they do not advance like times."""
+        if len(first) < 2 or not first[-1] > first[0] or np.mean(first[1:] >= first[:-1]) < 0.9:
+            return None
+        if first.dtype.kind == "M":
+            return cls(1.0, first[0], first[0].astype("M8[us]").item().replace(tzinfo=UTC))
+        ending = re.search(r"(?:^t|time|[\W_])(s|sec|seconds|ms|us|µs|ns|min|h)\W?$", name, re.IGNORECASE)
+        stated = unit if unit in _TIME_UNITS_S else ending[1].lower() if ending else options.time_unit
+        if stated == "samples":
+            return cls(1 / rate_or_ask(path, options.rate_hz), first[0])
+        for unit_s in [_TIME_UNITS_S[stated]] if stated else [1.0, 1e-3, 1e-6, 1e-9]:
+            if 5e8 < first[0] * unit_s < 4e9:
+                return cls(unit_s, first[0], datetime.fromtimestamp(first[0] * unit_s, UTC))
+        if not stated and 7.2e5 < first[0] < 7.7e5 and first[-1] - first[0] < len(first) * 1e-3:
+            return cls(86_400.0, first[0], from_serial_day(float(first[0])))
+        if not stated:
+            progress.warn(f"{path.name}: {name} was read as seconds. If it is not, give --time-unit.")
+        return cls(_TIME_UNITS_S[stated or "s"])
+
+    def own_s(self, values: NDArray[Any]) -> NDArray[np.float64]:
+        if values.dtype.kind == "M":
+            return (values - self.zero) / np.timedelta64(1, "s")
+        exact = values.astype(np.float64 if values.dtype.kind == "f" else np.int64)
+        return (exact - exact.dtype.type(self.zero)) * self.unit_s

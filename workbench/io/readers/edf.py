@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.io.edf_header import BDF_MAGIC, EDF_MAGIC, EdfHeader, EdfSignal, read_header
+from workbench.io.edf_header import BDF_MAGIC, EDF_MAGIC, EdfHeader, EdfSignal, Extras, read_header
 from workbench.io.readers.binary import Stream, header_text, warn_cut_off
 from workbench.io.readers.contract import Block, ChannelHeader, Contents, Reader, ReadOptions
 from workbench.model.errors import InputError
@@ -42,7 +43,9 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
         if not signal.calibrated:
             progress.warn(f"{path.name}: '{signal.label}' has no valid range, so its raw counts are kept.")
     # EDF+ gives the fraction of a second in its start time as the first record's onset.
-    zero_s = float(np.nan_to_num(_onsets_s(first_record, header)[0])) if recorded else 0.0
+    zero_s = float(np.nan_to_num(_onsets_s(first_record, header)[0]))
+    if not (recorded or 0 <= zero_s < 1):
+        zero_s = 0.0
     events: list[Segment] = []
     blocks = _blocks(path, zero_s, events, progress)
     return Contents(
@@ -59,9 +62,12 @@ def _is_channel(signal: EdfSignal) -> bool:
 
 
 def _channel(signal: EdfSignal, header: EdfHeader) -> ChannelHeader:
+    extras = Extras.of(signal)
     return ChannelHeader(
-        name=signal.label,
-        unit=signal.unit if signal.calibrated else "",
+        name=extras.name or signal.label,
+        unit=(extras.unit or signal.unit) if signal.calibrated else "",
+        role=extras.role,
+        missing=extras.missing,
         rate_hz=signal.per_record / header.record_s,
         scale=signal.scale,
         offset=signal.offset,
@@ -71,7 +77,8 @@ def _channel(signal: EdfSignal, header: EdfHeader) -> ChannelHeader:
 def _blocks(path: Path, zero_s: float, events: list[Segment], progress: Progress) -> Iterator[Block]:
     with Stream(path) as stream:
         header = read_header(stream, str(path))
-        channels = [place for signal, place in _places(header) if _is_channel(signal)]
+        channels = [(signal, place) for signal, place in _places(header) if _is_channel(signal)]
+        kept = [Extras.of(signal).kept or (0, sys.maxsize) for signal, _ in channels]
         n_read, spare_bytes, lost_s = 0, 0, 0.0
         for data in stream.pieces(header.record_bytes, progress):
             records, spare_bytes = _as_records(data, header), len(data) % header.record_bytes
@@ -84,9 +91,12 @@ def _blocks(path: Path, zero_s: float, events: list[Segment], progress: Progress
             lost_s = float(lost[-1])
             edges = [0, *(np.flatnonzero(np.diff(lost)) + 1), len(records)]
             for first, stop in itertools.pairwise(edges):
-                for position, place in enumerate(channels):
+                for position, (signal, place) in enumerate(channels):
                     values = _integers(records[first:stop, place], header.sample_bytes)
-                    yield Block(values={position: values}, start_s=float(even_s[first] + lost[first]))
+                    n_before = (n_read - len(records) + int(first)) * signal.per_record
+                    low, high = (max(edge - n_before, 0) for edge in kept[position])
+                    start_s = even_s[first] + lost[first] + low / signal.per_record * header.record_s
+                    yield Block(values={position: values[low:high]}, start_s=float(start_s))
     if n_read < header.n_records or (spare_bytes and n_read != header.n_records):
         warn_cut_off(path, progress, n_read * header.record_s)
     elif n_read > header.n_records >= 0:
