@@ -18,14 +18,13 @@ from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans
 from workbench.model.track import Track
 
-VITALS = "vitals"  # the setting that holds the latest run's id and notes
-BEAT = "beat"
-BREATH = "breath"
-BREATHING_PAUSE = "breathing_pause"
-WAVEFORMS = {"beats": "heart waveform", "breaths": "breathing waveform"}  # names of series
-TABLES = ("beats.csv", "breaths.csv", "rates.csv", "pauses.csv", "beats_waveform.csv", "breaths_waveform.csv")
-
 Kind = Literal["beats", "breaths", "pauses"]
+
+VITALS = "vitals"  # the setting that holds the latest run's id and notes
+BREATHING_PAUSE = "breathing_pause"
+LABELS: dict[Kind, str] = {"beats": "beat", "breaths": "breath", "pauses": BREATHING_PAUSE}
+WAVEFORMS: dict[Kind, str] = {"beats": "heart waveform", "breaths": "breathing waveform"}  # names of series
+TABLES = ("beats.csv", "breaths.csv", "rates.csv", "pauses.csv", "beats_waveform.csv", "breaths_waveform.csv")
 
 
 @dataclass(frozen=True, kw_only=True)

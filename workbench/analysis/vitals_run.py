@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.algorithms.vitals.extraction import Method, Rhythm, extract
 from workbench.analysis.calibration import calibrated, describe_channels
-from workbench.analysis.vitals import BEAT, BREATH, BREATHING_PAUSE, VITALS, WAVEFORMS, Kind
+from workbench.analysis.vitals import LABELS, VITALS, WAVEFORMS, Kind
 from workbench.io.store.session import Session
 from workbench.model.channel import BED_ROLES, Channel, Role
 from workbench.model.document import Document
@@ -196,7 +196,7 @@ def _tracks(document: Document, reading: _Reading, run_id: int) -> Iterator[Trac
 
     yield track(
         reading.kind,
-        _segments(np.column_stack([rhythm.times_s] * 2), BEAT if reading.kind == "beats" else BREATH),
+        _segments(np.column_stack([rhythm.times_s] * 2), LABELS[reading.kind]),
         kind=reading.kind,
         band_hz=list(rhythm.band_hz) if rhythm.band_hz else None,
         snr_db=rhythm.snr_db,
@@ -204,7 +204,7 @@ def _tracks(document: Document, reading: _Reading, run_id: int) -> Iterator[Trac
         usable_s=document.clock(lead.source_id).to_own(rhythm.usable).round(4).tolist(),
     )
     if reading.kind == "breaths":
-        yield track("breathing pauses", _segments(rhythm.pauses, BREATHING_PAUSE), kind="pauses")
+        yield track("breathing pauses", _segments(rhythm.pauses, LABELS["pauses"]), kind="pauses")
 
 
 def _segments(spans: Spans, label: str) -> Segments:

@@ -8,6 +8,7 @@ from tests.sleepers import film
 from workbench.model.channel import Role
 from workbench.model.edit import Edit, PutSegments
 from workbench.widgets.shell.application import settle
+from workbench.widgets.traces.arrangement import Arrangement
 from workbench.widgets.vitals.lanes import rate_lanes
 
 
@@ -39,6 +40,16 @@ def test_panel_and_lane_follow_an_edit_and_its_undoing(window, panel, qtbot):
     assert next(rate_lanes(workspace)).compute(5, 25).values[0] == pytest.approx(58, abs=0.5)
     workspace.undo()
     assert "60 bpm" in panel.at_cursor.text()
+
+
+def test_a_missed_beat_can_be_added_and_the_waveforms_shown(window, panel, qtbot):
+    workspace = window.workspace
+    workspace.timeline.set_cursor(workspace.document.track("beats").segments[10].start_s + 0.5)
+    qtbot.mouseClick(panel.add_beat, Qt.MouseButton.LeftButton)
+    assert (workspace.segment.label, workspace.segment.duration_s) == ("beat", 0)
+    assert "62 bpm" in panel.at_cursor.text()
+    qtbot.mouseClick(panel.waveforms, Qt.MouseButton.LeftButton)
+    assert workspace.service(Arrangement).is_shown("heart waveform", False)
 
 
 def test_export_asks_before_replacing(window, panel, qtbot, tmp_path, monkeypatch):

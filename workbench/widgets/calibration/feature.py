@@ -26,7 +26,7 @@ FEATURE = Feature(
             run=run_calibration,
             tip="Measure the resonance and each leg's gain and polarity, from a tap or from the night.",
             icon="hammer",
-            order=60,
+            order=40,
         ),
         Action(
             id="calibration.check",
@@ -35,7 +35,7 @@ FEATURE = Feature(
             run=run_check,
             tip="Name the channels that are dead, clipped, humming or reversed.",
             icon="stethoscope",
-            order=61,
+            order=41,
         ),
     ),
     panels=(Panel(id="calibration", title="Calibration", build=_build, icon="hammer"),),

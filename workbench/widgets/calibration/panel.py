@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
@@ -50,7 +51,10 @@ class CalibrationPanel(QWidget):
         self.plots = RingingPlots()
         self.table = kit.tidy_table(QTableWidget(0, len(_COLUMNS)), "Each leg's calibration")
         self.table.setHorizontalHeaderLabels(_COLUMNS)
+        self.table.horizontalHeader().setStretchLastSection(False)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.notes = kit.label("", "muted", wrap=True)
         self.findings = kit.label(wrap=True)
         self._hint = kit.hint(

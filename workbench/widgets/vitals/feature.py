@@ -32,7 +32,7 @@ FEATURE = Feature(
             run=find,
             tip="Find beats, breaths and breathing pauses, and show their rates as lanes.",
             icon="heart-pulse",
-            order=32,
+            order=20,
         ),
         Action(
             id="vitals.export",
@@ -40,7 +40,7 @@ FEATURE = Feature(
             menu="File/Export",
             run=export,
             tip="Write the beats, breaths, rates and pauses, as edited, into a folder.",
-            order=62,
+            order=55,
             enabled=_has_vitals,
         ),
     ),

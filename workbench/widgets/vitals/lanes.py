@@ -40,7 +40,7 @@ def _lane(document: Document, tracks: list[Track], name: str, unit: str) -> Comp
 
     @cache
     def rates() -> list[Floats]:
-        return [track_rates(document, track) for track in tracks]
+        return [track_rates(document, track).round(1) for track in tracks]
 
     def compute(start_s: float, end_s: float) -> Curves:
         epochs = epochs_of(*document.extent_s)

@@ -3,9 +3,12 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtWidgets import QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from workbench.analysis.vitals import (
+    LABELS,
+    WAVEFORMS,
+    Kind,
     Rates,
     SensorSummary,
     main_track,
@@ -13,9 +16,13 @@ from workbench.analysis.vitals import (
     stored_rates,
     summarise_sensors,
     vitals_changed,
+    vitals_tracks,
 )
+from workbench.model import segment_edits
 from workbench.model.document import Document
+from workbench.model.segments import Segment
 from workbench.widgets.shell import kit
+from workbench.widgets.traces.arrangement import Arrangement, track_key
 from workbench.widgets.vitals.running import export, find
 
 if TYPE_CHECKING:
@@ -40,6 +47,18 @@ class VitalsPanel(QWidget):
         )
         self.export_button = kit.button("Export…", lambda: export(window), "Write the tables into a folder.")
         self.pause_button = kit.button("Next pause", self._next_pause, "Go to the next breathing pause.")
+        self.marks = kit.named(
+            QCheckBox("Marks"), "Show marks", "Show the tracks of single beats and breaths."
+        )
+        self.waveforms = kit.named(
+            QCheckBox("Waveforms"), "Show waveforms", "Show the filtered signals as lanes."
+        )
+        self.add_beat = kit.button(
+            "Add beat", lambda: self._add("beats"), "Mark a missed beat at the cursor."
+        )
+        self.add_breath = kit.button(
+            "Add breath", lambda: self._add("breaths"), "Mark a missed breath at the cursor."
+        )
         self.at_cursor = kit.Line("heading")
         self.heart, self.breathing = kit.label(wrap=True), kit.label(wrap=True)
         self.notes = kit.label("", "warning", wrap=True)
@@ -47,6 +66,7 @@ class VitalsPanel(QWidget):
         self._results = QWidget()
         self._results.setLayout(
             kit.column(
+                kit.row(self.marks, self.waveforms, None, self.add_beat, self.add_breath),
                 self.at_cursor,
                 kit.label("Heartbeat", "muted"),
                 self.heart,
@@ -60,6 +80,10 @@ class VitalsPanel(QWidget):
         form.addRow("Method", self.method)
         buttons = kit.row(self.find_button, self.pause_button, None, self.export_button)
         self.setLayout(kit.column(form, buttons, self._hint, self._results, None, margin=8))
+        self._arrangement = self._workspace.service(Arrangement)
+        self._arrangement.changed.connect(self._show_choices)
+        self.marks.clicked.connect(lambda on: self._arrangement.show(self._mark_lanes(), on))
+        self.waveforms.clicked.connect(lambda on: self._arrangement.show(WAVEFORMS.values(), on))
         self._workspace.changed.connect(self._follow)
         self._workspace.timeline.cursor_moved.connect(self._show_cursor)
         self._refresh()
@@ -67,6 +91,21 @@ class VitalsPanel(QWidget):
     def _find(self) -> None:
         name = self.sensor.currentData()
         find(self._window, channels=[name] if name else [], method=self.method.currentData())
+
+    def _add(self, kind: Kind) -> None:
+        if track := main_track(self._workspace.document, kind):
+            at_s = self._workspace.timeline.cursor_s
+            mark = Segment(at_s, at_s, LABELS[kind])
+            if self._workspace.apply(lambda document: segment_edits.add(document, track.name, mark)):
+                self._workspace.select(track.name, mark.id)
+
+    def _mark_lanes(self) -> list[str]:
+        document = self._workspace.document
+        return [track_key(track.name) for kind in WAVEFORMS for track in vitals_tracks(document, kind)]
+
+    def _show_choices(self) -> None:
+        for box, names in ((self.marks, self._mark_lanes()), (self.waveforms, WAVEFORMS.values())):
+            box.setChecked(all(self._arrangement.is_shown(name, False) for name in names))
 
     def _next_pause(self) -> None:
         if track := main_track(self._workspace.document, "pauses"):
@@ -91,12 +130,15 @@ class VitalsPanel(QWidget):
         self.pause_button.setEnabled(rates is not None and len(rates.pauses) > 0)
         if rates is None:
             return
+        self._show_choices()
+        self.add_beat.setEnabled(main_track(document, "beats") is not None)
+        self.add_breath.setEnabled(main_track(document, "breaths") is not None)
         sensors = summarise_sensors(document)
         for kind, label in (("beats", self.heart), ("breaths", self.breathing)):
-            lines = [_sentence(sensor) for sensor in sensors if sensor.kind == kind]
+            lines = [_sentence(sensor) for sensor in sensors if sensor.kind == kind and sensor.count]
             if kind == "breaths" and np.isfinite(rates.breaths_per_min).any():
                 lines.insert(1, f"Pauses of 10 s or more: {len(rates.pauses)}.")
-            label.setText("\n".join(lines) or "Not measured.")
+            label.setText("\n".join(lines) or "No rate.")
         self.notes.setText("\n".join(stored_notes(document)))
         self._show_cursor()
 
