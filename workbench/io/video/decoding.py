@@ -5,6 +5,7 @@ a packet that the index knows, counts packets from there, and sends each frame's
 decoder in place of its timestamp.
 """
 
+import contextlib
 import struct
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
@@ -34,10 +35,13 @@ class FrameReader:
         self.path, self.index = path, index
         # Frames for which this is false are left out where no other frame depends on them.
         self.is_wanted: Callable[[int], bool] = lambda number: True
+        self.left_out: set[int] = set()  # recent frames that may be missing for that reason
+        self._orientation: tuple[bool, bool, bool] | None = None
         self._threads = threads
         self._reformatter = VideoReformatter()
         self._frames: Iterator[Numbered] | None = None
-        self._last = -1
+        self.last: Numbered | None = None  # what `next_frame` gave last since seeking
+        self._position = -1
         self._open()
 
     def __enter__(self) -> Self:
@@ -51,23 +55,21 @@ class FrameReader:
         self._container.close()
 
     @property
-    def position(self) -> int | None:
-        """The number of the frame decoded last, if decoding can go on from there."""
-        return None if self._frames is None else self._last
+    def n_pixels(self) -> int:
+        return max(self._codec.width * self._codec.height, 1)
 
-    def head_for(self, number: int) -> None:
-        """Make `next_frame` come to a frame, by going on where that is shorter than seeking."""
-        entry = self.index.entry_for(number)
-        # Where frames are counted, a key frame may be shown a little later than the index has it.
-        if self._counts and entry and number - self.index.entry_frames[entry] < _MAX_REORDER:
-            entry -= 1
-        if self._frames is None or not self.index.entry_frames[entry] - _MAX_REORDER <= self._last < number:
-            self.restart(entry)
+    def can_go_on_to(self, number: int) -> bool:
+        """Whether `next_frame` comes to a frame about as soon as it would after seeking."""
+        key = self.index.entry_frames[self._entry_for(number)]
+        return self._frames is not None and key - _MAX_REORDER <= self._position < number
 
-    def restart(self, entry: int) -> None:
+    def seek(self, number: int) -> None:
+        """Make `next_frame` start at a key frame from which a frame can be decoded."""
+        entry = self._entry_for(number)
+        self.left_out.clear()
         frames = self._decode(entry)
         self._frames = self._counted(frames) if self._counts else frames
-        self._last = int(self.index.entry_frames[entry]) - 1
+        self.last, self._position = None, min(int(self.index.entry_frames[entry]), number) - 1
 
     def next_frame(self) -> Numbered | None:
         """The next frame that decodes, with its number; None at the end."""
@@ -75,20 +77,31 @@ class FrameReader:
         if found is None:
             self._frames = None
         else:
-            self._last = found[0]
+            self.last, self._position = found, found[0]
         return found
 
     def frames(self, first: int = 0, stop: int | None = None) -> Iterator[Numbered]:
         """The frames numbered from `first` up to `stop`. Damaged ones are missing."""
         self.is_wanted = lambda number: number >= first
-        self.restart(max(self.index.entry_for(first) - self._counts, 0))
+        self.seek(first)
         while (found := self.next_frame()) and (stop is None or found[0] < stop):
             if found[0] >= first:
                 yield found
 
+    def key_frame(self, number: int) -> av.VideoFrame | None:
+        """The key frame at or before a frame, at the cost of decoding just that one."""
+        self._frames = None
+        self._codec.skip_frame = "DEFAULT"
+        for _, packet in islice(self._packets_from(self.index.entry_for(number)), 1):
+            with contextlib.suppress(av.FFmpegError):
+                return next(iter(self._codec.decode(packet) + self._codec.decode(None)), None)
+        return None
+
     def picture(self, frame: av.VideoFrame, layout: str = "rgb24", *, width: int | None = None) -> Picture:
         """A frame as it is meant to be seen: upright, with square pixels, no wider than `width`."""
-        swaps, flips_x, flips_y = _orientation(frame)
+        # Asked only once: side data refers back to its frame, which then waits for the garbage collector.
+        self._orientation = self._orientation or _orientation(frame)
+        swaps, flips_x, flips_y = self._orientation
         across, down = frame.width * self._pixel_shape, float(frame.height)
         scale = min(width / (down if swaps else across), 1.0) if width else 1.0
         picture = self._reformatter.reformat(
@@ -101,6 +114,10 @@ class FrameReader:
         ).to_ndarray()
         picture = picture.swapaxes(0, 1) if swaps else picture
         return np.ascontiguousarray(picture[:: -1 if flips_y else 1, :: -1 if flips_x else 1], np.uint8)
+
+    def _entry_for(self, number: int) -> int:
+        # Where frames are counted, a key frame may be shown a little later than the index has it.
+        return self.index.entry_for(number - _MAX_REORDER * self._counts)
 
     def _open(self) -> None:
         self._container = open_container(self.path)
@@ -123,6 +140,9 @@ class FrameReader:
                 packet.pts = number = int(numbers[position]) if position < len(numbers) else -1
                 is_needed = self._counts or self.is_wanted(number)
                 self._codec.skip_frame = "DEFAULT" if is_needed else "NONREF"
+                self.left_out.discard(number - 256)
+                if not is_needed:
+                    self.left_out.add(number)
             try:
                 frames = self._codec.decode(packet)
             except av.FFmpegError:
@@ -135,19 +155,21 @@ class FrameReader:
         if not start:
             return
         # Frames stored after the first one but shown before it cannot be decoded from here; they still count.
-        first = min((number - 1 for number, _ in start[1:] if number > start[0][0]), default=start[0][0])
-        first = min(first, *(number for number, _ in start)) if start[0][0] > min(start)[0] else first
+        numbers = [number for number, _ in start]
+        first = min(numbers) if min(numbers) < numbers[0] else min(numbers[1:], default=numbers[0] + 1) - 1
         numbered = enumerate((frame for _, frame in chain(start, frames)), first)
         yield from ((number, frame) for number, frame in numbered if number < self.index.n_frames)
 
     def _packets_from(self, entry: int) -> Iterator[tuple[int, av.Packet]]:
-        key, anchor, byte, size, _ = self.index.entries[entry].tolist()
+        key, anchor, byte, size, stamp = self.index.entries[entry].tolist()
+        shares_places = self._container.format.name in ("asf", "ogg")  # several frames to one page
         for back in (0, 1, 4, entry):
             packets = self._seek(max(entry - back, 0))
             if byte < 0 or entry - back <= 0:
                 packets = islice(packets, anchor, None)
             for packet in packets:
-                if byte < 0 or (packet.pos, packet.size) == (byte, size):
+                is_anchor = (packet.pos, packet.size) == (byte, size)
+                if byte < 0 or (is_anchor and (packet.pts == stamp or not shares_places)):
                     yield from islice(enumerate(chain([packet], packets), anchor), key - anchor, None)
                     return
                 if packet.pos is not None and packet.pos > byte:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 # in the file is known: finding it again after a seek tells exactly which packet comes next.
 KEY_PACKET, ANCHOR_PACKET, ANCHOR_BYTE, ANCHOR_SIZE, SEEK_STAMP = range(5)
 # A frame's time survives the trip through a source's clock only to within rounding.
-_SLACK_S = 1e-6
+SLACK_S = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,17 +49,14 @@ class FrameIndex:
 
     def frame_at(self, own_s: float) -> int:
         """The frame whose timestamp covers a time; the first or last one outside the video."""
-        return max(int(np.searchsorted(self.frame_times_s, own_s + _SLACK_S, side="right")) - 1, 0)
-
-    def covers(self, own_s: float) -> bool:
-        return 0 <= own_s + _SLACK_S < self.duration_s
+        return max(int(np.searchsorted(self.frame_times_s, own_s + SLACK_S, side="right")) - 1, 0)
 
     def neighbour_s(self, own_s: float, direction: int) -> float | None:
         """The time of the frame after (+1) or before (-1) the one that covers a time; None at the ends."""
         times_s = self.frame_times_s
         if direction > 0:
-            number = int(np.searchsorted(times_s, own_s + _SLACK_S, side="right"))
-        elif own_s + _SLACK_S >= self.duration_s:
+            number = int(np.searchsorted(times_s, own_s + SLACK_S, side="right"))
+        elif own_s + SLACK_S >= self.duration_s:
             number = self.n_frames - 1
         else:
             number = int(np.searchsorted(times_s, times_s[self.frame_at(own_s)], side="left")) - 1

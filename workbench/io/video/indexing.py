@@ -77,7 +77,7 @@ def _read_packets(container: InputContainer, stream: VideoStream, path: Path, pr
         decoded.append(_NO_STAMP if dts is None else dts)
         hidden.append(packet.is_discard)
         is_cut_off = packet.is_corrupt
-        if byte is not None and byte != anchor[1]:
+        if byte is not None:
             anchor = (number, byte, packet.size)
         if number == 0 or (packet.is_keyframe and number - last_entry >= _MIN_ENTRY_PACKETS):
             entries.extend((number, *anchor, pts if pts is not None else dts or 0))

@@ -5,7 +5,10 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
-from workbench.io.video.index import FrameIndex
+import numpy as np
+
+from workbench.io.files import link_to
+from workbench.io.video.index import SLACK_S, FrameIndex
 from workbench.io.video.names import camera_of, start_of
 from workbench.model.document import Document
 from workbench.model.edit import Edit, PutSource
@@ -61,7 +64,7 @@ def add_video(writer: "SessionWriter", path: Path, progress: Progress = SILENT) 
             "Sync it if the camera paused between them, or if it is another camera."
         )
     video = Video(
-        path=stored_path(path, writer.path),
+        path=link_to(path, writer.path),
         camera=camera,
         n_frames=scan.index.n_frames,
         duration_s=scan.index.duration_s,
@@ -77,7 +80,7 @@ def add_video(writer: "SessionWriter", path: Path, progress: Progress = SILENT) 
 
 def _camera_for(document: Document, session_path: Path, path: Path) -> str:
     camera = camera_of(path.stem)
-    folder = PurePosixPath(stored_path(path, session_path)).parent
+    folder = PurePosixPath(link_to(path, session_path)).parent
     parts = parts_of(document, camera)
     # Two cameras of one make give their files the same names, each in its own folder.
     if parts and all(PurePosixPath(video_of(part).path).parent != folder for part in parts):
@@ -95,6 +98,24 @@ def cameras_of(document: Document) -> list[str]:
     return list(dict.fromkeys(video_of(source).camera for source in document.videos))
 
 
+def camera_named(document: Document, name: str | None) -> str:
+    """The camera of that name, or the first where none is named."""
+    cameras = cameras_of(document)
+    if not cameras:
+        raise InputError("There is no video here. Import one with the recordings.")
+    if name is not None and name not in cameras:
+        raise InputError(f"There is no camera named '{name}'. The cameras are: {', '.join(cameras)}.")
+    return cameras[0] if name is None else name
+
+
+def part_at(document: Document, camera: str, time_s: float) -> Source | None:
+    """The file of a camera that covers a session time; where parts overlap, the later one."""
+    for part in reversed(parts_of(document, camera)):
+        if 0 <= part.clock.to_own(time_s) + SLACK_S < video_of(part).duration_s:
+            return part
+    return None
+
+
 def parts_of(document: Document, camera: str) -> list[Source]:
     """One camera's files, in time order."""
     parts = [source for source in document.videos if video_of(source).camera == camera]
@@ -103,13 +124,6 @@ def parts_of(document: Document, camera: str) -> list[Source]:
 
 def index_of(session: "Session", source: Source) -> FrameIndex:
     return FrameIndex.load(lambda name: session.array(source.id, name))
-
-
-def stored_path(path: Path, session_path: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.resolve(), session_path.resolve().parent)).as_posix()
-    except ValueError:  # on another drive
-        return path.absolute().as_posix()
 
 
 def locate(session_path: Path, source: Source) -> Path:
@@ -129,6 +143,15 @@ def locate(session_path: Path, source: Source) -> Path:
             "Give that share a drive letter, then relink the video."
         )
     raise InputError(f"The video {stored} is not there. Put it back, or relink it in the video panel.")
+
+
+def rename_camera(source: Source, camera: str) -> Edit:
+    """Make a video part of another camera, or of a new one."""
+    if not camera.strip():
+        raise InputError("A camera needs a name.")
+    return Edit(
+        "Change camera", (PutSource(replace(source, video=replace(video_of(source), camera=camera.strip()))),)
+    )
 
 
 def relink(session: "Session", source: Source, path: Path, progress: Progress = SILENT) -> Edit:
@@ -153,8 +176,6 @@ def _is_there(session: "Session", source: Source) -> bool:
 
 
 def _relinked(session: "Session", source: Source, path: Path, progress: Progress) -> PutSource:
-    import numpy as np
-
     from workbench.io.video.indexing import scan_video
 
     found, stored = scan_video(path, progress).index, index_of(session, source)
@@ -164,4 +185,4 @@ def _relinked(session: "Session", source: Source, path: Path, progress: Progress
             f"{source.name} ({stored.n_frames} frames, {stored.duration_s:.1f} s). Choose the original, "
             "or add this one to the session as a new video."
         )
-    return PutSource(replace(source, video=replace(video_of(source), path=stored_path(path, session.path))))
+    return PutSource(replace(source, video=replace(video_of(source), path=link_to(path, session.path))))

@@ -1,0 +1,1 @@
+"""Putting recordings on one clock."""

@@ -1,0 +1,141 @@
+"""From a clock that is right to a second or so, to the line that fits every shared movement best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.algorithms.blocks import filtered
+from workbench.algorithms.sync.activity import RATE_HZ
+from workbench.algorithms.sync.search import Doubles, edges_of
+from workbench.model.signal import Samples, Signal
+from workbench.model.source import Clock
+
+_EDGE_S = 0.045
+_QUIET_LEVEL = 0.1  # heartbeats stay about here
+_MEMORY_S = 1.5
+_CLOSE_ONSET_WEIGHT = 0.4  # a gentle start reaches one sensor later than another
+_WINDOW_S = 15.0
+_MAX_WINDOWS = 400
+_REACH_S = 2.0
+_LAG_STEP_S = 0.01
+_DISTINCT_S = 0.4
+_RESAMPLINGS = 200
+
+_LAGS_S = np.linspace(-_REACH_S, _REACH_S, 2 * round(_REACH_S / _LAG_STEP_S) + 1)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Refined:
+    clock: Clock
+    uncertainty_s: float
+    near_s: float  # how far away the next best offset within `_REACH_S` lies
+    near_share: float  # its score, as a share of the best
+    evenness: float  # the fit of the worst third of the movements, as a share of the best third's
+    own_s: Doubles  # each stretch of movement, and where it fits best by itself
+    session_s: Doubles
+
+
+def refine(reference: Signal, source: Signal, rough: Clock, now: Clock) -> Refined | None:
+    own_s, both, sizes = _curves(reference, source, rough)
+    if len(own_s) < 3:
+        return None
+    curves, close = both.sum(axis=1), both[:, 0] + _CLOSE_ONSET_WEIGHT * both[:, 1]
+    first_s = max(source.start_s, rough.to_own(reference.start_s))
+    last_s = min(source.end_s, rough.to_own(reference.end_s))
+    along = (own_s - first_s) / (last_s - first_s)
+    # A line is given by its lags at the two ends of the shared time.
+    lines = _lines(np.zeros(2), _REACH_S - 0.4, 4 * _LAG_STEP_S)
+    lines = _lines(lines[np.argmax(_scores(curves, along, lines).sum(axis=0))], 0.25, _LAG_STEP_S)
+    scores = _scores(close, along, lines)
+    best = lines[np.argmax(scores.sum(axis=0))]
+    draws = np.random.default_rng(0).exponential(size=(_RESAMPLINGS, len(own_s))).astype(np.float32)
+    resampled = lines[np.argmax(draws @ scores, axis=1)]
+    turns_s = np.diff(resampled, axis=1)
+    unchanged_s = (now.stretch - rough.stretch) * (last_s - first_s)
+    line = resampled.mean(axis=0)
+    if np.quantile(turns_s, 0.1) <= unchanged_s <= np.quantile(turns_s, 0.9):
+        # The evidence cannot tell the drift from the present one, so only the offset changes.
+        middle = np.average(along, weights=sizes)
+        line += (unchanged_s - np.diff(line)) * np.array([-middle, 1 - middle])
+        drift_ppm = now.drift_ppm
+    else:
+        drift_ppm = rough.drift_ppm + float(np.diff(line)[0]) / (last_s - first_s) * 1e6
+    near_s, near_share = _next_best(curves, along, best)
+    fits = _scores(curves, along, best[None])[:, 0]
+    thirds = [fits[rows].sum() / sizes[rows].sum() for rows in np.array_split(np.arange(len(fits)), 3)]
+    return Refined(
+        clock=Clock(float(rough.to_session(first_s) + line[0] - first_s * (1 + drift_ppm / 1e6)), drift_ppm),
+        uncertainty_s=max(float(np.quantile(np.abs(resampled - line).max(axis=1), 0.9)), 0.5 / RATE_HZ),
+        near_s=near_s,
+        near_share=near_share,
+        evenness=float(min(thirds) / max(*thirds, 1e-30)) if len(fits) >= 12 else 1.0,
+        own_s=own_s,
+        session_s=rough.to_session(own_s) + _LAGS_S[np.argmax(curves, axis=1)],
+    )
+
+
+def _features(activity: Signal) -> Samples:
+    """Two rows of equal weight: every edge, and starts from rest.
+
+    Edges time the strokes closely, but a hand that lands on the bed starts one sensor as another stops.
+    A start from rest is the same moment for all of them.
+    """
+    level = np.maximum(activity.read(0, activity.n_samples), _QUIET_LEVEL)
+    memory = round(_MEMORY_S * RATE_HZ)
+    lately = sliding_window_view(np.pad(level, (memory, 0), mode="edge"), memory + 1).max(axis=1)
+    bell = np.exp(-0.5 * (np.arange(-4, 5) / (0.05 * RATE_HZ)) ** 2)
+    onsets = filtered(np.nan_to_num(np.maximum(np.gradient(lately), 0)), bell / bell.sum())
+    rows = np.stack([edges_of(activity, _EDGE_S), onsets])
+    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + np.float32(1e-30))
+
+
+def _curves(reference: Signal, source: Signal, clock: Clock) -> tuple[Doubles, Samples, Doubles]:
+    """For each busy stretch of the source: its time, how each feature fits at each lag, and its size."""
+    theirs, ours = _features(reference), _features(source)
+    size, reach = round(_WINDOW_S * RATE_HZ), round(_REACH_S * RATE_HZ)
+    firsts = np.arange(0, ours.shape[1], size)
+    power = (ours**2).sum(axis=0)
+    energy = np.add.reduceat(power, firsts)
+    starts_s = clock.to_session(source.start_s + firsts / RATE_HZ)
+    energy[(starts_s < reference.start_s - _WINDOW_S) | (starts_s > reference.end_s)] = 0
+    busiest = np.argsort(-energy)[:_MAX_WINDOWS]
+    between = np.sinc(_LAGS_S * RATE_HZ - np.arange(-reach, reach + 1)[:, None])
+    own_s, curves, sizes = [], [], []
+    for first in np.sort(firsts[busiest[energy[busiest] > 0.1 * np.median(energy[busiest[:5]])]]):
+        piece = ours[:, first : first + size]
+        rows = np.arange(first - reach, first + piece.shape[1] + reach)
+        places = (clock.to_session(source.start_s + rows / RATE_HZ) - reference.start_s) * RATE_HZ
+        known = np.arange(max(int(places[0]), 0), min(int(places[-1]) + 2, theirs.shape[1]))
+        if not theirs[:, known].any():
+            continue
+        beside = [np.interp(places, known, row[known], left=0, right=0) for row in theirs]
+        curve = np.array([np.correlate(*pair) for pair in zip(beside, piece, strict=True)])
+        own_s.append(
+            source.start_s + np.average(rows[reach:-reach], weights=power[first : first + size]) / RATE_HZ
+        )
+        curves.append(curve @ between)
+        sizes.append(np.linalg.norm(piece) * np.linalg.norm(beside))
+    return np.array(own_s), np.array(curves, np.float32), np.array(sizes)
+
+
+def _lines(centre: Doubles, reach_s: float, step_s: float) -> Doubles:
+    steps_s = np.arange(-reach_s, reach_s + step_s / 2, step_s)
+    return centre + np.stack(np.meshgrid(steps_s, steps_s), axis=-1).reshape(-1, 2)
+
+
+def _scores(curves: Samples, along: Doubles, lines: Doubles) -> Samples:
+    """(stretches, lines): how well each stretch fits each line."""
+    rows = []
+    for curve, share in zip(curves, along, strict=True):
+        lags_s = lines @ np.array([1 - share, share])
+        rows.append(np.interp(lags_s, _LAGS_S, curve, left=0, right=0).astype(np.float32))
+    return np.array(rows)
+
+
+def _next_best(curves: Samples, along: Doubles, line: Doubles) -> tuple[float, float]:
+    totals = _scores(curves, along, line + _LAGS_S[:, None]).sum(axis=0)
+    is_peak = np.r_[False, (totals[1:-1] >= totals[:-2]) & (totals[1:-1] >= totals[2:]), False]
+    others = np.where(is_peak & (np.abs(_LAGS_S) > _DISTINCT_S), totals, 0)
+    row = int(np.argmax(others))
+    return abs(float(_LAGS_S[row])), float(others[row] / max(totals[len(totals) // 2], 1e-30))

@@ -1,0 +1,1 @@
+"""Putting the sources on one clock, by hand or automatically."""
