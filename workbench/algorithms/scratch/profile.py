@@ -1,0 +1,35 @@
+"""A named set of one method's settings, fitted to a lab's own nights."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from workbench.model.errors import InputError
+
+MAX_NAME_LETTERS = 60
+
+
+def check_profile_name(name: object) -> None:
+    fits = isinstance(name, str) and name == name.strip() and 0 < len(name) <= MAX_NAME_LETTERS
+    if not fits or not "".join(str(name).split("\u3000")).isprintable():
+        raise InputError(f"A profile needs a name of 1 to {MAX_NAME_LETTERS} letters, on one line.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    name: str
+    method: str
+    params: Mapping[str, Any]
+    fit: Mapping[str, Any] = field(default_factory=dict)  # what it was fitted on and what it gained, as JSON
+
+    def __post_init__(self) -> None:
+        check_profile_name(self.name)
+
+    def record(self) -> dict[str, Any]:
+        """All of it, so that a run can be repeated after the file has changed or gone."""
+        return {
+            "name": self.name,
+            "method": self.method,
+            "parameters": dict(self.params),
+            "fit": dict(self.fit),
+        }

@@ -1,0 +1,123 @@
+"""Profiles as small JSON files, and the folder in which this user keeps them."""
+
+import contextlib
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+
+from workbench.algorithms.scratch.profile import Profile
+from workbench.analysis.detection import settle_params
+from workbench.io.files import replacing, writing
+from workbench.model.errors import InputError
+
+FOLDER_VARIABLE = "WORKBENCH_PROFILES"
+_FORMAT = "scratch-workbench profile"
+_VERSION = 1
+_MAX_BYTES = 64_000
+_UNFIT_FOR_FILE_NAMES = re.compile(r'[<>:"/\\|?*%]')
+
+
+def profile_folder() -> Path:
+    return Path(os.environ.get(FOLDER_VARIABLE) or Path(click.get_app_dir("scratch-workbench"), "profiles"))
+
+
+def saved_profiles() -> list[Profile]:
+    """Those in the folder that can be read, by name."""
+    return sorted(_saved().values(), key=lambda profile: profile.name.casefold())
+
+
+def read_profile(path_or_name: str | Path) -> Profile:
+    """A profile's file, or the name of a saved one."""
+    if os.path.isfile(path_or_name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        return _read(Path(path_or_name))
+    name = str(path_or_name)
+    if os.path.isfile(path := _path_for(name)):  # noqa: PTH113
+        return _read(path)
+    names = ", ".join(profile.name for profile in saved_profiles())
+    remedy = f"The saved ones are: {names}." if names else "Fit one with workbench tune."
+    raise InputError(f"There is no profile file or saved profile '{name}'. {remedy}")
+
+
+def is_saved(name: str) -> bool:
+    return _path_for(name).exists()
+
+
+def save_profile(profile: Profile) -> Path:
+    """Keep it in the folder, in place of any of the same name."""
+    path = _path_for(profile.name)
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    write_profile(profile, path)
+    return path
+
+
+def write_profile(profile: Profile, path: Path) -> None:
+    stored = {"format": _FORMAT, "version": _VERSION, **profile.record()}
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(stored, indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
+
+
+def _saved() -> dict[Path, Profile]:
+    found = {}
+    for path in sorted(profile_folder().glob("*.json")):
+        with contextlib.suppress(InputError):
+            found[path] = _read(path)
+    return found
+
+
+def _path_for(name: str) -> Path:
+    """Where the profile of this name is, or would go. Names ignore case, as some file systems do."""
+    for path, profile in _saved().items():
+        if profile.name.casefold() == name.casefold():
+            return path
+    safe = _UNFIT_FOR_FILE_NAMES.sub(lambda match: f"%{ord(match[0]):02X}", name.casefold())
+    return profile_folder() / f"profile-{safe}.json"
+
+
+def _read(path: Path) -> Profile:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
+    try:
+        return _parse(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _parse(data: bytes) -> Profile:
+    def refuse(reason: str) -> NoReturn:
+        raise InputError(f"{reason}. Correct the profile, or fit it again with workbench tune.")
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(dict(pairs)) < len(pairs):
+            refuse("a key is given twice")
+        return dict(pairs)
+
+    if len(data) > _MAX_BYTES:
+        refuse(f"it is over {_MAX_BYTES // 1000} kB, so it is no profile")
+    try:
+        stored = json.loads(data, object_pairs_hook=without_repeats)
+        json.dumps(stored, allow_nan=False, ensure_ascii=False).encode()
+    except json.JSONDecodeError as error:
+        refuse(f"line {error.lineno} is not JSON")
+    except (ValueError, RecursionError):
+        refuse("it is not JSON text in UTF-8 or UTF-16, with finite numbers")
+    if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
+        refuse(f'it lacks "format": "{_FORMAT}", so it is no profile')
+    if stored.get("version") != _VERSION:
+        raise InputError(f"it is a profile of version {stored.get('version')}. Update Scratch Workbench.")
+    stored.setdefault("fit", {})
+    for key, kind in {"name": str, "method": str, "parameters": dict, "fit": dict}.items():
+        if not isinstance(stored.get(key), kind) or stored[key] == "":
+            refuse(f'"{key}" is missing or is not {"text" if kind is str else "a set of named values"}')
+    profile = Profile(
+        name=stored["name"], method=stored["method"], params=stored["parameters"], fit=stored["fit"]
+    )
+    settle_params(None, profile=profile)
+    return profile

@@ -1,0 +1,138 @@
+"""The settings that are tried for each method, and the choice among them by F1 over time."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.algorithms.blocks import resampled
+from workbench.algorithms.scratch.bouts import AutoParams, bout_spans
+from workbench.algorithms.scratch.evidence import Evidence
+from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
+from workbench.analysis.detection import Params
+from workbench.analysis.tuning.lessons import Lesson, Part
+from workbench.model.channel import BED_ROLES
+from workbench.model.intervals import Spans, intersect, total_s
+from workbench.model.progress import Progress
+from workbench.model.signal import Signal
+
+Mask = NDArray[np.bool_]
+Tallies = NDArray[np.float64]  # (parts, 3): seconds found, true, and both
+
+_PADS_S = (-1.0, -0.7, -0.5, -0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5)
+AUTO_GRID: dict[str, Sequence[Any]] = {
+    "sensitivity": tuple(step / 20 for step in range(21)),
+    "bridge_s": (0.2, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0),
+    "min_duration_s": (0.4, 0.8, 1.2, 2.0, 3.0, 5.0),
+    "start_pad_s": _PADS_S,
+    "end_pad_s": _PADS_S,
+}
+_Q_S = (0.0, 0.025, 0.05, 0.1, 0.175, 0.25)
+_WINDOWS_S = (
+    (0.5, 0.125),
+    (0.5, 0.25),
+    (0.75, 0.25),
+    (1.0, 0.25),
+    (1.0, 0.5),
+    (2.0, 0.5),
+    (2.0, 1.0),
+)  # T, L
+_STEP_3: Sequence[dict[str, Any]] = (
+    *({"baseline": "rest", "factor": factor} for factor in (1.0, 1.5, 2.0, 3.0, 4.5, 7.0, 10.0)),
+    *({"baseline": "movement", "factor": factor} for factor in (0.03, 0.1, 0.3, 1.0, 2.0)),
+)
+_SWEEP_HZ = 200.0  # a faster channel is thinned for the sweep, never for the reported figures
+_WORTH_CHANGING = 0.002  # in F1, for each setting that leaves its default
+
+
+def f1(tallies: Tallies) -> float:
+    found_s, true_s, both_s = tallies.sum(axis=0)
+    return float(2 * both_s / (found_s + true_s)) if found_s + true_s else 0.0
+
+
+def _tallies(found: Spans, parts: Sequence[Part]) -> Tallies:
+    rows = []
+    for part in parts:
+        ours, theirs = intersect(found, part.known), intersect(part.lesson.truth, part.known)
+        rows.append((total_s(ours), total_s(theirs), total_s(intersect(ours, theirs))))
+    return np.array(rows)
+
+
+def _merit(params: Params, tallies: Tallies) -> float:
+    default = asdict(type(params)())
+    return f1(tallies) - _WORTH_CHANGING * sum(value != default[key] for key, value in asdict(params).items())
+
+
+def _by_lesson(parts: Sequence[Part]) -> list[tuple[Lesson, list[Part]]]:
+    return [(lesson, list(own)) for lesson, own in itertools.groupby(parts, lambda part: part.lesson)]
+
+
+class AutoSearch:
+    """One setting at a time, until none helps. Each trial is tallied once, for all parts."""
+
+    default = AutoParams()
+
+    def __init__(self, parts: Sequence[Part], evidence: Mapping[Lesson, Evidence]) -> None:
+        self._lessons, self._evidence = _by_lesson(parts), evidence
+        self.tried: dict[Any, Tallies] = {}
+
+    def spans(self, lesson: Lesson, params: Any, progress: Progress) -> Spans:
+        return bout_spans(self._evidence[lesson], params)
+
+    def best(self, used: Mask, on_trial: Callable[[], None]) -> AutoParams:
+        def merit(params: AutoParams) -> float:
+            on_trial()
+            if params not in self.tried:
+                rows = [
+                    _tallies(bout_spans(self._evidence[each], params), own) for each, own in self._lessons
+                ]
+                self.tried[params] = np.vstack(rows)
+            return _merit(params, self.tried[params][used])
+
+        best, before = self.default, None
+        while best != before:
+            before = best
+            for name, values in AUTO_GRID.items():
+                best = max([best, *(replace(best, **{name: value}) for value in values)], key=merit)
+        return best
+
+
+class ShinoSearch:
+    """Every combination of q, T, L and step 3."""
+
+    default = ShinoParams()
+
+    def __init__(self, parts: Sequence[Part], signals: Mapping[Lesson, Signal], progress: Progress) -> None:
+        self._signals = signals
+        # Step 1 applies to bed sensors only.
+        smoothed = any(signal.role in BED_ROLES for signal in signals.values())
+        stages = [
+            ShinoParams(q_s=q_s, window_s=window_s, step_s=step_s)
+            for q_s in (_Q_S if smoothed else (self.default.q_s,))
+            for window_s, step_s in _WINDOWS_S
+        ]
+        rows: dict[ShinoParams, list[Tallies]] = {}
+        jobs = list(itertools.product(_by_lesson(parts), stages))
+        for done, ((lesson, own), stage) in enumerate(jobs):
+            part = progress.part(done / len(jobs), (done + 1) / len(jobs), f"Sweeping {lesson.name}")
+            windows = shino_windows(_thinned(signals[lesson]), stage, part.part(0, 0.5))
+            for step_3 in _STEP_3:
+                part.update(0.5)
+                params = replace(stage, **step_3)
+                rows.setdefault(params, []).append(_tallies(shino_verdicts(windows, params).spans, own))
+        self.tried: dict[Any, Tallies] = {params: np.vstack(found) for params, found in rows.items()}
+
+    def spans(self, lesson: Lesson, params: Any, progress: Progress) -> Spans:
+        return shino_verdicts(shino_windows(self._signals[lesson], params, progress), params).spans
+
+    def best(self, used: Mask, on_trial: Callable[[], None]) -> ShinoParams:
+        on_trial()
+        return max([self.default, *self.tried], key=lambda params: _merit(params, self.tried[params][used]))
+
+
+def _thinned(signal: Signal) -> Signal:
+    factor = int(signal.rate_hz / _SWEEP_HZ + 0.01)
+    return resampled(signal, signal.rate_hz / factor) if factor > 1 else signal
