@@ -74,6 +74,19 @@ def test_a_pause_is_ten_seconds_or_more_without_a_breath(held_s, depth, found):
     assert pauses == pytest.approx(as_spans([(60, 60 + held_s)] * found), abs=2)
 
 
+def test_a_run_of_quick_breaths_among_slow_ones_is_no_pause():
+    slow, quick = film(50, 8, duration_s=120)[0], film(105, 28, duration_s=90)[0]
+    _, breaths = extract([as_signal(np.r_[slow, quick, film(70, 12, duration_s=120)[0]])])
+    assert not len(breaths.pauses)
+    assert epoch_rates(breaths.times_s, breaths.usable, epochs_of(150, 180)) == pytest.approx([28], abs=1)
+
+
+def test_pauses_are_found_when_they_take_most_of_the_time():
+    values = film(duration_s=400, depth=lambda t: np.interp(t % 55, [0, 1, 19, 20], [0, 1, 1, 0]))[0]
+    expected = as_spans([20, 55]) + 55 * np.arange(7)[:, None]
+    assert extract([as_signal(values)])[1].pauses == pytest.approx(expected, abs=2)
+
+
 NOISES = {
     "white": lambda white: white,
     "red": np.cumsum,

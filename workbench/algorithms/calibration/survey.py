@@ -50,7 +50,7 @@ def survey(signals: Sequence[Signal], progress: Progress = SILENT) -> Survey:
                 _covariances(slow, size // _SLOW_STEP),
                 _covariances(fast, size),
                 block.start_s + (highest + 0.5) * _FRAME_S,
-                peaks[highest] / (later + 1e-30),
+                peaks[highest] / (later.astype(np.float64) + 1e-30),
             )
         )
     starts_s, levels, slow, fast, jolts_s, decays = (

@@ -26,6 +26,7 @@ RATE_HZ = 5.0
 MIN_PAUSE_S = 10.0
 MAX_PAUSE_S = 120.0  # longer than this, the sensor has lost the breath
 _FLAT = 0.3  # of the usual depth
+_WIDE_HZ = 0.7
 _SMALLEST_BREATH = 0.22
 _LARGEST_BREATH = 2.5
 # Noise of any colour scores about 0.8, and strays less from that over many breaths than over few.
@@ -51,9 +52,9 @@ def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = 
     breathing_hz = _usual_frequency_hz(wave, still)
     # Harmonics would split a breath in two, and the heartbeat would ripple on it.
     top_hz = round(min(max(1.9 * breathing_hz, 0.3), 0.9) * 20) / 20
-    wave = filtered(wave, _smoothing(top_hz))
+    wave, wide = filtered(wave, _smoothing(top_hz)), filtered(wave, _smoothing(_WIDE_HZ))
     depth = _depth(wave, still, 1.2 / breathing_hz)
-    flat = _flat_spans(wave, still, depth)
+    flat = _flat_spans(wave, wide, still, depth)
     times_s, sizes = (_crossings if is_flow else _peaks)(wave, still, depth)
     keep = ~within(times_s, flat)
     times_s, sizes = times_s[keep], sizes[keep]
@@ -149,10 +150,11 @@ def _usual_frequency_hz(wave: Floats, still: Mask) -> float:
     return float(np.clip(frequencies_hz[np.searchsorted(total, 0.6 * total[-1])], 0.1, 0.6))
 
 
-def _flat_spans(wave: Floats, still: Mask, depth: Floats) -> Spans:
+def _flat_spans(wave: Floats, wide: Floats, still: Mask, depth: Floats) -> Spans:
     window_s = 8.0  # even the slowest breath swings fully in this time
     reach = round(window_s * RATE_HZ / 2)
     flat = (_swing(wave, window_s) < _FLAT * depth) & ~widened(~still, reach)
+    flat &= _swing(wide, window_s) < 2 * _FLAT * depth  # else the smoothing hid a run of quick breaths
     return spans_of(widened(flat, reach), RATE_HZ, MIN_PAUSE_S)
 
 
