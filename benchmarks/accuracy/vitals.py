@@ -1,6 +1,6 @@
 """Heart rate, breathing rate, pauses and calibration against their references.
 
-Nothing here is fitted, but the recordings in ../shared and simulator seeds below 100 were in view while the
+Nothing here is fitted, but the recordings in ../shared and simulator seeds below 900 were in view while the
 method was designed. The rows marked "unseen" use seeds that were not.
 """
 
@@ -12,7 +12,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
-from workbench.analysis.simulated import add_simulation
 
 from benchmarks.accuracy.rows import Row
 from benchmarks.bed_data import MIXED_BEDS, read_bed
@@ -21,13 +20,14 @@ from workbench.algorithms.simulation.scenes import simulate_night, simulate_shee
 from workbench.algorithms.vitals.extraction import extract
 from workbench.algorithms.vitals.rates import epoch_rates, epochs_of
 from workbench.analysis.calibration_run import calibrate
+from workbench.analysis.simulated import add_simulation
 from workbench.analysis.vitals import BREATHING_PAUSE
 from workbench.io.store.session import Session, new_session
 from workbench.model.channel import Role
 from workbench.model.intervals import as_spans, covered_s
 from workbench.model.signal import Signal
 
-UNSEEN = range(700, 708)
+UNSEEN = range(900, 908)
 METHODS = ("auto", "published")
 
 
