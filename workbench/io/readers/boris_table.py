@@ -34,7 +34,7 @@ def _read(text: Text) -> Contents:
     header = _header(text.peek())
     assert header
     columns = {words(title): column for column, title in enumerate(header.titles)}
-    aggregated = "start s" in columns or "end" in header.parts
+    aggregated = "start s" in columns or ("time" not in columns and "start" in header.parts)
     # The user's own variables are columns too, and may be named anything.
     parts = {
         part: header.parts[part] for part in ("status", "flag", "site", "confidence") if part in header.parts
@@ -50,7 +50,7 @@ def _read(text: Text) -> Contents:
     ]
     unwanted = frozenset(column for title, column in columns.items() if _BOOKKEEPING.fullmatch(title))
     header = replace(header, parts=parts | ({"note": comments[0]} if comments else {}), unwanted=unwanted)
-    rows = _one_observation(text, event_rows(text, header)[0], columns.get("observation id"))
+    rows, observations = _one_observation(text, event_rows(text, header)[0], columns.get("observation id"))
     for row in rows:
         if len(comments) > 1 and comments[0] < len(row.cells):
             row.cells[comments[0]] = " / ".join(dict.fromkeys(filter(None, map(row.cell, comments))))
@@ -62,19 +62,22 @@ def _read(text: Text) -> Contents:
     )
     videos = {re.split(r"[\\/]", row.cell(media))[-1] for row in rows}
     contents.media = videos.pop() if len(videos) == 1 else ""
+    contents.parts = observations
     return contents
 
 
-def _one_observation(text: Text, rows: list[EventRow], column: int | None) -> list[EventRow]:
+def _one_observation(
+    text: Text, rows: list[EventRow], column: int | None
+) -> tuple[list[EventRow], tuple[str, ...]]:
     names = tuple(dict.fromkeys(row.cell(column) for row in rows))
     if len(names) <= 1:
-        return rows
+        return rows, ()
     if text.options.part not in names:
         listed = ", ".join(map(repr, names[:12]))
         raise text.question(
             f"it holds several observations: {listed}. Choose one with --part NAME.", "part", names
         )
-    return [row for row in rows if row.cell(column) == text.options.part]
+    return [row for row in rows if row.cell(column) == text.options.part], names
 
 
 READER = text_reader("BORIS export", _header, _read, order=55)

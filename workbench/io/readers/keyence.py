@@ -69,19 +69,17 @@ def _read(text: Text) -> Contents:
         until=_TRAILER,
     )
     contents.events = []
-    contents.blocks = _then_marks(text, contents.blocks, contents, delimiter)
+    contents.blocks = _then_marks(text, contents.blocks, contents, started, delimiter)
     return contents
 
 
-def _moment(text: Text, cells: Sequence[str]) -> datetime | None:
-    """A date, and its microseconds in the next cell."""
-    moment = header_time(text, cells[0], "mdy")
-    microseconds = any_number(cells[1]) if len(cells) > 1 else None
-    return (
-        moment + timedelta(microseconds=microseconds)
-        if moment and microseconds and 0 < microseconds < 1e6
-        else moment
-    )
+def _moment(text: Text, cells: Sequence[str], started: datetime | None = None) -> datetime | None:
+    """A date, or the time since `started`, with its microseconds in the next cell."""
+    moment, stamp = header_time(text, cells[0], "mdy"), parse_stamp(cells[0])
+    if started and stamp and not stamp.day:
+        moment = started + timedelta(seconds=stamp.seconds)
+    microseconds = (any_number(cells[1]) if len(cells) > 1 else None) or 0
+    return moment and moment + timedelta(microseconds=microseconds if 0 < microseconds < 1e6 else 0)
 
 
 def _time(text: Text, table: Table, has_fraction: bool, started: datetime | None) -> TimeColumn | None:
@@ -93,7 +91,10 @@ def _time(text: Text, table: Table, has_fraction: bool, started: datetime | None
     return replace(time, epoch=started, from_first=True) if elapsed else time
 
 
-def _then_marks(text: Text, blocks: Iterable[Block], contents: Contents, delimiter: str) -> Iterator[Block]:
+def _then_marks(
+    text: Text, blocks: Iterable[Block], contents: Contents, started: datetime | None, delimiter: str
+) -> Iterator[Block]:
+    """The trailer lists the operator's marks: channel, comment, value, unit, date and microseconds."""
     yield from blocks
     for line in text.take(MAX_TRAILER_LINES):
         if _MARKER.match(line):
@@ -101,9 +102,9 @@ def _then_marks(text: Text, blocks: Iterable[Block], contents: Contents, delimit
             return
         cells = split(line, delimiter)
         stamp = parse_stamp(cells[4]) if len(cells) > 4 else None
-        moment = _moment(text, cells[4:]) if stamp and stamp.fields == 3 else None
-        if moment and contents.start_time and contents.events is not None and not moment.tzinfo:
-            at_s = (moment - contents.start_time.replace(tzinfo=None)).total_seconds()
+        moment = _moment(text, cells[4:], started) if stamp and stamp.fields == 3 else None
+        if moment and contents.start_time and contents.events is not None:
+            at_s = (moment.replace(tzinfo=None) - contents.start_time.replace(tzinfo=None)).total_seconds()
             contents.events.append(Segment(at_s, at_s, cells[1] or "mark", Status.ACCEPTED))
 
 

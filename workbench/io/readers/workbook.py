@@ -34,7 +34,7 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
     def opened(name: str) -> Text:
         return Text(path, options, progress, partial(sheet_pieces, path, name), sheet=name)
 
-    names = sheet_names(path)
+    names = every_name = sheet_names(path)
     if options.part in names:
         names = [options.part]
     elif 1 < len(names) <= _MAX_SHEETS_TRIED:
@@ -52,6 +52,7 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
         text.warn(f"there is no sheet {options.part!r}, so this one was read.")
     contents = _reader_for([*text.peek(), ""]).read_text(text)
     contents.format = f"xlsx {contents.format}"
+    contents.parts = every_name
     return contents
 
 

@@ -102,6 +102,11 @@ def _share_of_values(row: Sequence[str]) -> float:
     return sum(kind in VALUES for kind in kinds) / max(len(kinds), 1)
 
 
+def may_be_thousands(cell: str, decimal: str, text: Text) -> bool:
+    """Beside decimal commas, `1.234` is a thousand and more only if the user has said so."""
+    return decimal == "," and "." in cell and not text.options.decimal and bool(_EITHER_MARK.fullmatch(cell))
+
+
 def find_decimal(text: Text, delimiter: str, cells: Iterable[str]) -> str:
     """The decimal mark that these cells use, or "" if they are all whole numbers."""
     if text.options.decimal:

@@ -27,8 +27,9 @@ _IMPLAUSIBLE = {
     ),
     "cp932": "[A-Za-z][\u4e00-\u9fff][a-z]|\\b[a-z]+[\u4e00-\u9fff]\\b",
     "cp1250": "[À-ž]{4}|(?<![A-Za-zÀ-ž])[À-ž]{2,}(?![A-Za-zÀ-ž])|[À-ž][±·§]|[±·§µ°][À-ž]",
-    "cp1251": "[а-я][А-Я]|[Ё-ґ][±·µ°№]|[±·µ№][Ё-ґ]",
+    "cp1251": "[а-яё][Ё-Я][Ё-ґ]|[Ё-ґ][«»][Ё-ґ]|[Ё-ґ][±·µ°№]|[±·µ№][Ё-ґ]",
 }
+_LAST_COMMON_KANJI = b"\x98\x72"
 _STRAY_BYTES = "workbench-stray-bytes"
 
 codecs.register_error(
@@ -68,12 +69,19 @@ def guess_encoding(data: bytes) -> str:
         text = sample.decode(encoding, "replace")
         foreign = re.sub("[\x00-\x7f]", "", text)
         strange = len(re.sub(repertoire, "", foreign)) + foreign.count("\ufffd")
-        if encoding == "cp932" and re.search("[ぁ-ヶ]", text):
-            strange -= len(re.findall("[\uff61-\uff9f]", text))  # half-width kana, beside the usual ones
+        if encoding == "cp932":
+            strange += _japanese_oddity(text)
         odd_runs = len(re.findall(_IMPLAUSIBLE.get(encoding, "(?!)"), text))
         misfits[encoding] = (strange + 2 * odd_runs) / max(len(foreign), 1)
     best = min(misfits, key=misfits.__getitem__)
     return {"euc_kr": "cp949", "gb2312": "gbk"}.get(best, best)
+
+
+def _japanese_oddity(text: str) -> int:
+    """Other scripts come out as rare kanji or half-width kana. Beside the usual kana, both are in order."""
+    if re.search("[ぁ-ヶ]", text):
+        return -len(re.findall("[\uff61-\uff9f]", text))
+    return sum(kanji.encode("cp932") > _LAST_COMMON_KANJI for kanji in re.findall("[\u4e00-\u9fff]", text))
 
 
 def decode(data: bytes, encoding: str) -> str:

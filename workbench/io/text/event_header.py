@@ -9,6 +9,7 @@ from workbench.io.text.cells import split_title, time_unit, words
 from workbench.io.text.dialect import DELIMITERS, SPACES, VALUES, kind_of, split
 from workbench.io.text.limits import MAX_EVENT_COLUMNS, MAX_HEADER_LINES
 from workbench.io.text.preamble import uncommented
+from workbench.io.text.titles import names_time
 
 _SUBJECT = "(?:(?:scratch|scratching|bout|event|episode|segment|video|t) ?)?"
 _FILLER = re.compile(
@@ -32,7 +33,7 @@ _PARTS = {
         "description|type|class|category|code|movement|marker|text|name|種類|内容",
     ),
     "date": ("(?:start )?date|datum|日付",),
-    "time": ("|t|zeit",),
+    "time": ("time|t|zeit",),
     "status": ("status",),
     "flag": ("flag",),
     "site": ("(?:body )?site|部位",),
@@ -50,20 +51,15 @@ class EventHeader:
     unwanted: frozenset[int] = field(default_factory=frozenset)  # other columns become measurements
 
 
-def plain_title(title: str) -> str:
-    """`Start time (s)` and `start_s` both give `start`."""
+def _plain_title(title: str) -> str:
+    """`Start time (s)` and `start_s` both give `start`, and `Time [ms]` gives `time`."""
     name = split_title(title)[0] if title[-1:] in ")]）" else title
     kept = [word for word in words(re.sub(r"\(.*\)", "", name)).split() if not _FILLER.fullmatch(word)]
-    return " ".join(word for word in kept if not time_unit(word))
+    return " ".join(word for word in kept if not time_unit(word)) or ("time" if names_time(name) else "")
 
 
 def parts_of(titles: Sequence[str]) -> dict[str, int]:
-    plain = [plain_title(title) if words(title) else "?" for title in titles]
-    # `rate_hz` and `frame` lose nothing to this: only a title that is all about time comes out empty.
-    plain = [
-        key or ("?" if re.match("frame|sample|day|min$|h$|m$", words(t)) else "")
-        for key, t in zip(plain, titles, strict=True)
-    ]
+    plain = [_plain_title(title) for title in titles]
     # Seconds are better than frames, where a table has both.
     order = sorted(range(len(titles)), key=lambda n: bool(re.search("frame|sample", titles[n].lower())))
     parts: dict[str, int] = {}
@@ -73,6 +69,8 @@ def parts_of(titles: Sequence[str]) -> dict[str, int]:
         found = (n for pattern in patterns for n in order if re.fullmatch(pattern, keys[n]))
         if (column := next((n for n in found if n not in parts.values()), None)) is not None:
             parts[part] = column
+    if "start" not in parts and "end" in parts and "offset" in plain[parts["end"]]:
+        del parts["end"]  # an offset ends something only beside an onset
     return parts
 
 

@@ -1,13 +1,12 @@
 """The start and end of each event, from seconds, `mm:ss`, clock times or dates."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 
 from workbench.io.text.cells import SECONDS_IN, is_missing, number, quantity, shown, split_title, time_unit
-from workbench.io.text.dialect import find_decimal
+from workbench.io.text.dialect import find_decimal, may_be_thousands
 from workbench.io.text.event_header import EventHeader
 from workbench.io.text.event_rows import EventRow
 from workbench.io.text.limits import MAX_TIME_S
@@ -23,7 +22,7 @@ from workbench.io.text.stamps import (
     unix_unit,
 )
 from workbench.io.text.text import Text
-from workbench.io.text.titles import says_hours_first, titled_time_unit
+from workbench.io.text.titles import says_clock, says_hours_first, titled_time_unit
 
 Moment = float | Stamp  # seconds, or as written
 
@@ -47,9 +46,9 @@ def event_times(
     if not rows:
         return EventTimes(spans_s=[], decimal=decimal)
     reader = _Columns(text, header, rows, units, decimal)
-    starts = reader.moments(start)
+    starts = [moment or 0.0 for moment in reader.moments(start)]
     lasting = "end" not in header.parts
-    ends = [None] * len(rows) if end is None else reader.moments(end, open_ended=open_ended, lengths=lasting)
+    ends = [None] * len(rows) if end is None else reader.moments(end, open_ended=open_ended)
     pairs = list(zip(starts, [None] * len(rows) if lasting else ends, strict=True))
     spans_s, start_time, may_be_clock = _on_one_clock(text, header, rows, pairs)
     if lasting:
@@ -74,13 +73,10 @@ class _Columns:
     units: Sequence[str]
     decimal: str
 
-    def moments(self, column: int, *, open_ended: bool = False, lengths: bool = False) -> list[Moment | None]:
+    def moments(self, column: int, *, open_ended: bool = False) -> list[Moment | None]:
         title = self.header.titles[column]
         unit = self.units[column] if column < len(self.units) else ""
-        dated = "date" in self.header.parts and says_hours_first(
-            self.header.titles[self.header.parts["date"]]
-        )
-        hours_first = says_hours_first(f"{title} {unit}") or dated
+        hours_first = says_hours_first(f"{title} {unit}")
         cells = [row.cell(column) for row in self.rows]
         first = next((value for cell in cells if (value := number(cell, self.decimal)) is not None), None)
         unit_s = 1.0 if first is None else self._unit_s(title, unit, first)
@@ -95,13 +91,15 @@ class _Columns:
                 raise self.text.error(
                     f"{what}. Write seconds, mm:ss or a clock time, or delete the row.", row.line
                 )
-        return moments if lengths else _typed_as_minutes(moments)
+        return moments
 
     def _moment(self, cell: str, unit_s: float, hours_first: bool) -> Moment | None:
         if (value := number(cell, self.decimal)) is not None:
-            if self.decimal == "," and "." in cell and "," not in cell and not self.text.options.decimal:
-                return number(cell) * unit_s if not re.fullmatch(r"\d+\.\d{3}", cell) else None  # type: ignore[operator]
-            return value * unit_s if abs(value) < 1e30 else None
+            return (
+                value * unit_s
+                if abs(value) < 1e30 and not may_be_thousands(cell, self.decimal, self.text)
+                else None
+            )
         if stamp := parse_stamp(cell, hours_first=hours_first):
             return stamp
         value, unit = quantity(cell) or (0.0, "")
@@ -125,7 +123,7 @@ class _Columns:
         return 1 / options.rate_hz
 
 
-def _typed_as_minutes(moments: list[Moment | None]) -> list[Moment | None]:
+def _typed_as_minutes(moments: list[Moment]) -> list[Moment]:
     """A spreadsheet keeps a typed `12:30` as it is, but makes `25:30:00` of `25:30`."""
     stamps = [moment for moment in moments if isinstance(moment, Stamp)]
     long = [stamp for stamp in stamps if stamp.fields == 3]
@@ -138,15 +136,17 @@ def _seconds(moment: Moment) -> float:
     return moment.seconds if isinstance(moment, Stamp) else moment
 
 
-Pairs = Sequence[tuple[Moment | None, Moment | None]]
+Pairs = Sequence[tuple[Moment, Moment | None]]
 
 
 def _on_one_clock(
     text: Text, header: EventHeader, rows: Sequence[EventRow], pairs: Pairs
 ) -> tuple[list[tuple[float, float]], datetime | None, bool]:
     """The spans, the wall clock at their time 0, and whether elapsed times might be times of day."""
-    both = [(start or 0.0, (start or 0.0) if end is None else end) for start, end in pairs]
-    both = list(zip(*(_across_columns(both)), strict=True))
+    moments = _typed_as_minutes(
+        [moment for start, end in pairs for moment in (start, start if end is None else end)]
+    )
+    both = list(zip(moments[::2], moments[1::2], strict=True))
     stamps = [moment for pair in both for moment in pair if isinstance(moment, Stamp)]
     if any(stamp.day for stamp in stamps):
         return (*_dated(text, rows, both), False)
@@ -155,7 +155,12 @@ def _on_one_clock(
         return [(a - origin_s, b - origin_s) for a, b in spans_s], from_unix(origin_s), False
     if len(stamps) < 2 * len(both):
         return spans_s, None, False
-    on_clock = any(stamp.on_clock for stamp in stamps)
+    titled = any(
+        says_clock(header.titles[column])
+        for part, column in header.parts.items()
+        if part in ("start", "time")
+    )
+    on_clock = titled or any(stamp.on_clock for stamp in stamps)
     if all(stamp.may_be_hours and stamp.seconds < 24 * 60 for stamp in stamps):
         minutes = [moment for span in spans_s for moment in span]
         if minutes[0] >= 18 * 60 and sum(b < a - 12 * 60 for a, b in pairwise(minutes)) == 1:
@@ -165,22 +170,20 @@ def _on_one_clock(
                 f"times such as {shown(rows[0].cell(header.parts.get('start', 0)))} were read as minutes and "
                 "seconds. For hours and minutes, put [hh:mm] in the columns' titles."
             )
-    if max(max(span) for span in spans_s) > DAY_S or not (on_clock or all(s.fields == 3 for s in stamps)):
+    if not (on_clock or all(stamp.fields == 3 for stamp in stamps)):
         return spans_s, None, False
-    origin_s = _first_of_night_s([start_s for start_s, _ in spans_s])
-    in_order = all(a[0] <= b[0] for a, b in pairwise(spans_s))
-    if not on_clock and (origin_s < DAY_S / 2 or (in_order and spans_s[0][0] < DAY_S / 2)):
-        return spans_s, None, True
-    midnight = _date_of_night(text, header, rows, spans_s, origin_s) or NO_DATE
-    starts_s = [(start_s - origin_s) % DAY_S for start_s, _ in spans_s]
+    starts_s = [start_s % DAY_S for start_s, _ in spans_s]
+    origin_s = _first_of_night_s(starts_s)
+    # No night is scored from its twelfth hour on. Sorted by the clock, though, it opens after midnight.
+    late = origin_s >= DAY_S * (0.75 if starts_s == sorted(starts_s) and starts_s[0] < origin_s else 0.5)
+    longest_s = max(max(span) for span in spans_s)
+    if not on_clock and not (late and longest_s - origin_s < DAY_S * 0.75):
+        return spans_s, None, longest_s < DAY_S
+    midnight = _date_of_night(text, header, rows, rows[starts_s.index(origin_s)]) or NO_DATE
+    starts_s = [(start_s - origin_s) % DAY_S for start_s in starts_s]
     lengths_s = [b - a + (DAY_S if a - b > DAY_S / 2 else 0) for a, b in spans_s]
     spans_s = [(start_s, start_s + length_s) for start_s, length_s in zip(starts_s, lengths_s, strict=True)]
     return spans_s, midnight + timedelta(seconds=origin_s), False
-
-
-def _across_columns(both: Sequence[tuple[Moment, Moment]]) -> tuple[list[Moment], list[Moment]]:
-    moments = [m for m in _typed_as_minutes([moment for pair in both for moment in pair]) if m is not None]
-    return moments[::2], moments[1::2]
 
 
 def _first_of_night_s(clock_s: Sequence[float]) -> float:
@@ -192,14 +195,10 @@ def _first_of_night_s(clock_s: Sequence[float]) -> float:
 
 
 def _date_of_night(
-    text: Text,
-    header: EventHeader,
-    rows: Sequence[EventRow],
-    spans_s: Sequence[tuple[float, float]],
-    origin_s: float,
+    text: Text, header: EventHeader, rows: Sequence[EventRow], row: EventRow
 ) -> datetime | None:
+    """The date beside the night's first event. The others may repeat it, or change at midnight."""
     column = header.parts.get("date")
-    row = next(row for row, (start_s, _) in zip(rows, spans_s, strict=True) if start_s == origin_s)
     stamp = parse_stamp(row.cell(column))
     if stamp and stamp.day:
         days = [other.day for each in rows if (other := parse_stamp(each.cell(column))) and other.day]

@@ -123,8 +123,6 @@ def _segment(
 
 def _value(cell: str, decimal: str) -> float | str:
     value = None if re.match(r"0\d", cell) else number(cell, decimal)  # `007` names something
-    if value is None and re.fullmatch(r"-?\d+,\d+", cell) and decimal == ",":
-        value = number(cell, ",")
     return cell if value is None or not math.isfinite(value) else value
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workbench.io.text import preamble
-from workbench.io.text.cells import is_unit, number, words
+from workbench.io.text.cells import is_unit, number, split_title, words
 from workbench.io.text.dialect import (
     ONE_COLUMN,
     SPACES,
@@ -43,7 +43,8 @@ class _Body:
         pairs = zip(map(kind_of, row), self.kinds, strict=False)
         fits = all(found in (kind, Kind.MISSING) for found, kind in pairs if kind in VALUES)
         beyond = any(kind_of(cell) is Kind.NUMBER for cell in row[len(self.kinds) :])
-        return fits and not beyond and len(row) >= self.extent and self.matches(row) > 0
+        opens_with_word = self.kinds[0] is Kind.MISSING and kind_of(row[0]) is Kind.TEXT
+        return fits and not (beyond or opens_with_word) and len(row) >= self.extent and self.matches(row) > 0
 
     def is_header(self, row: Sequence[str]) -> bool:
         named = sum(map(bool, row))
@@ -132,16 +133,17 @@ def _first_clean_run(rows: dict[int, list[str]]) -> tuple[_Body | None, int]:
     valued = [row for row in rows.values() if any(kind_of(cell) in VALUES for cell in row)]
     if not valued:
         return None, 0
-    # The later rows, since a logger's settings hold numbers too. The very last may be cut.
+    # A logger's settings hold numbers too, but come first and open with a word. The last row may be cut.
+    unworded = [row for row in valued if kind_of(row[0]) is not Kind.TEXT]
+    valued = unworded if len(unworded) > len(valued) / 4 else valued
     later = valued[len(valued) // 2 : -1] if len(valued) > 8 else valued
     later = later[:: max(len(later) * len(later[0]) // 4000, 1)]
     width = usual_width(later)
     later = [row for row in later if len(row) == width]
     body = _Body([usual_kind([row[index] for row in later]) for index in range(width)])
-    numbers = list(rows)
     run: list[int] = []
     longest: list[int] = []
-    for n in numbers:
+    for n in rows:
         run = [*run, n] if body.is_clean(rows[n]) else []
         longest = max(longest, run, key=len)
         if len(run) == 5:
@@ -159,25 +161,29 @@ def _top_of(
     if not above and rows[first] == [str(n) for n in range(body.extent)] and body.extent > 2:
         below = next((rows[n] for n in rows if n > first), [])
         return (first + 1, []) if any("." in cell for cell in below) else (first, [])
-    flawed: list[int] = []
-    while above and body.matches(rows[above[-1]]) and not body.is_header(rows[above[-1]]):
-        if preamble.is_setting(lines[above[-1]], delimiter):
-            break
+    flawed = []
+    while (
+        above and _may_be_row(rows[above[-1]], body) and not preamble.is_setting(lines[above[-1]], delimiter)
+    ):
         flawed.append(above.pop())
     header: list[int] = []
-    while above and len(header) < 3:
+    while above and len(header) < 3 and not preamble.is_setting(lines[above[-1]], delimiter):
         row = rows[above[-1]]
-        sparse_units = not header and not body.matches(row) and all(is_unit(cell) for cell in row if cell)
-        if preamble.is_setting(lines[above[-1]], delimiter) or not (body.is_header(row) or sparse_units):
+        # Rows of units, and of groups above the names, may be mostly empty.
+        sparse = sum(map(bool, row)) > 1 if header else all(is_unit(cell) for cell in row if cell)
+        if not (body.is_header(row) or (sparse and not body.matches(row) and len(row) == len(body.kinds))):
             break
         header.insert(0, above.pop())
-    # Some loggers list each channel's settings above it, in rows that open with `TraceName` or `HUnit`.
-    keys = [words(rows[n][0]) for n in header[-2:]]
-    labelled = any(preamble.NAMES.fullmatch(key) or key == "hunit" for key in keys[-1:]) or (
-        len(keys) == 2 and preamble.NAMES.fullmatch(keys[0]) and preamble.UNITS.fullmatch(keys[1])
-    )
-    if header and not (labelled and body.kinds[0] is not Kind.TEXT and body.extent > 1):
+    if header and not _lists_settings([words(rows[n][0]) for n in header[-2:]], body):
         return header[-1] + 1, header
+    for n in [] if header else above:
+        # Rows above a stray line of text are data too, so that the line is reported.
+        if (
+            body.is_clean(rows[n])
+            and len(rows[n]) == len(body.kinds)
+            and (body.extent > 1 or n + 1 in above[:-1])
+        ):
+            return _top_of(rows, lines, delimiter, body, n)
     # With no header, a row counts as data unless it opens with a word, as a setting does.
     for n in flawed:
         if not any(letter.isdigit() for letter in rows[n][0]) and kind_of(rows[n][0]) is Kind.TEXT:
@@ -185,6 +191,18 @@ def _top_of(
         if len(rows[n]) >= body.extent:
             first = n
     return first, []
+
+
+def _may_be_row(row: Sequence[str], body: _Body) -> bool:
+    no_readings = all(kind_of(cell) is Kind.MISSING for cell in row) and set(row) - {"", "-"}
+    return bool(no_readings or (body.matches(row) and not body.is_header(row)))
+
+
+def _lists_settings(keys: Sequence[str], body: _Body) -> bool:
+    """Some loggers put each channel's settings above it, in rows that open with `TraceName` or `HUnit`."""
+    named = preamble.NAMES.fullmatch(keys[0]) and preamble.UNITS.fullmatch(keys[-1])
+    labelled = named or preamble.NAMES.fullmatch(keys[-1]) or keys[-1] == "hunit"
+    return bool(labelled) and body.kinds[0] is not Kind.TEXT and body.extent > 1
 
 
 def _header_cells(line: str, delimiter: str, body: _Body) -> list[str]:
@@ -210,13 +228,13 @@ def _names_and_units(header: list[list[str]]) -> tuple[list[str], list[str]]:
         return [], units
     names = header[-1]
     if len(header) > 1:
-        repeated = len(set(filter(None, names))) < len(list(filter(None, names)))
+        repeated = {name for name in names if names.count(name) > 1}
         group = ""
         for index, above in enumerate(header[-2][: len(names)]):
             group = above or group
             if not names[index]:
                 names[index] = above
-            elif repeated and names.count(names[index]) + (index > 0) > 1:
+            elif names[index] in repeated:
                 names[index] = f"{group} {names[index]}".strip()
     return names, units
 
@@ -231,11 +249,8 @@ def _commented_header(above: Sequence[str], delimiter: str, body: _Body) -> list
             cells = _header_cells(line, mark, body)
             parted = mark not in (SPACES, ONE_COLUMN) and len(cells) > 1
             likely = parted or names_time(cells[0]) or (distance == 0 and mark in (delimiter, SPACES))
-            if (
-                likely
-                and len(cells) == body.extent
-                and " " not in cells[0].split("[")[0].strip() * (len(cells) == 1)
-            ):
+            sentence = len(cells) == 1 and " " in split_title(cells[0])[0]
+            if likely and len(cells) == body.extent and not sentence:
                 return cells if body.is_header(cells) else []
     return []
 

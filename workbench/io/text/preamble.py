@@ -59,7 +59,7 @@ def listed(lines: Sequence[str], delimiter: str, key: re.Pattern[str], counts: S
         if key.fullmatch(name):
             while values and not values[-1] and len(values) > max(counts):
                 values.pop()
-            for cells in (values, " ".join(values).split()):
+            for cells in (values if len(values) > 1 else [], " ".join(values).split(), values):
                 # `channels: 4` counts them.
                 if len(cells) in counts and any(cell and any_number(cell) is None for cell in cells):
                     return cells

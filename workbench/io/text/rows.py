@@ -18,6 +18,7 @@ from workbench.io.text.dialect import (
     is_blank,
     is_comment,
     kind_of,
+    may_be_thousands,
 )
 from workbench.io.text.limits import MAX_TRAILER_LINES
 from workbench.io.text.table import Table
@@ -85,11 +86,8 @@ class RowReader:
     def _plain(self, chunk: Chunk, data: bytes, separator: str) -> Rows | None:
         """The rows, if the chunk holds nothing but rows."""
         numeric = [column for column in self._wanted if self._times.get(column) is None]
-        if self._dialect.decimal == ",":
-            if b"." in data and re.search(rb"(?<![\d.:])\d{1,3}\.\d{3}(?![\d.])", data):
-                return None
-            if separator == ",":
-                return None
+        if self._dialect.decimal == "," and (separator == "," or _points_beyond_stamps(data, self._table)):
+            return None
         frame = _parse(data, separator, self._width, numeric, decimal_comma=self._dialect.decimal == ",")
         if frame is None or frame.height != chunk.n_lines:
             return None
@@ -218,10 +216,7 @@ class RowReader:
     def _number(self, cell: str, column: int) -> float | None:
         cell = cell.removesuffix(self._table.columns[column].suffix).strip()
         decimal = self._dialect.decimal
-        # Beside decimal commas, `1.234` is a thousand and more only if the user has said so.
-        if decimal == "," and not self._text.options.decimal and re.fullmatch(r"[+-]?\d+\.\d{3}", cell):
-            return None
-        return number(cell, decimal)
+        return None if may_be_thousands(cell, decimal, self._text) else number(cell, decimal)
 
     def _is_cut(self, chunk: Chunk) -> bool:
         """Whether a last line without a line end is shorter than a whole one can be."""
@@ -246,6 +241,14 @@ class RowReader:
             return True
         self._text.warn("the last line has no line end, so its last number may be cut off.", chunk.first_line)
         return False
+
+
+def _points_beyond_stamps(data: bytes, table: Table) -> bool:
+    """polars would take a point among decimal commas for a decimal one, but it may mark thousands."""
+    if b"." not in data:
+        return False
+    dated = any(column.kind is Kind.STAMP for column in table.columns)
+    return not dated or bool(re.search(rb"\.\d{3}(?<![.:]\d\d\.\d{3})(?![\d.])", data))
 
 
 def _digits_kept(cell: str) -> tuple[int, int]:

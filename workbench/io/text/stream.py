@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
-from workbench.io.readers.contract import ReadOptions
+from workbench.io.readers.contract import ReadOptions, parse_encoding
 from workbench.io.text.encoding import decode, guess_encoding, is_binary, marked_encoding
 from workbench.io.text.limits import MAX_FILE_BYTES, MAX_LINE_BYTES
 from workbench.model.errors import InputError
@@ -26,7 +26,7 @@ def file_pieces(
     path: Path, options: ReadOptions, progress: Progress, usual_encoding: str = ""
 ) -> Generator[bytes]:
     """Runs of lines that end in LF. Only the file's last line may lack it."""
-    encoding = _checked(options.encoding)
+    encoding = options.encoding and codecs.lookup(parse_encoding(options.encoding)).name
     raw = _unpacked(path, progress)
     try:
         first = next(raw, b"")
@@ -41,7 +41,7 @@ def file_pieces(
             if piece.isascii():
                 yield piece
                 continue
-            if encoding is None:
+            if not encoding:
                 encoding = guess_encoding(piece)
                 if encoding not in ("utf-8", usual_encoding):
                     progress.warn(
@@ -63,16 +63,6 @@ def head_lines(head: bytes) -> tuple[str, ...] | None:
         return None
     head = head.replace(b"\0", b"").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return tuple(decode(head, guess_encoding(head)).split("\n"))
-
-
-def _checked(encoding: str | None) -> str | None:
-    try:
-        if encoding is not None:
-            b"0".decode(encoding, "replace")
-            return codecs.lookup(encoding).name
-    except (LookupError, ValueError):
-        raise InputError(f"--encoding {encoding} is not known. Try utf-8, cp1252 or cp932.") from None
-    return None
 
 
 def _chain(first: bytes, rest: Iterable[bytes]) -> Iterator[bytes]:

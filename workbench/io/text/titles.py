@@ -35,8 +35,13 @@ def titled_time_unit(name: str, unit: str = "") -> str | None:
     return time_unit(unit) or next(filter(None, map(time_unit, reversed(words(name).split()))), None)
 
 
+def says_clock(title: str) -> bool:
+    return bool(re.search("clock|time of day|uhrzeit", words(title)))
+
+
 def says_hours_first(title: str) -> bool:
-    return bool(re.search(r"\bh?h[:_ ]?mm\b|clock|time of day|uhrzeit|時刻", title.lower().replace("_", " ")))
+    """Whether a lone `22:15` below this title is hours and minutes."""
+    return says_clock(title) or bool(re.search(r"\bh?h ?mm\b(?! ss)", words(title)))
 
 
 def names_counter(name: str) -> bool:
