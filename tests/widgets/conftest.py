@@ -1,5 +1,6 @@
 import pytest
 
+from tests.widgets.driving import scored_night
 from workbench.widgets.shell import preferences
 from workbench.widgets.shell.application import dispose, settle
 from workbench.widgets.shell.window import MainWindow
@@ -29,3 +30,9 @@ def opened(window):
         return window.workspace
 
     return open_session
+
+
+@pytest.fixture
+def night(opened, tmp_path):
+    """The workspace of `driving.scored_night`, open in the window."""
+    return opened(scored_night(tmp_path))

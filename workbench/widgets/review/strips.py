@@ -121,8 +121,9 @@ class FiguresStrip(QFrame):
             return
         night = summarise(document, track)
         self.own.say(
-            f"{simulated}{track.name}: TST% {figure(night.tst_percent, '{:.2f}')}  ·  {length_text(night.tst_s or 0)} "
-            f"of {length_text(night.tm_s)} measured  ·  {night.bouts} bouts"
+            f"{simulated}{track.name}: TST% {figure(night.tst_percent, '{:.2f}')}  ·  "
+            f"{length_text(night.tst_s or 0)} of {length_text(night.tm_s)} measured  ·  "
+            f"{night.bouts} bout{'s' * (night.bouts != 1)}"
         )
         if workspace.blind:
             self.agreement.say("Agreement is hidden while you score blind.")
@@ -134,7 +135,8 @@ class FiguresStrip(QFrame):
             found = compare_tracks(document, track, reference)
             self.agreement.say(
                 f"Against {reference.name} (TST% {figure(found.reference_tst_percent, '{:.2f}')}):  "
-                f"RMSE {figure(found.rmse_s, '{:.2f} s')}  ·  error {figure(found.tst_error_points, '{:+.2f} points')}"
-                f"  ·  F1 {figure(found.f1, '{:.3f}')}  ·  {found.matched} matched, {found.missed} missed, "
-                f"{found.extra} extra"
+                f"RMSE {figure(found.rmse_s, '{:.2f} s')}  ·  "
+                f"error {figure(found.tst_error_points, '{:+.2f} points')}  ·  "
+                f"F1 {figure(found.f1, '{:.3f}')}  ·  "
+                f"{found.matched} matched, {found.missed} missed, {found.extra} extra"
             )

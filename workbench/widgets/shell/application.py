@@ -1,15 +1,16 @@
 """Starting Qt, and running the window or taking its picture."""
 
+import contextlib
 import gc
 import signal
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
-from PySide6.QtCore import QCoreApplication, QEvent, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from workbench.io.files import replacing
@@ -24,27 +25,39 @@ def application(*, offscreen: bool = False) -> QApplication:
     running = QApplication.instance()
     if isinstance(running, QApplication):
         return running
+    if offscreen:
+        qInstallMessageHandler(_print_unless_harmless)
     made = QApplication(["workbench", *(["-platform", "offscreen"] if offscreen else [])])
     made.setApplicationName("Scratch Workbench")
     return made
 
 
-def run_window(paths: Sequence[Path]) -> int:
-    app = application()
+@contextlib.contextmanager
+def running_window() -> Iterator[MainWindow]:
+    """The main window, in a process that is set up for it."""
+    application()
     window = MainWindow()
     sys.excepthook = lambda kind, error, trace: window.show_error(error)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
     # Python's collector may run on any thread, and Qt objects must die on this one.
     collector = GarbageCollector(interval=0.5)
     gc.freeze()
-    window.show()
-    if paths:
-        QTimer.singleShot(0, window, lambda: window.open_files(paths))
-    code = app.exec()
-    collector.timer.stop()
-    sys.excepthook = sys.__excepthook__
-    dispose(window)
-    return code
+    # Every call into Qt gives up the interpreter's lock; a busy worker must hand it back quickly.
+    sys.setswitchinterval(0.0002)
+    try:
+        yield window
+    finally:
+        collector.timer.stop()
+        sys.excepthook = sys.__excepthook__
+        dispose(window)
+
+
+def run_window(paths: Sequence[Path]) -> int:
+    with running_window() as window:
+        window.show()
+        if paths:
+            QTimer.singleShot(0, window, lambda: window.open_files(paths))
+        return QApplication.exec()
 
 
 def save_screenshot(
@@ -92,6 +105,11 @@ def dispose(window: MainWindow) -> None:
     """Destroy the widgets while Qt is still up; left to Python's exit, their order can crash it."""
     window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _print_unless_harmless(kind: object, context: object, message: str) -> None:
+    if not message.startswith("This plugin does not support"):  # window-manager calls, which a picture lacks
+        print(message, file=sys.stderr)
 
 
 def _show_span(window: MainWindow, start_s: float | None, span_s: float | None) -> None:

@@ -194,7 +194,7 @@ class MainWindow(QMainWindow):
     def _show_blind(self) -> None:
         self.banners.remove("blind")
         if blind := self.workspace.blind:
-            text = f"Scoring '{blind.track}' blind. Play, and hold H while scratching lasts; or mark it with [ and ]."
+            text = f"Scoring '{blind.track}' blind. Play, and hold H while scratching lasts, or use [ and ]."
             self.banners.post(
                 "blind", text, ("Finish", self.commands.actions["tracks.blind"].trigger), closable=False
             )

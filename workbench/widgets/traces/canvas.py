@@ -71,6 +71,10 @@ class Canvas(pg.GraphicsView):
         )
 
     @property
+    def is_painted(self) -> bool:
+        return not self._stale
+
+    @property
     def lanes_top(self) -> int:
         return self.track_rows[-1].top + self.track_rows[-1].height if self.track_rows else 0
 

@@ -63,7 +63,7 @@ class Catalogue(QObject):
             return family, each.unit, each.channel.source_id
 
         alike = [each for each in self.shown if isinstance(each, ChannelLane) and kind(each) == kind(lane)]
-        return round_scale(max(each.survey[1] for each in alike or [lane]))
+        return round_scale(0.95 * max(each.survey[1] for each in alike or [lane]))
 
     def _follow_edit(self, before: Document) -> None:
         now = self._workspace.document

@@ -182,5 +182,6 @@ class ChannelLane(Lane):
         low, high = whole.low[known], whole.high[known]
         level = float(np.median((low + high) / 2))
         reach = np.maximum(high - level, level - low)
-        usual, busy = np.percentile(reach, [50, 85])
-        return level, float(min(max(busy, 5 * usual) or np.inf, reach.max()))
+        calm, busy = np.percentile(reach, [15, 85])
+        # In a quiet night even the busy bins hold only heartbeat, and scratching is several times that.
+        return level, float(min(max(busy, 6 * calm) or np.inf, reach.max()))

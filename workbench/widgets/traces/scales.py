@@ -11,6 +11,7 @@ _TICK_STEPS_S = (
     *(step * 10.0**power for power in (-4, -3, -2, -1) for step in (1, 2, 5)),
     *(1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 21_600, 43_200, 86_400),
 )
+_LADDER = (1, 1.5, 2, 3, 5, 7)
 _PREFIXED_UNITS = ("V", "A", "N", "Pa", "W")
 
 
@@ -45,15 +46,20 @@ class TimeScale:
 
 
 def round_scale(value: float, steps: int = 0) -> float:
-    """The first of 1, 2, 5, 10… at or above `value`, then `steps` further along that ladder."""
+    """The first of 1, 1.5, 2, 3, 5, 7, 10… at or above `value`, then `steps` further along that ladder."""
     value = min(max(value, 1e-15), 1e15) if value > 0 else 1.0
     power = math.floor(math.log10(value))
-    rung = 3 * power + sum(value > step * 10.0**power * (1 + 1e-9) for step in (1, 2, 5)) + steps
-    return (1, 2, 5)[rung % 3] * 10.0 ** (rung // 3)
+    above = sum(value > rung * 10.0**power * (1 + 1e-9) for rung in _LADDER)
+    decades, place = divmod(above + steps, len(_LADDER))
+    return _LADDER[place] * 10.0 ** (power + decades)
 
 
 def value_text(value: float, unit: str) -> str:
     if math.isnan(value):
         return "–"
-    text = pg.siFormat(value, precision=4, suffix=unit) if unit in _PREFIXED_UNITS else f"{value:.5g} {unit}"
+    text = (
+        pg.siFormat(value, precision=4, suffix=unit)
+        if unit in _PREFIXED_UNITS
+        else f"{value:.{6 if abs(value) >= 1000 else 4}g} {unit}"
+    )
     return text.replace("-", "−").strip()

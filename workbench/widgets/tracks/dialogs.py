@@ -157,9 +157,10 @@ def ask_sign_off(window: MainWindow) -> None:
     undecided = track.segments.undecided
     about = f"This locks the track '{track.name}'. Reopening it is recorded in the history."
     if undecided.any():
+        flagged = undecided & track.segments.flagged
         about += (
-            f"\n\n{undecided.sum()} segments are undecided, {(undecided & track.segments.flagged).sum()} of them "
-            "flagged. They stand as the detector proposed them."
+            f"\n\nSegments still undecided: {undecided.sum()}, of which flagged: {flagged.sum()}. "
+            "They stand as the detector proposed them."
         )
     name = _text("Signed by", workspace.session.author)
 

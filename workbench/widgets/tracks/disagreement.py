@@ -37,5 +37,5 @@ def step(workspace: Workspace, direction: int) -> None:
     workspace.timeline.frame(start_s, end_s)
     only = track if covered_s(spans[place : place + 1], track.scratch_spans)[0] else other
     workspace.said.emit(
-        f"Disagreement {place + 1} of {len(spans)}: only '{only.name}' has these {length_text(end_s - start_s)}."
+        f"Disagreement {place + 1} of {len(spans)}: {length_text(end_s - start_s)} only in '{only.name}'."
     )

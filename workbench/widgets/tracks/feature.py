@@ -17,8 +17,12 @@ def _signed(window: MainWindow) -> bool | None:
 
 _tracks = partial(Action, menu="Tracks", enabled=_sighted)
 _unsigned = partial(Action, menu="Tracks", enabled=lambda w: _signed(w) is False)
-_disagreement = partial(Action, menu="Go", enabled=lambda w: disagreement.rival(w.workspace),
-                        tip="Where this track and the reference, or the one in the review filter, differ")  # fmt: skip
+_disagreement = partial(
+    Action,
+    menu="Go",
+    tip="Where this track and the reference, or the one in the review filter, differ",
+    enabled=lambda w: disagreement.rival(w.workspace),
+)
 _period = partial(Action, menu="Score")
 
 FEATURE = Feature(
