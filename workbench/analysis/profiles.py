@@ -1,24 +1,27 @@
 """Profiles as small JSON files, and the folder in which this user keeps them."""
 
 import contextlib
+import itertools
 import json
 import os
 import re
+import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
 import click
 
-from workbench.algorithms.scratch.profile import Profile
+from workbench.algorithms.scratch.profile import MAX_NAME_LETTERS, Profile
 from workbench.analysis.detection import settle_params
 from workbench.io.files import replacing, writing
+from workbench.io.store.session import is_session
 from workbench.model.errors import InputError
 
 FOLDER_VARIABLE = "WORKBENCH_PROFILES"
 _FORMAT = "scratch-workbench profile"
 _VERSION = 1
 _MAX_BYTES = 64_000
-_UNFIT_FOR_FILE_NAMES = re.compile(r'[<>:"/\\|?*%]')
 
 
 def profile_folder() -> Path:
@@ -55,7 +58,20 @@ def save_profile(profile: Profile) -> Path:
     return path
 
 
+def add_profile(path: Path) -> Profile:
+    """Save a shared file's profile. If another profile has its name, it gets a number."""
+    profile = _read(path)
+    if is_saved(profile.name) and _read(_path_for(profile.name)) != profile:
+        stem = profile.name[: MAX_NAME_LETTERS - 4].strip()
+        names = (f"{stem} {number}" for number in itertools.count(2))
+        profile = replace(profile, name=next(name for name in names if not is_saved(name)))
+    save_profile(profile)
+    return profile
+
+
 def write_profile(profile: Profile, path: Path) -> None:
+    if is_session(path):
+        raise InputError(f"{path} is a session, and a profile never replaces one. Choose another name.")
     stored = {"format": _FORMAT, "version": _VERSION, **profile.record()}
     with replacing(path) as draft:
         draft.write_text(json.dumps(stored, indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
@@ -70,12 +86,13 @@ def _saved() -> dict[Path, Profile]:
 
 
 def _path_for(name: str) -> Path:
-    """Where the profile of this name is, or would go. Names ignore case, as some file systems do."""
+    """Where the profile of this name is, or would go. Names ignore case."""
     for path, profile in _saved().items():
         if profile.name.casefold() == name.casefold():
             return path
-    safe = _UNFIT_FOR_FILE_NAMES.sub(lambda match: f"%{ord(match[0]):02X}", name.casefold())
-    return profile_folder() / f"profile-{safe}.json"
+    folded = name.casefold()
+    stem = re.sub(r"\W+", "-", folded)[:40].strip("-")
+    return profile_folder() / f"{stem}-{zlib.crc32(folded.encode(errors='replace')):08x}.json"
 
 
 def _read(path: Path) -> Profile:

@@ -117,7 +117,7 @@ def _draw_sweep(axes: "Axes", tuning: Tuning, best: ShinoParams) -> None:
     axes.set_xticks(range(len(windows)), [f"{window_s:g}\n{step_s:g}" for window_s, step_s in windows])
     axes.set_yticks(range(len(qs_s)), [f"{q_s:g}" for q_s in qs_s] if len(qs_s) > 1 else ["unused"])
     axes.set(xlabel="T above L, s", ylabel="q, s")
-    axes.set_title("F1 in the fit (dotted: paper; solid: chosen)", size=7.5)
+    axes.set_title("F1 in the fit (dotted: paper; solid: fitted)", size=7.5)
 
 
 def _draw_step_3(axes: "Axes", tuning: Tuning, best: ShinoParams) -> None:
@@ -131,7 +131,7 @@ def _draw_step_3(axes: "Axes", tuning: Tuning, best: ShinoParams) -> None:
         axes.plot(*np.transpose(points), color=colour, marker=marker, ms=3, label=baseline)
     axes.set(xscale="log", xlabel="Factor over the baseline", ylabel="F1 in the fit", ylim=(0, 1.02))
     axes.set_xticks([0.1, 1, 10], ["0.1", "1", "10"])
-    axes.set_title("Step 3, at the chosen q, T and L", size=7.5)
+    axes.set_title("Step 3, at the fitted q, T and L", size=7.5)
     axes.legend()
 
 
@@ -139,10 +139,10 @@ def _draw_sensitivity(axes: "Axes", tuning: Tuning) -> None:
     best: Any = tuning.best
     settings = AUTO_GRID["sensitivity"]
     axes.plot(settings, [tuning.tried[replace(best, sensitivity=value)] for value in settings], color=BLUE)
-    axes.plot(best.sensitivity, tuning.tried[best], "o", color=BLUE, ms=4, label="chosen")
+    axes.plot(best.sensitivity, tuning.tried[best], "o", color=BLUE, ms=4, label="fitted")
     axes.axvline(type(best)().sensitivity, color=MUTED, ls=":", label="default")
     axes.set(xlabel="Sensitivity", ylabel="F1 in the fit")
-    axes.set_title("With the other settings at their best", size=7.5)
+    axes.set_title("With the other settings as fitted", size=7.5)
     axes.legend()
 
 

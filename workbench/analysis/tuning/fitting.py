@@ -64,6 +64,8 @@ def tune(
     """Fit a profile to each session's reference track or, without one, to a scorer's decisions."""
     check_profile_name(name)
     settle_params(method)
+    if not sessions:
+        raise InputError("There is no night to learn from. Add a scored session.")
     lessons, read = _lessons(sessions, method, channels, reference)
     parts = parts_of(lessons)
     search: AutoSearch | ShinoSearch

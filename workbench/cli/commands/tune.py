@@ -63,8 +63,6 @@ def command(
     check_profile_name(name)
     check_output(out, inputs)
     check_output(figure, inputs)
-    if out and is_session(out):
-        raise InputError(f"{out} is a session, and a profile never replaces one. Choose another name.")
     if figure and (figure.suffix.lower() not in FIGURE_FORMATS or figure == out):
         raise InputError(
             f"Cannot draw into {figure}. Give the figure a name of its own, ending in .png or .svg."

@@ -1,0 +1,83 @@
+"""The first page of the tuning dialog: what to fit, and on which nights."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
+
+from workbench.algorithms.scratch.profile import MAX_NAME_LETTERS
+from workbench.analysis.detection import ROLES
+from workbench.widgets.shell import kit
+from workbench.widgets.shell.workspace import Workspace
+
+_INTRODUCTION = (
+    "A profile fits the detector to your own bed and your way of scoring. It learns from nights with a "
+    "camera track or a scorer's decisions. Each night is left out in turn to test the fit; a single night "
+    "is cut into stretches."
+)
+
+
+class ChoicesPage(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._document = workspace.document
+        self.name = kit.named(QLineEdit(), "Profile name", "Detection lists the profile under this name.")
+        self.name.setMaxLength(MAX_NAME_LETTERS)
+        self.name.setPlaceholderText("Such as the room or the bed")
+        self.method = kit.combo(
+            "Method",
+            [("auto: sensitivity, pauses and edges", "auto"), ("shino: q, T, L and step 3", "shino")],
+            "The method whose settings are fitted.",
+        )
+        self.channel = kit.combo("Channel", tip="A named channel must be in every night.")
+        tracks = [(track.name, track.name) for track in self._document.scratch_tracks]
+        self.truth = kit.combo(
+            "Truth",
+            [("Each night's reference, else its reviewed result", None), *tracks],
+            "The track to learn from. A named track must be in every night.",
+        )
+        self.nights = kit.named(QListWidget(), "Nights", "The sessions to learn from. None is changed.")
+        self.nights.currentRowChanged.connect(lambda row: self._remove.setEnabled(row >= 0))
+        self._remove = kit.button("Remove", self._remove_night, "Do not learn from this night.", icon="minus")
+        self._remove.setEnabled(False)
+        add = kit.button("Add nights…", self._ask_nights, "Learn from more scored sessions.", icon="plus")
+        self.add_night(workspace.session.path)
+        self.method.currentIndexChanged.connect(self._list_channels)
+        self._list_channels()
+
+        form = QFormLayout()
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for title, field in (
+            ("Name", self.name),
+            ("Method", self.method),
+            ("Channel", self.channel),
+            ("Truth", self.truth),
+        ):
+            form.addRow(title, field)
+        form.addRow("Nights", kit.column(self.nights, kit.row(add, self._remove, None)))
+        self.setLayout(kit.column(kit.label(_INTRODUCTION, "muted", wrap=True), form))
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.nights.item(row).data(Qt.ItemDataRole.UserRole) for row in range(self.nights.count())]
+
+    def add_night(self, path: Path) -> None:
+        if path.resolve() not in self.paths:
+            item = QListWidgetItem(path.name, self.nights)
+            item.setData(Qt.ItemDataRole.UserRole, path.resolve())
+            item.setToolTip(kit.plain_tip(str(path)))
+
+    def _ask_nights(self) -> None:
+        for path in kit.ask_open(self, "Add scored nights", "Sessions (*.h5);;All files (*)"):
+            self.add_night(path)
+
+    def _remove_night(self) -> None:
+        self.nights.takeItem(self.nights.currentRow())
+
+    def _list_channels(self) -> None:
+        method = self.method.currentData()
+        names = [channel.name for channel in self._document.channels_with(*ROLES[method])]
+        usual = (
+            "All that feel scratching" if method == "auto" else "The usual one: a head piezo, if there is one"
+        )
+        kit.fill(self.channel, [(usual, None), *names])
