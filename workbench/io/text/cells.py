@@ -61,6 +61,8 @@ def is_missing(cell: str) -> bool:
 
 def number(cell: str, decimal: str = ".") -> float | None:
     """The cell's value, or None if it is not a number written with this decimal mark."""
+    if decimal != "," and _PLAIN.fullmatch(cell):
+        return float(cell)
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")
     decimal = decimal or "."

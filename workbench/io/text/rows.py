@@ -1,7 +1,9 @@
 """The one streaming reader of rows: polars parses runs of lines, and Python looks only at the odd ones."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +23,7 @@ from workbench.io.text.dialect import (
     may_be_thousands,
 )
 from workbench.io.text.limits import MAX_TRAILER_LINES
+from workbench.io.text.stream import count_bytes
 from workbench.io.text.table import Table
 from workbench.io.text.text import Chunk, Text
 
@@ -49,18 +52,12 @@ class RowReader:
         self._before = b""  # the end of the previous chunk
 
     def read(self, until: str = "") -> Iterator[Rows]:
-        for chunk in self._text.chunks(until.encode()):
+        for chunk, plain in self._parsed(until):
             if chunk.unfinished and not self._trailer and self._is_cut(chunk):
                 self._text.warn("the last line is cut off and was left out.", chunk.first_line)
                 continue
             self._before = chunk.data[-40_000:]
-            self._learn_decimal(chunk)
-            data, separator = chunk.data, self._dialect.delimiter
-            if separator == SPACES:
-                data = _single_spaces(data)
-            elif not separator.isascii():
-                data, separator = data.replace(separator.encode(), ONE_COLUMN.encode()), ONE_COLUMN
-            rows = self._plain(chunk, data, separator) or self._odd(chunk, data, separator)
+            rows = plain or self._odd(chunk)
             if len(rows.lines):
                 if self._trailer and self._trailer[0][0] < rows.lines[-1]:
                     raise self._text.error(self._trailer[0][1], self._trailer[0][0])
@@ -71,6 +68,26 @@ class RowReader:
                 f"the table ends here, and what follows was left out: {why.split('. ')[0]}.", line
             )
             self._trailer = []
+
+    def _parsed(self, until: str) -> Iterator[tuple[Chunk, Rows | None]]:
+        """polars works on the next chunk while the caller stores this one."""
+        with ThreadPoolExecutor(1) as worker:
+            waiting: deque[tuple[Chunk, Future[Rows | None]]] = deque()
+            for chunk in self._text.chunks(until.encode()):
+                self._learn_decimal(chunk)
+                waiting.append((chunk, worker.submit(self._plain, chunk)))
+                if len(waiting) > 1:
+                    chunk, job = waiting.popleft()
+                    yield chunk, job.result()
+            for chunk, job in waiting:
+                yield chunk, job.result()
+
+    def _for_polars(self, chunk: Chunk) -> tuple[bytes, str]:
+        """The lines with a separator of one byte."""
+        separator = self._dialect.delimiter
+        if not separator.isascii():
+            return chunk.data.replace(separator.encode(), ONE_COLUMN.encode()), ONE_COLUMN
+        return _single_spaces(chunk.data) if separator == SPACES else chunk.data, separator
 
     def _learn_decimal(self, chunk: Chunk) -> None:
         """A recording may open with minutes of zeros."""
@@ -83,8 +100,9 @@ class RowReader:
                 self._dialect, decimal=find_decimal(self._text, self._dialect.delimiter, cells)
             )
 
-    def _plain(self, chunk: Chunk, data: bytes, separator: str) -> Rows | None:
+    def _plain(self, chunk: Chunk) -> Rows | None:
         """The rows, if the chunk holds nothing but rows."""
+        data, separator = self._for_polars(chunk)
         numeric = [column for column in self._wanted if self._times.get(column) is None]
         if self._dialect.decimal == "," and (separator == "," or _points_beyond_stamps(data, self._table)):
             return None
@@ -93,19 +111,19 @@ class RowReader:
             return None
         series = frame.get_columns()
         if any(series[column].null_count() for column in self._wanted):
-            full = self._times and data.count(separator.encode()) == chunk.n_lines * (self._width - 1)
+            full = self._times and count_bytes(data, separator.encode()) == chunk.n_lines * (self._width - 1)
             if not full:
                 return None
         values = {column: series[column].to_numpy() for column in numeric}
         values |= {column: parse(series[column]) for column, parse in self._times.items() if parse}
-        if any(not np.isfinite(values[column]).all() for column in self._times):
-            return None
-        if any(np.isinf(values[column]).any() for column in numeric):
-            return None
+        for column, array in values.items():
+            if not np.isfinite(array).all() and (column in self._times or np.isinf(array).any()):
+                return None
         return Rows(values, range(chunk.first_line, chunk.first_line + chunk.n_lines))
 
-    def _odd(self, chunk: Chunk, data: bytes, separator: str) -> Rows:
+    def _odd(self, chunk: Chunk) -> Rows:
         """The rows of a chunk with blank lines, comments, missing readings, remarks or flaws."""
+        data, separator = self._for_polars(chunk)
         series = self._as_text(chunk, data, separator)
         keep = pl.DataFrame(series).select(pl.any_horizontal(pl.all() != "")).to_series().to_numpy().copy()
         if not self._times and not keep.all() and (inner := np.flatnonzero(keep[1:] & ~keep[:-1])).size:
@@ -270,7 +288,7 @@ def _parse(
     schema |= {f"c{column}": pl.Float64 for column in numeric}
     # polars takes the width from the first line, which may be blank or short.
     first_line = data[: data.find(b"\n")]
-    headed = ragged or not first_line or first_line.count(separator.encode()) != width - 1
+    headed = ragged or not first_line.strip() or first_line.count(separator.encode()) != width - 1
     try:
         return pl.read_csv(
             f"{separator.join(schema)}\n".encode() + data if headed else data,
@@ -286,7 +304,7 @@ def _parse(
 
 
 def _single_spaces(data: bytes) -> bytes:
-    codes = np.frombuffer(data.replace(b"\t", b" "), np.uint8)
+    codes = np.frombuffer(data.replace(b"\t", b" ").replace(b"\r", b""), np.uint8)
     space = codes == 32
     spare = space & np.concatenate([[True], space[:-1] | (codes[:-1] == 10)])
     return codes[~spare].tobytes().replace(b" \n", b"\n")

@@ -7,6 +7,9 @@ import zlib
 from collections.abc import Generator, Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
 
 from workbench.io.readers.contract import ReadOptions, parse_encoding
 from workbench.io.text.encoding import decode, guess_encoding, is_binary, marked_encoding
@@ -15,6 +18,7 @@ from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 
 PIECE_BYTES = 8 * 2**20
+_CACHED_BYTES = 2**17
 _LOST_SECTOR = b"\0" * 256
 
 
@@ -25,7 +29,7 @@ class CutShortError(Exception):
 def file_pieces(
     path: Path, options: ReadOptions, progress: Progress, usual_encoding: str = ""
 ) -> Generator[bytes]:
-    """Runs of lines that end in LF. Only the file's last line may lack it."""
+    """Runs of lines that end in LF or CR LF. Only the file's last line may lack it."""
     encoding = options.encoding and codecs.lookup(parse_encoding(options.encoding)).name
     raw = _unpacked(path, progress)
     try:
@@ -87,6 +91,8 @@ def _unpacked(path: Path, progress: Progress) -> Generator[bytes]:
                         f"{path.name} is over the limit of {MAX_FILE_BYTES >> 30} GB. Split it into parts."
                     )
                 progress.update(file.tell() / size)
+                if not packed:
+                    wanted += _to_line_end(file, wanted)
                 parts, count = [], 0
                 try:
                     while count < wanted and (part := read(wanted - count)):
@@ -103,6 +109,15 @@ def _unpacked(path: Path, progress: Progress) -> Generator[bytes]:
         raise InputError(f"{path.name} is a damaged gzip file ({error}). Copy it again.") from error
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+
+
+def _to_line_end(file: BinaryIO, ahead: int) -> int:
+    """Reading up to a line end saves copying each piece twice."""
+    position = file.tell()
+    file.seek(position + ahead)
+    count = len(file.readline(4096))
+    file.seek(position)
+    return count
 
 
 def _from_wide(path: Path, pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
@@ -146,11 +161,20 @@ def _tidied(data: bytes) -> bytes:
     if b"\0" in data:
         # Closing up a lost sector would join the halves of two rows into a plausible one.
         data = data.replace(_LOST_SECTOR, b"<lost>").replace(b"\0", b"")
-    if b"\r" in data:
-        without = data.translate(None, b"\r")
-        paired = data.count(b"\r\n") == len(data) - len(without)
-        data = without if paired else re.sub(rb"\r\r?\n|\r", b"\n", data)
+    if b"\r" in data and count_bytes(data, b"\r") != count_bytes(data, b"\r\n"):
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
+
+
+def count_bytes(data: bytes, wanted: bytes) -> int:
+    """`data.count` for one or two bytes, several times as fast."""
+    codes = np.frombuffer(data, np.uint8)
+    total = 0
+    for start in range(0, len(codes), _CACHED_BYTES):
+        part = codes[start : start + _CACHED_BYTES + len(wanted) - 1]
+        found = part == wanted[0] if len(wanted) == 1 else (part[:-1] == wanted[0]) & (part[1:] == wanted[1])
+        total += int(np.count_nonzero(found))
+    return total
 
 
 def _has_long_line(data: bytes) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbench.io.readers.contract import ReadOptions
 from workbench.io.text.limits import MAX_HEADER_LINES
-from workbench.io.text.stream import CutShortError
+from workbench.io.text.stream import CutShortError, count_bytes
 from workbench.model.errors import AmbiguousInputError, InputError
 from workbench.model.progress import Progress
 
@@ -22,7 +22,7 @@ class Chunk:
     unfinished: bool = False  # the file's last line, which had no line end
 
     def lines(self) -> list[str]:
-        return self.data.decode().split("\n")[:-1]
+        return self.data.replace(b"\r", b"").decode().split("\n")[:-1]
 
 
 class Text:
@@ -50,24 +50,16 @@ class Text:
 
     def peek(self, count: int = _SAMPLE_LINES) -> list[str]:
         """The next lines; fewer than `count` where they are very long."""
-        lines: list[str] = []
-        used = 0
-        while len(lines) < count and (used < _SAMPLE_BYTES or len(lines) < 20):
-            end = self._buffer.find(b"\n", self._at + used)
-            if end >= 0:
-                lines.append(self._buffer[self._at + used : end].decode())
-                used = end + 1 - self._at
-            elif not self._fill():
-                break
-        return lines
+        return self._ahead(count)[0]
 
     def take(self, count: int) -> list[str]:
         lines: list[str] = []
-        while more := self.peek(count - len(lines)):
-            self._at += sum(len(line.encode()) + 1 for line in more)
-            self.line += len(more)
+        while True:
+            more, size = self._ahead(count - len(lines))
+            if not more:
+                return lines
+            self._at, self.line = self._at + size, self.line + len(more)
             lines += more
-        return lines
 
     def take_through(self, is_last: Callable[[str], object], what: str) -> list[str]:
         """The lines of a header, up to and including the one that `is_last` accepts."""
@@ -79,8 +71,7 @@ class Text:
         raise self.error(f"the header breaks off before {what}. Export or copy the file again.")
 
     def ends_within(self, count: int) -> bool:
-        lines = self.peek(count + 1)
-        size = sum(len(line.encode()) + 1 for line in lines)
+        lines, size = self._ahead(count + 1)
         return len(lines) <= count and self._at + size == len(self._buffer) and not self._fill()
 
     def chunks(self, until: bytes = b"") -> Iterator[Chunk]:
@@ -94,7 +85,7 @@ class Text:
                 last_start = self._buffer.rfind(b"\n", self._at, -1) + 1
                 end, unfinished = (last_start, False) if last_start else (end, True)
             data = self._buffer[self._at : end]
-            chunk = Chunk(data, self.line, _count_lines(data), unfinished)
+            chunk = Chunk(data, self.line, count_bytes(data, b"\n"), unfinished)
             self._at, self.line = end, self.line + chunk.n_lines
             yield chunk
 
@@ -115,6 +106,18 @@ class Text:
     def _place(self, line: int | None) -> str:
         return self.name if line is None else f"{self.name}, {'row' if self.sheet else 'line'} {line}"
 
+    def _ahead(self, count: int) -> tuple[list[str], int]:
+        lines: list[str] = []
+        size = 0
+        while len(lines) < count and (size < _SAMPLE_BYTES or len(lines) < 20):
+            end = self._buffer.find(b"\n", self._at + size)
+            if end >= 0:
+                lines.append(self._buffer[self._at + size : end].decode().removesuffix("\r"))
+                size = end + 1 - self._at
+            elif not self._fill():
+                break
+        return lines, size
+
     def _fill(self) -> bool:
         if self._ended:
             return False
@@ -130,7 +133,3 @@ class Text:
             piece, self.unfinished = piece + b"\n", True
         self._buffer, self._at = self._buffer[self._at :] + piece, 0
         return True
-
-
-def _count_lines(data: bytes) -> int:
-    return data.count(b"\n")
