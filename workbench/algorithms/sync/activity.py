@@ -11,11 +11,12 @@ from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
 RATE_HZ = 25.0
+VIGOROUS = 1.0
 _WAVE_HZ = 2 * RATE_HZ
 _BED_ORDER = 6
 _BELOW_RINGING = np.hanning(19)[1:-1] / 9  # passes nothing from 5.5 Hz up
 _MAX_GROUPS = 8
-_MAX_LEVEL = 3.0  # decades of power over rest: beyond that, more says nothing about timing
+_DECADES = 3.0  # of power, from rest to vigorous
 _MOVING = (Role.ACCEL, Role.GYRO, Role.STRAIN, Role.EMG, Role.MIC, Role.MAT)
 
 
@@ -47,7 +48,7 @@ def level_of(power: Samples) -> Samples:
     rest = np.quantile(known, 0.3)
     # A still camera or a coarse accelerometer reads exactly zero at rest.
     floor = max(3 * rest, np.quantile(known[known > 10 * rest], 0.9) / 3000 if known.max() > 10 * rest else 0)
-    return np.minimum(np.log10(1 + power / np.float32(floor)) / np.float32(_MAX_LEVEL), 1)
+    return np.minimum(np.log10(1 + power / np.float32(floor)) / np.float32(_DECADES), 2 * VIGOROUS)
 
 
 def _groups(signals: Sequence[Signal]) -> list[list[Signal]]:

@@ -21,6 +21,8 @@ _MIN_LEAD = 2.0  # over the best rival, in standard deviations of chance
 _MAX_RIVAL_SHARE = 0.7
 _MAX_NEAR_SHARE = 0.85
 _MIN_EVENNESS = 0.4
+_MAX_OFF_CENTRE_S = 0.45
+_ALIKE = 0.3
 _MAX_UNCERTAINTY_S = 0.2
 
 
@@ -63,7 +65,7 @@ def _judge(found: Found, refined: Refined) -> tuple[Verdict, float, str]:
         (found.score - found.rival_score) / _MIN_LEAD,
         (1 - found.rival_score / found.score) / (1 - _MAX_RIVAL_SHARE),
     )
-    repeats = found.rival is not None and agrees.mean() > 0.6 and n_agree >= 3 * _MIN_MATCHES
+    repeats = found.rival is not None and refined.likeness > _ALIKE and len(agrees) >= 3 * _MIN_MATCHES
     apart_s = abs(found.rival.offset_s - found.clock.offset_s) if found.rival else 0.0
     tests: list[tuple[float, Verdict, str]] = [
         (lead, "repeats", f"The movements repeat: an offset {apart_s:.1f} s away fits nearly as well.")
@@ -79,6 +81,11 @@ def _judge(found: Found, refined: Refined) -> tuple[Verdict, float, str]:
             (1 - refined.near_share) / (1 - _MAX_NEAR_SHARE),
             "repeats",
             f"The movements are alike: an offset {refined.near_s:.1f} s away fits nearly as well.",
+        ),
+        (
+            _MAX_OFF_CENTRE_S / max(refined.off_centre_s, 0.01),
+            "weak",
+            f"The starts of the movements and their middles disagree by {refined.off_centre_s:.1f} s.",
         ),
         (
             _MAX_UNCERTAINTY_S / refined.uncertainty_s,

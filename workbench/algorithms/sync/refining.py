@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.algorithms.blocks import filtered
-from workbench.algorithms.sync.activity import RATE_HZ
+from workbench.algorithms.sync.activity import RATE_HZ, VIGOROUS
 from workbench.algorithms.sync.search import Doubles, edges_of
 from workbench.model.signal import Samples, Signal
 from workbench.model.source import Clock
@@ -14,7 +14,7 @@ from workbench.model.source import Clock
 _EDGE_S = 0.045
 _QUIET_LEVEL = 0.1  # heartbeats stay about here
 _MEMORY_S = 1.5
-_CLOSE_ONSET_WEIGHT = 0.4  # a gentle start reaches one sensor later than another
+_OUTLINE_S = 0.6
 _WINDOW_S = 15.0
 _MAX_WINDOWS = 400
 _REACH_S = 2.0
@@ -29,6 +29,8 @@ _LAGS_S = np.linspace(-_REACH_S, _REACH_S, 2 * round(_REACH_S / _LAG_STEP_S) + 1
 class Refined:
     clock: Clock
     uncertainty_s: float
+    likeness: float  # of the two recordings along this line, up to 1
+    off_centre_s: float  # how far the sharp edges pull the line from where whole movements fit best
     near_s: float  # how far away the next best offset within `_REACH_S` lies
     near_share: float  # its score, as a share of the best
     evenness: float  # the fit of the worst third of the movements, as a share of the best third's
@@ -37,23 +39,26 @@ class Refined:
 
 
 def refine(reference: Signal, source: Signal, rough: Clock, now: Clock) -> Refined | None:
-    own_s, both, sizes = _curves(reference, source, rough)
+    own_s, by_feature, sizes = _curves(reference, source, rough)
     if len(own_s) < 3:
         return None
-    curves, close = both.sum(axis=1), both[:, 0] + _CLOSE_ONSET_WEIGHT * both[:, 1]
+    curves, sharp = by_feature.sum(axis=1), by_feature[:, :2].sum(axis=1)
     first_s = max(source.start_s, rough.to_own(reference.start_s))
     last_s = min(source.end_s, rough.to_own(reference.end_s))
     along = (own_s - first_s) / (last_s - first_s)
     # A line is given by its lags at the two ends of the shared time.
     lines = _lines(np.zeros(2), _REACH_S - 0.4, 4 * _LAG_STEP_S)
-    lines = _lines(lines[np.argmax(_scores(curves, along, lines).sum(axis=0))], 0.25, _LAG_STEP_S)
-    scores = _scores(close, along, lines)
+    outline = lines[np.argmax(_scores(by_feature[:, 2], along, lines).sum(axis=0))]
+    totals = _scores(sharp, along, lines).sum(axis=0) * _nearness(lines, outline)
+    lines = _lines(lines[np.argmax(totals)], 0.3, _LAG_STEP_S)
+    scores = _scores(curves, along, lines)
     best = lines[np.argmax(scores.sum(axis=0))]
     draws = np.random.default_rng(0).exponential(size=(_RESAMPLINGS, len(own_s))).astype(np.float32)
     resampled = lines[np.argmax(draws @ scores, axis=1)]
     turns_s = np.diff(resampled, axis=1)
     unchanged_s = (now.stretch - rough.stretch) * (last_s - first_s)
     line = resampled.mean(axis=0)
+    uncertainty_s = max(float(np.quantile(np.abs(resampled - line).max(axis=1), 0.9)), 1 / RATE_HZ)
     if np.quantile(turns_s, 0.1) <= unchanged_s <= np.quantile(turns_s, 0.9):
         # The evidence cannot tell the drift from the present one, so only the offset changes.
         middle = np.average(along, weights=sizes)
@@ -61,32 +66,37 @@ def refine(reference: Signal, source: Signal, rough: Clock, now: Clock) -> Refin
         drift_ppm = now.drift_ppm
     else:
         drift_ppm = rough.drift_ppm + float(np.diff(line)[0]) / (last_s - first_s) * 1e6
-    near_s, near_share = _next_best(curves, along, best)
+    near_s, near_share = _next_best(sharp, along, best, outline)
     fits = _scores(curves, along, best[None])[:, 0]
     thirds = [fits[rows].sum() / sizes[rows].sum() for rows in np.array_split(np.arange(len(fits)), 3)]
+    outlines_s = _LAGS_S[np.argmax(by_feature[:, 2], axis=1), None]
+    alone = np.argmax(curves * np.exp(-0.5 * ((_LAGS_S - outlines_s) / _OUTLINE_S) ** 2), axis=1)
     return Refined(
         clock=Clock(float(rough.to_session(first_s) + line[0] - first_s * (1 + drift_ppm / 1e6)), drift_ppm),
-        uncertainty_s=max(float(np.quantile(np.abs(resampled - line).max(axis=1), 0.9)), 0.5 / RATE_HZ),
+        uncertainty_s=uncertainty_s,
+        likeness=float(fits.sum() / sizes.sum()),
+        off_centre_s=abs(float(np.mean(line - outline))),
         near_s=near_s,
         near_share=near_share,
         evenness=float(min(thirds) / max(*thirds, 1e-30)) if len(fits) >= 12 else 1.0,
         own_s=own_s,
-        session_s=rough.to_session(own_s) + _LAGS_S[np.argmax(curves, axis=1)],
+        session_s=rough.to_session(own_s) + _LAGS_S[alone],
     )
 
 
 def _features(activity: Signal) -> Samples:
-    """Two rows of equal weight: every edge, and starts from rest.
+    """Three rows of equal size: every edge, starts from rest, and the outline of whole movements.
 
     Edges time the strokes closely, but a hand that lands on the bed starts one sensor as another stops.
-    A start from rest is the same moment for all of them.
+    Starts are sharp, but one sensor may miss the reach that comes before the strokes. It then misses
+    the return too, so the outline stays centred; that alone is good to a few tenths of a second.
     """
     level = np.maximum(activity.read(0, activity.n_samples), _QUIET_LEVEL)
     memory = round(_MEMORY_S * RATE_HZ)
     lately = sliding_window_view(np.pad(level, (memory, 0), mode="edge"), memory + 1).max(axis=1)
     bell = np.exp(-0.5 * (np.arange(-4, 5) / (0.05 * RATE_HZ)) ** 2)
     onsets = filtered(np.nan_to_num(np.maximum(np.gradient(lately), 0)), bell / bell.sum())
-    rows = np.stack([edges_of(activity, _EDGE_S), onsets])
+    rows = np.stack([edges_of(activity, _EDGE_S), onsets, edges_of(activity, _OUTLINE_S, VIGOROUS)])
     return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + np.float32(1e-30))
 
 
@@ -133,8 +143,13 @@ def _scores(curves: Samples, along: Doubles, lines: Doubles) -> Samples:
     return np.array(rows)
 
 
-def _next_best(curves: Samples, along: Doubles, line: Doubles) -> tuple[float, float]:
-    totals = _scores(curves, along, line + _LAGS_S[:, None]).sum(axis=0)
+def _nearness(lines: Doubles, outline: Doubles) -> Doubles:
+    return np.exp(-0.5 * np.mean((lines - outline) ** 2, axis=1) / _OUTLINE_S**2)
+
+
+def _next_best(curves: Samples, along: Doubles, line: Doubles, outline: Doubles) -> tuple[float, float]:
+    lines = line + _LAGS_S[:, None]
+    totals = _scores(curves, along, lines).sum(axis=0) * _nearness(lines, outline)
     is_peak = np.r_[False, (totals[1:-1] >= totals[:-2]) & (totals[1:-1] >= totals[2:]), False]
     others = np.where(is_peak & (np.abs(_LAGS_S) > _DISTINCT_S), totals, 0)
     row = int(np.argmax(others))

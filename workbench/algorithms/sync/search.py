@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import filtered, moving_mean
-from workbench.algorithms.sync.activity import RATE_HZ
+from workbench.algorithms.sync.activity import RATE_HZ, VIGOROUS
 from workbench.model.progress import Progress
 from workbench.model.signal import Samples, Signal
 from workbench.model.source import Clock
@@ -37,17 +37,18 @@ class Found:
     rival_score: float
 
 
-def edges_of(activity: Signal, width_s: float) -> Samples:
+def edges_of(activity: Signal, width_s: float, ceiling: float = np.inf) -> Samples:
     """Where movement starts (positive) and stops (negative); 0 where nothing is known."""
     reach = round(3 * width_s * RATE_HZ)
     places = np.arange(-reach, reach + 1) / (width_s * RATE_HZ)
     taps = -places * np.exp(-(places**2) / 2)
-    return np.nan_to_num(filtered(activity.read(0, activity.n_samples), taps / np.abs(taps).sum()))
+    level = np.minimum(activity.read(0, activity.n_samples), ceiling)
+    return np.nan_to_num(filtered(level, taps / np.abs(taps).sum()))
 
 
 def search(reference: Signal, source: Signal, now: Clock, progress: Progress) -> Found | None:
     """`reference` is activity on the session clock, `source` on its own. None where either never moves."""
-    theirs, ours = (edges_of(each, _EDGE_S)[::_STEP] for each in (reference, source))
+    theirs, ours = (edges_of(each, _EDGE_S, VIGOROUS)[::_STEP] for each in (reference, source))
     if not (theirs.any() and ours.any()):
         return None
     rows = np.sort(np.argsort(-np.abs(ours))[:_MAX_POINTS])

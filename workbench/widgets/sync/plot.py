@@ -21,7 +21,7 @@ class FitPlot(pg.PlotWidget):
             "disagree. The solid line is the clock found, and the dashed line the present one.",
         )
         colours = theme.colours()
-        self.setMinimumHeight(130)
+        self.setFixedHeight(130)
         self.setMouseEnabled(False, False)
         self.hideButtons()
         for side, text in (("left", "Offset, s"), ("bottom", "Time, min")):

@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QImage,
@@ -98,6 +98,9 @@ class PictureView(QWidget):
         frame = self.frame_rect()
         x, y = (point.x() - frame.left()) / frame.width(), (point.y() - frame.top()) / frame.height()
         return QPointF(min(max(x, 0.0), 1.0), min(max(y, 0.0), 1.0))
+
+    def sizeHint(self) -> QSize:
+        return QSize(400, 260)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

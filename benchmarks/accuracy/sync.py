@@ -1,0 +1,140 @@
+"""Automatic sync against known clocks, and its refusals where there is no answer."""
+
+import json
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.accuracy.rows import Row
+from workbench.algorithms.simulation.camera import RATE_HZ, film
+from workbench.algorithms.simulation.scenes import Simulation, simulate_night, simulate_protocol
+from workbench.algorithms.sync.activity import activity_of
+from workbench.algorithms.sync.fitting import Fit, fit_clock
+from workbench.analysis.importing.inputs import open_inputs
+from workbench.analysis.importing.options import DEFAULTS
+from workbench.analysis.simulated import add_simulation
+from workbench.analysis.sync import estimate_sync
+from workbench.io.store.session import Session, new_session
+from workbench.io.video.encoding import write_video
+from workbench.io.video.linking import add_video
+from workbench.model.signal import Signal
+from workbench.model.source import Clock
+
+TARGET_MS = 100
+SEEDS = range(100, 120)  # the method was shaped on bed1 and on seeds 0 to 3
+WRIST = ("accel_x", "accel_y", "accel_z")
+
+
+def rows(shared: Path) -> Iterable[Row]:
+    yield from _bed1(shared / "data" / "bed-simulated" / "bed1")
+    nights = [simulate_night(seed, duration_s=900) for seed in SEEDS]
+    beds = [activity_of(night.piezos) for night in nights]
+    clocks = [_random_clock(seed) for seed in SEEDS]
+    wrists = [_wrist(night, clock) for night, clock in zip(nights, clocks, strict=True)]
+    errors = [
+        _error_ms(fit_clock(b, w, Clock()), c, w.end_s) for b, w, c in zip(beds, wrists, clocks, strict=True)
+    ]
+    placed = "offsets to ±3 min, drifts to ±500 ppm"
+    yield _summary(f"Wrist against bed, {len(SEEDS)} new beds of 15 min; {placed}", errors)
+    filmed = [video_error_ms(night, clock) for night, clock in zip(nights[:5], clocks, strict=False)]
+    yield _summary(f"Video against bed, 5 of those beds; {placed}", filmed)
+    night, clock = simulate_night(200, duration_s=8 * 3600, rate_hz=100, mean_rest_s=300), Clock(-171.3, 240)
+    wrist = _wrist(night, clock)
+    error_ms = _error_ms(fit_clock(activity_of(night.piezos), wrist, Clock()), clock, wrist.end_s)
+    yield _summary("Wrist against bed, a new bed for 8 h with a movement every 5 min", [error_ms])
+    unrelated = [fit_clock(beds[n], wrists[n - k], Clock()) for n in range(len(beds)) for k in (1, 2, 3)]
+    yield _mistakes("Wrist and bed of different sleepers", [fit.verdict == "good" for fit in unrelated])
+    yield _mistakes(
+        "The periodic protocol, wrist against bed, 10 new beds", list(map(_protocol_misleads, SEEDS[:10]))
+    )
+
+
+def video_error_ms(night: Simulation, clock: Clock) -> float:
+    """Through a real video file and a real session."""
+    frames = ((clock.to_own(time_s), picture[::2, ::2]) for time_s, picture in film(night.script))
+    frames = (frame for frame in frames if frame[0] >= 0)
+    with tempfile.TemporaryDirectory() as folder:
+        video, path = Path(folder) / "camera.mp4", Path(folder) / "night.h5"
+        first = next(frames)
+        write_video(video, (each for part in ([first], frames) for each in part), rate_hz=RATE_HZ)
+        with new_session(path) as writer:
+            add_simulation(writer, night, [signal.name for signal in night.piezos])
+            source = add_video(writer, video)
+        with Session.open(path) as session:
+            fit = estimate_sync(session).fits[source.id]
+    assert source.video
+    return _error_ms(fit, replace(clock, offset_s=clock.to_session(first[0])), source.video.duration_s)
+
+
+def _bed1(folder: Path) -> Iterator[Row]:
+    truth = json.loads((folder / "clocks.json").read_text())
+    paths = [folder / name for name in ("piezo.edf", "wrist.csv.gz", "camera.mp4")]
+    with open_inputs(paths, DEFAULTS) as session:
+        found = estimate_sync(session)
+    for key, fit in found.fits.items():
+        name = found.sources[key].name
+        error_ms = _error_ms(fit, Clock(**truth[name.split(".")[0]]), found.activity[key].end_s)
+        yield _summary(f"bed1, {name}; used in development", [error_ms])
+
+
+def _random_clock(seed: int) -> Clock:
+    rng = np.random.default_rng(seed)
+    return Clock(rng.uniform(-180, 180), rng.uniform(-500, 500))
+
+
+def _wrist(night: Simulation, clock: Clock) -> Signal:
+    """The activity of a wrist logger with that clock. It holds nothing from before the night began."""
+    axes = [night.signals[name] for name in WRIST]
+    own = [replace(each, start_s=clock.to_own(0.0), rate_hz=each.rate_hz * clock.stretch) for each in axes]
+    activity = activity_of(own)
+    first = max(activity.index_at(0.0), 0)
+    start_s = activity.start_s + first / activity.rate_hz
+    return Signal.from_array(activity.read(first, activity.n_samples), activity.rate_hz, start_s=start_s)
+
+
+def _protocol_misleads(seed: int) -> bool:
+    protocol, clock = simulate_protocol(seed, rate_hz=250), _random_clock(seed)
+    wrist = _wrist(protocol, clock)
+    return (
+        TARGET_MS
+        < _error_ms(fit_clock(activity_of(protocol.piezos), wrist, Clock()), clock, wrist.end_s)
+        < np.inf
+    )
+
+
+def _error_ms(fit: Fit, truth: Clock, end_s: float) -> float:
+    """At the worse end of the shared time; infinite for a refusal."""
+    if fit.verdict != "good" or fit.clock is None:
+        return np.inf
+    ends_s = np.array([max(truth.to_own(0.0), 0.0), end_s])
+    return 1000 * float(np.abs(fit.clock.to_session(ends_s) - truth.to_session(ends_s)).max())
+
+
+def _summary(data: str, errors_ms: list[float]) -> Row:
+    within = sum(error_ms <= TARGET_MS for error_ms in errors_ms)
+    result = f"{max(errors_ms):.0f}"
+    if len(errors_ms) > 1:
+        result = f"median {np.median(errors_ms):.0f}, worst {result}; {within} of {len(errors_ms)} within"
+    return Row(
+        data=data,
+        simulated=True,
+        measure="Sync error at the worse end, ms",
+        result=result.replace("inf", "refused"),
+        target=f"≤ {TARGET_MS}",
+        met=within == len(errors_ms),
+    )
+
+
+def _mistakes(data: str, wrong: list[bool]) -> Row:
+    result = f"{sum(wrong)} of {len(wrong)}"
+    return Row(
+        data=data,
+        simulated=True,
+        measure="Wrong clocks offered",
+        result=result,
+        target="0",
+        met=not any(wrong),
+    )
