@@ -114,5 +114,5 @@ def _flagged(track: Track, document: Document) -> Track:
         if alert.label == NO_TURN:
             flagged.append(Segment(alert.start_s, alert.end_s, NO_TURN, flag=alert.text))
         for segment in filter(None, map(track.segments.get, alert.segment_ids)):
-            flagged.append(replace(segment, flag=alert.text))
+            flagged.append(replace(segment, flag=". ".join(filter(None, (alert.text, segment.flag)))))
     return replace(track, segments=track.segments.changed(Segments.of(flagged)))

@@ -12,11 +12,13 @@ from workbench.algorithms.movement.frames import FRAME_HZ
 from workbench.algorithms.movement.labels import LIE_DOWN, SIT_UP, TURNOVERS
 from workbench.algorithms.movement.legs import FOOT, RIGHT, WEIGHT, Layout
 from workbench.algorithms.movement.loads import Loads
+from workbench.model.intervals import true_runs
 from workbench.model.period import BED_ENTRY, BED_EXIT
 from workbench.model.signal import Samples
 
 LANE_HZ = 5
 _ANCHOR_TURNS = 15
+_FILTER_EDGE = 12  # frames at either end of a recording that the filters cannot fill
 # A turnover moves about this share of the body's weight from one side's legs to the other's.
 _TURN_SHARE = 0.18
 
@@ -39,7 +41,10 @@ def steady_centre(
         lanes[:, event.stop : until] = after[:, None]
     for first, stop in passing:
         lanes[:, first:stop] += _path(loads, layout, first, stop, np.zeros(2))
-    lanes[:, away | ~loads.known] = np.nan
+    lanes[:, away] = np.nan
+    for first, stop in true_runs(~loads.known):
+        if stop - first > _FILTER_EDGE:
+            lanes[:, first:stop] = np.nan
     # The papers take the difference of two legs, which is twice what a shift adds to one.
     right, foot = lanes[:, :: FRAME_HZ // LANE_HZ] * np.float32(2 * loads.breath)
     return right, foot

@@ -26,7 +26,8 @@ from workbench.model.period import BED_ENTRY, BED_EXIT
 # breaths; and the same as a share of this sleeper's larger shifts of the kind.
 _NAMES = ((BED_EXIT, BED_ENTRY), (TURNOVER_LEFT, TURNOVER_RIGHT), (LIE_DOWN, SIT_UP))
 _LEAST_BREATHS = (45.0, 14.0, 12.0)
-_LEAST_SHARE = (0.4, 0.3, 0.4)
+_LEAST_SHARE = (0.25, 0.3, 0.4)
+_SEATED = ((SIT_UP, LIE_DOWN), (SIT_UP, BED_EXIT), (BED_ENTRY, LIE_DOWN))  # the sleeper sits in between
 _LONGEST_SITTING = 600 * FRAME_HZ
 
 
@@ -37,6 +38,7 @@ class Event:
     label: str
     confidence: float | None = None
     details: Mapping[str, float | str] = field(default_factory=dict)
+    flag: str = ""
     shift: Shift | None = None  # for a change of posture
 
 
@@ -61,13 +63,13 @@ def posture_events(shifts: Sequence[Shift], loads: Loads, layout: Layout) -> lis
                 shift=shift,
             )
         )
-    return _without_seated_turns(events)
+    return _with_doubts(_without_seated_turns(_without_clipped_strokes(events)))
 
 
 def _kinds(shifts: Sequence[Shift], loads: Loads, layout: Layout) -> Iterator[int | None]:
     """Which of WEIGHT, RIGHT and FOOT each shift mainly changes; None where that cannot be told."""
     leaving_from, away = False, False
-    for shift in shifts:
+    for index, shift in enumerate(shifts):
         weight, right, foot = np.abs(shift.change)
         kind: int | None = FOOT if foot > 0.75 * right else RIGHT
         if layout.alike(RIGHT, FOOT):
@@ -75,7 +77,7 @@ def _kinds(shifts: Sequence[Shift], loads: Loads, layout: Layout) -> Iterator[in
         if weight >= 0.999 * max(right, foot):
             two_legs = len(layout.roles) == 2
             likely = away if shift.change[WEIGHT] > 0 else leaving_from
-            if not two_legs or _emptying_evidence(shift, loads) + 1.2 * likely > 0:
+            if not two_legs or _emptying_evidence(shifts, index, loads) + 1.6 * likely > 0:
                 kind = WEIGHT
         if kind == RIGHT and shift.limb_like:
             kind = None
@@ -85,10 +87,12 @@ def _kinds(shifts: Sequence[Shift], loads: Loads, layout: Layout) -> Iterator[in
         yield kind
 
 
-def _emptying_evidence(shift: Shift, loads: Loads) -> float:
+def _emptying_evidence(shifts: Sequence[Shift], index: int, loads: Loads) -> float:
     """Above 0 if a shift is large, and silences or brings back the heartbeat, as a whole body does."""
-    reach = 12 * FRAME_HZ
-    sides = loads.stir[max(shift.first - reach, 0) : shift.first + 1], loads.stir[shift.stop - 1 :][:reach]
+    shift, reach = shifts[index], 12 * FRAME_HZ
+    first = max(shift.first - reach, shifts[index - 1].stop if index else 0)
+    stop = min(shift.stop + reach, shifts[index + 1].first if index + 1 < len(shifts) else len(loads.stir))
+    sides = loads.stir[first : shift.first + 1], loads.stir[shift.stop - 1 : stop]
     lighter, heavier = sides if shift.change[WEIGHT] > 0 else sides[::-1]
     left = np.clip(stillest(lighter, 0.4) / np.clip(stillest(heavier, 0.4), 1e-9, 1), 0.06, 1)
     return float(np.log(shift.size / 120) + np.log(0.3 / left))
@@ -103,16 +107,41 @@ def _least_size(shifts: Sequence[Shift], kinds: Sequence[int | None], kind: int)
     return max(_LEAST_BREATHS[kind], _LEAST_SHARE[kind] * usual)
 
 
+def _without_clipped_strokes(events: list[Event]) -> list[Event]:
+    """Strokes that clip add up to a false load, which looks like sitting up or lying down.
+
+    So after violent shaking, either one counts only with the event that belongs to it.
+    """
+    anchors = [event for event in events if event.shift and event.label not in TURNOVERS]
+    paired = {
+        event for pair in pairwise(anchors) if (pair[0].label, pair[1].label) in _SEATED for event in pair
+    }
+    lone = [event for event in anchors if event.label in (SIT_UP, LIE_DOWN) and event not in paired]
+    false = {event for event in lone if event.shift and event.shift.vigour > 1.5 * event.shift.size}
+    return [event for event in events if event not in false]
+
+
 def _without_seated_turns(events: list[Event]) -> list[Event]:
     """Shuffling to the edge of the bed moves weight sideways too, but nobody turns over while sitting."""
     anchors = [i for i, event in enumerate(events) if event.shift and event.label not in TURNOVERS]
     for before, after in pairwise(anchors):
-        labels = events[before].label, events[after].label
-        seated = labels in ((SIT_UP, LIE_DOWN), (SIT_UP, BED_EXIT), (BED_ENTRY, LIE_DOWN))
+        seated = (events[before].label, events[after].label) in _SEATED
         if seated and events[after].first - events[before].stop < _LONGEST_SITTING:
             events[before + 1 : after] = [
                 replace(event, label=MOVEMENT, confidence=None) for event in events[before + 1 : after]
             ]
+    return events
+
+
+def _with_doubts(events: list[Event]) -> list[Event]:
+    """A missed exit or entry would spoil the time in bed, so flag the event that is left without it."""
+    postures = [i for i, event in enumerate(events) if event.shift]
+    for before, after in pairwise(postures):
+        left, entered = events[before].label == BED_EXIT, events[after].label == BED_ENTRY
+        if entered and not left:
+            events[after] = replace(events[after], flag="No exit was found before; check the time in bed")
+        elif left and not entered:
+            events[after] = replace(events[after], flag="No entry was found before; check the time in bed")
     return events
 
 

@@ -112,7 +112,8 @@ def _check(legs: Sequence[Signal]) -> None:
 
 def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], Frames, list[str]]:
     """Without the legs that are dead, and with reversed ones turned round."""
-    signs = wiring(frames.covariance)
+    varies = np.array([leg.value_range[0] < leg.value_range[1] for leg in legs])
+    signs = wiring(frames.covariance * np.outer(varies, varies))
     sound = signs != 0
     dead = [leg for leg, sign in zip(legs, signs, strict=True) if not sign]
     if sound.sum() < 2:
@@ -182,6 +183,7 @@ def _segment(event: Event, start_s: float, n: int) -> Segment:
         round(start_s + event.first / FRAME_HZ, 6),
         round(start_s + min(event.stop, n - 1) / FRAME_HZ, 6),
         event.label,
+        flag=event.flag,
         confidence=None if event.confidence is None else round(event.confidence, 2),
         measurements=event.details,
     )

@@ -44,10 +44,20 @@ class Layout:
         return np.tensordot(self.patterns, loads, 1) / len(self.roles)
 
     def resolve_step(self, step: Values) -> Values:
-        """As `resolve`, but of four legs one may be wrong, as it is when its signal clipped."""
-        if len(self.roles) < 4:
-            return self.resolve(step)
-        return np.sort(self.patterns * step, axis=1)[:, 1:3].mean(axis=1)
+        """As `resolve`, but one leg may read too much or too little, as when its signal clipped."""
+        along = np.sort(self.patterns * step, axis=1)
+        if len(self.roles) == 4:
+            return along[:, 1:3].mean(axis=1)
+        change = self.resolve(step)
+        # A sleeper near one edge loads three legs too unequally to be solved for, but the signs still hold.
+        for kind in range(3):
+            if (
+                len(self.roles) == 3
+                and (np.sign(along[kind, 1]) * along[kind]).min() > 0.2 * np.abs(step).max()
+            ):
+                change = np.clip(change, -0.5 * abs(along[kind, 1]), 0.5 * abs(along[kind, 1]))
+                change[kind] = along[kind, 1]
+        return change
 
     def contrast(self, amplitudes: Values, kind: int) -> float | None:
         """From −1 to 1, how far to the right or the foot a force acts; None if no two legs show it."""

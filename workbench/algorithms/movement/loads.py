@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import band_pass, filtered, low_pass
 from workbench.algorithms.movement.frames import FRAME_HZ, Frames
+from workbench.model.errors import InputError
 from workbench.model.signal import Samples
 
-_MINUTE = 60 * FRAME_HZ
+_EPOCH = 30 * FRAME_HZ
 _BEAT = 2 * FRAME_HZ  # long enough to hold a heartbeat
 _SLOW = np.hanning(17)[1:-1] / np.hanning(17).sum()  # passes a posture change, not a stroke
 
@@ -50,23 +51,30 @@ def measure_loads(frames: Frames) -> Loads:
     known = np.isfinite(sway).all(axis=0)
     flow[:, ~known] = 0
     sway[:, ~known] = 0
-    stir = _over_rest(np.sqrt(np.einsum("ij,ij->j", sway, sway)), known)
-    still = known & (np.convolve(stir > 2.5, np.ones(2 * FRAME_HZ + 1, np.float32))[FRAME_HZ:-FRAME_HZ] == 0)
-    if not still.any():
-        still = known
+    stir = np.sqrt(np.einsum("ij,ij->j", sway, sway))
+    calm = _calm_levels(stir, known)
+    stirring = stir > 2.5 * _each_frame(calm, len(stir))
+    still = known & (np.convolve(stirring, np.ones(2 * FRAME_HZ + 1, np.float32))[FRAME_HZ:-FRAME_HZ] == 0)
     speed = np.zeros(len(known), np.float32)
-    breaths = []
+    breaths = np.zeros(len(calm), np.float32)
     for leg in flow:
-        leg -= _offset(leg, still)
+        leg -= _offset(leg, still if still.any() else known)
         leg[~known] = 0
-        speed += filtered(leg, _SLOW) ** 2 / len(flow)
-        breaths.append(_breath(leg, still))
-    breath = max(float(np.mean(breaths)), 1e-30)
+        rate = filtered(leg, _SLOW)
+        speed += rate**2 / len(flow)
+        breaths += _breaths(rate, still) / len(flow)
+    occupied = _occupied(breaths)
+    if not occupied.any():
+        raise InputError(
+            "The bed's sensors are never at rest, and movements are measured against the sleeper's rest. "
+            "Use a longer recording."
+        )
+    breath = float(np.quantile(breaths[occupied], 0.7))
     return Loads(
         flow=flow,
         sway=sway,
-        stir=stir,
-        shake=_over_rest(frames.shake, known),
+        stir=_over_rest(stir, calm, occupied),
+        shake=_over_rest(frames.shake, _calm_levels(frames.shake, known), occupied),
         rhythm=frames.rhythm,
         speed=np.sqrt(speed) / np.float32(breath),
         known=known,
@@ -87,46 +95,58 @@ def _quantile(rows: Samples, share: float) -> Samples:
     return np.take_along_axis(np.sort(rows, axis=1), ranks[:, None], axis=1)[:, 0]
 
 
-def _steadied(minutes: Samples) -> Samples:
-    """A running median over five minutes; minutes with no value borrow from their neighbours."""
-    rows = np.flatnonzero(np.isfinite(minutes))
+def _steadied(epochs: Samples) -> Samples:
+    """A running median over some five minutes; epochs with no value borrow from their neighbours."""
+    rows = np.flatnonzero(np.isfinite(epochs))
     if not len(rows):
-        return np.zeros_like(minutes)
-    medians = _quantile(sliding_window_view(np.pad(minutes[rows], 2, constant_values=np.nan), 5), 0.5)
-    return np.interp(np.arange(len(minutes)), rows, medians).astype(np.float32)
+        return np.zeros_like(epochs)
+    medians = _quantile(sliding_window_view(np.pad(epochs[rows], 4, constant_values=np.nan), 9), 0.5)
+    return np.interp(np.arange(len(epochs)), rows, medians).astype(np.float32)
 
 
-def _over_rest(amplitude: Samples, known: NDArray[np.bool_]) -> Samples:
+def _each_frame(epochs: Samples, n: int) -> Samples:
+    return np.repeat(epochs, _EPOCH)[:n]
+
+
+def _calm_levels(amplitude: Samples, known: NDArray[np.bool_]) -> Samples:
+    """For each epoch, the peak that its calmer moments reach: the heartbeat, or an empty bed's noise."""
     peaks = _folded(np.where(known, amplitude, np.nan), _BEAT).max(axis=1)
-    minutes = _steadied(_quantile(_folded(peaks, _MINUTE // _BEAT), 0.12))
-    # An empty bed is quieter than any sleeper, and must not set the level for the minutes beside it.
-    level = sliding_window_view(np.pad(minutes, 1, mode="edge"), 3).max(axis=1)
-    level = np.maximum(level, max(np.median(minutes), 1e-4 * amplitude.max(), 1e-30))
-    return amplitude / np.repeat(level, _MINUTE)[: len(amplitude)]
+    return _quantile(_folded(peaks, _EPOCH // _BEAT), 0.12)
+
+
+def _occupied(breaths: Samples) -> NDArray[np.bool_]:
+    """The epochs in which somebody breathes on the bed. They may be few."""
+    measured = breaths[breaths > 0]
+    return breaths > (np.quantile(measured, 0.98, method="higher") / 5 if len(measured) else np.inf)
+
+
+def _over_rest(amplitude: Samples, calm: Samples, occupied: NDArray[np.bool_]) -> Samples:
+    # The heartbeat's size changes with the posture, but an empty bed must not set the level.
+    level = sliding_window_view(np.pad(_steadied(calm), 2, mode="edge"), 5).max(axis=1)
+    level = np.fmax(level, max(_quantile(calm[None, occupied], 0.5)[0], 1e-4 * amplitude.max()))
+    return amplitude / _each_frame(level, len(amplitude))
 
 
 def _offset(flow: Samples, still: NDArray[np.bool_]) -> Samples:
     """A still load reads zero, so whatever is left on average is the sensor's offset. It may wander."""
-    rows = _folded(np.where(still, filtered(flow, low_pass(0.8, FRAME_HZ, 1.0)), np.nan), _MINUTE)
+    rows = _folded(np.where(still, filtered(flow, low_pass(0.8, FRAME_HZ, 1.0)), np.nan), _EPOCH)
     low, middle, high = (_quantile(rows, share)[:, None] for share in (0.2, 0.5, 0.8))
     # A limb that moves without a sound is still by its sway, yet carries load.
     usual = np.abs(rows - middle) <= 1.5 * (high - low)
     with np.errstate(invalid="ignore"):
-        minutes = _steadied(np.where(usual, rows, 0).sum(axis=1) / usual.sum(axis=1).astype(np.float32))
-    following = np.r_[minutes[1:], minutes[-1:]]
-    ramp = np.arange(_MINUTE, dtype=np.float32) / _MINUTE
-    from_middles = (minutes[:, None] + (following - minutes)[:, None] * ramp).ravel()
-    return np.r_[np.full(_MINUTE // 2, minutes[0]), from_middles][: len(flow)]
+        epochs = _steadied(np.where(usual, rows, 0).sum(axis=1) / usual.sum(axis=1).astype(np.float32))
+    following = np.r_[epochs[1:], epochs[-1:]]
+    ramp = np.arange(_EPOCH, dtype=np.float32) / _EPOCH
+    from_middles = (epochs[:, None] + (following - epochs)[:, None] * ramp).ravel()
+    return np.r_[np.full(_EPOCH // 2, epochs[0]), from_middles][: len(flow)]
 
 
-def _breath(flow: Samples, still: NDArray[np.bool_]) -> float:
-    """From trough to peak. Only still frames are read, so movements cannot leak in through the filter."""
-    rate = filtered(flow, _SLOW)
-    limit = 4 * np.median(np.abs(rate[still]))
-    usual = still & (np.abs(rate) <= limit)
+def _breaths(rate: Samples, still: NDArray[np.bool_]) -> Samples:
+    """For each epoch, the load from trough to peak of a breath; NaN where too little of it is still."""
+    limits = 4 * _quantile(_folded(np.where(still, np.abs(rate), np.nan), _EPOCH), 0.5)
+    # Everything else is blanked first, or a movement would leak in through the filter.
+    usual = still & (np.abs(rate) <= _each_frame(limits, len(rate)))
     taps = np.cumsum(band_pass(0.1, 0.6, FRAME_HZ, 10.0)) / FRAME_HZ
-    swing = np.abs(filtered(np.where(usual, rate, 0), taps))
-    minutes = _quantile(_folded(np.where(usual, swing, np.nan), _MINUTE), 0.5)
-    minutes = minutes[np.isfinite(minutes)]
-    # The upper minutes, because the bed may stand empty for much of the recording.
-    return float(2 * np.sqrt(2) * np.quantile(minutes, 0.8)) if len(minutes) else 0.0
+    swings = _folded(np.where(usual, np.abs(filtered(np.where(usual, rate, 0), taps)), np.nan), _EPOCH)
+    enough = np.isfinite(swings).sum(axis=1) >= 3 * FRAME_HZ
+    return np.where(enough, 2 * np.sqrt(2) * _quantile(swings, 0.5), np.nan).astype(np.float32)

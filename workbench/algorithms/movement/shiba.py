@@ -14,6 +14,7 @@ from workbench.model.signal import Signal
 
 PERIOD_S = 30.0
 _RATE_HZ = 100.0  # the paper's
+_MOST_MISSING = 5  # samples, as at the very end of a slower recording
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -49,7 +50,9 @@ def features(
 
     def difference(start_s: float, end_s: float) -> Floats:
         first, stop = right.index_at(start_s), max(right.index_at(end_s), right.index_at(start_s) + 1)
-        return right.read(first, stop).astype(np.float64) - left.read(first, stop)
+        values = right.read(first, stop).astype(np.float64) - left.read(first, stop)
+        known = values[np.isfinite(values)]
+        return known if len(known) and len(values) - len(known) <= _MOST_MISSING else values
 
     offset = 0.0
     if remove_offset and len(periods):

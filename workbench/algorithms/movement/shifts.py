@@ -35,7 +35,7 @@ class Shift:
     @property
     def limb_like(self) -> bool:
         """A limb is light, and moves quietly or within a second. The trunk cannot."""
-        return self.size < 45 and (self.vigour < STIRRING or self.travel_s < 1.1)
+        return (self.size < 45 and self.vigour < STIRRING) or (self.size < 70 and self.travel_s < 1.05)
 
 
 def humps(values: Values, floor: float, depth: float, bridge: int = 0) -> Iterator[tuple[int, int]]:
@@ -49,17 +49,7 @@ def humps(values: Values, floor: float, depth: float, bridge: int = 0) -> Iterat
 
 def find_shifts(loads: Loads, layout: Layout) -> list[Shift]:
     shifts = (measure_shift(loads, layout, *hump) for hump in humps(loads.speed, _MOVING_SPEED, 0.15))
-    return [shift for shift in shifts if shift.size >= _LIMB_SIZE and not _clipped_strokes(shift, loads)]
-
-
-def _clipped_strokes(shift: Shift, loads: Loads) -> bool:
-    """Strokes that clip on one side only add up to a false load, for as long as they keep their rhythm."""
-    return (
-        shift.travel_s > 1.3
-        and shift.vigour > 10
-        and shift.size < 45
-        and loads.regularity(shift.first, shift.stop) > 0.7
-    )
+    return [shift for shift in shifts if shift.size >= _LIMB_SIZE]
 
 
 def measure_shift(loads: Loads, layout: Layout, first: int, stop: int) -> Shift:

@@ -39,7 +39,9 @@ class Body:
 def body_at(script: Script, times_s: Curve) -> Body:
     """The body at rising times."""
     posture, actions = script.around(times_s[0], times_s[-1])
-    curves = {each.name: np.full(len(times_s), getattr(posture, each.name)) for each in fields(Posture)}
+    curves = {
+        each.name: np.full(len(times_s), getattr(posture, each.name), float) for each in fields(Posture)
+    }
     reach, stroke, stir = np.zeros((3, len(times_s)))
     for action in actions:
         rows = felt_rows(action, times_s)
