@@ -1,10 +1,10 @@
 """What a session holds, as plain data with the keys that `workbench info --json` promises."""
 
 import math
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
-from workbench.analysis.importing.placing import is_dated
+from workbench.analysis.importing.placing import is_dated, start_text
 from workbench.io.store.session import Session
 from workbench.model.channel import Channel
 
@@ -45,17 +45,13 @@ def session_info(session: Session) -> dict[str, Any]:
                 "name": source.name,
                 "kind": source.kind,
                 "format": source.format,
-                "start_time": source.start_time and _start_text(source.start_time),
+                "start_time": source.start_time and start_text(source.start_time),
                 "offset_s": source.clock.offset_s,
                 "drift_ppm": source.clock.drift_ppm,
             }
             for source in document.sources.values()
         ],
     }
-
-
-def _start_text(time: datetime) -> str:
-    return (time if is_dated(time) else time.timetz()).isoformat()
 
 
 def _channel(session: Session, channel: Channel) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The arguments and options of every command that reads files."""
 
-import codecs
 import functools
 import math
 import re
@@ -12,6 +11,7 @@ from typing import Any
 import click
 
 from workbench.model.channel import Role
+from workbench.model.errors import InputError
 
 Command = Callable[..., Any]
 
@@ -45,7 +45,13 @@ def read_options(command: Command) -> Command:
 
 
 def _parsed(parse: Callable[[Any], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
-    return lambda context, parameter, value: None if value is None else parse(value)
+    def callback(context: click.Context, parameter: click.Parameter, value: Any) -> Any:
+        try:
+            return None if value is None else parse(value)
+        except InputError as error:
+            raise click.BadParameter(str(error)) from None
+
+    return callback
 
 
 def _rate_hz(rate_hz: float) -> float:
@@ -55,10 +61,9 @@ def _rate_hz(rate_hz: float) -> float:
 
 
 def _grid(text: str) -> tuple[int, int]:
-    found = re.fullmatch(r"([1-9]\d{0,3})\s*[xX×]\s*([1-9]\d{0,3})", text.strip())
-    if not found:
-        raise click.BadParameter(f"'{text}' is no grid. Give rows and columns, such as 64x32.")
-    return int(found[1]), int(found[2])
+    from workbench.io.readers.contract import parse_grid
+
+    return parse_grid(text)
 
 
 def _pairs(texts: tuple[str, ...], example: str) -> dict[str, str]:
@@ -92,11 +97,9 @@ def _starts(texts: tuple[str, ...]) -> dict[str, datetime]:
 
 
 def _encoding(name: str) -> str:
-    try:
-        b"".decode(codecs.lookup(name).name)
-    except LookupError:
-        raise click.BadParameter(f"'{name}' is no known encoding. Try utf-8, cp932 or cp1252.") from None
-    return name
+    from workbench.io.readers.contract import parse_encoding
+
+    return parse_encoding(name)
 
 
 def _zone(text: str) -> tzinfo:

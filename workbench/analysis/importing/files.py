@@ -32,6 +32,10 @@ class OpenFile:
         contents.start_time = options.start_time(path) or contents.start_time
         return cls(path, options, contents, reports_to)
 
+    def close(self) -> None:
+        """Let go of a file whose blocks will not be read to the end."""
+        self.contents.blocks = ()
+
     @property
     def stem(self) -> str:
         return stem_of(self.path)

@@ -22,14 +22,19 @@ _DETAIL = (
 )
 _OBVIOUS = re.compile(rf"(?:(?:{_DETAIL}) )*(?:{_SCRATCHING})(?: (?:{_DETAIL}))*")
 _STAGE = re.compile(
-    r"(sleep )?(stage ?)?(w|wake|awake|n[1-4]|s[1-4]|n?rem( ?[1-4])?|r)|(sleep )?stage .*|覚醒"
+    r"(sleep )?(stage ?)?(w|wake|awake|n[1-4]|s[1-4]|n?rem( ?[1-4])?|r)|(sleep )?stage( .*)?|覚醒"
 )
 _MOVEMENT = re.compile(r"turnover( left| right)?|sit up|lie down|bed (exit|entry)|(leg )?movement")
 _VITALS = re.compile(r"beat|breath|breathing pause")
 
 
-def our_label(label: str, given: Mapping[str, str]) -> str:
-    """By the user's mapping (`*` is a wildcard), else by its obvious meaning, else as it is."""
+def our_labels(labels: Iterable[str], given: Mapping[str, str]) -> dict[str, str]:
+    """Each label by the user's mapping (`*` is a wildcard), else by its obvious meaning, else as it is."""
+    ours = {label: _our_label(label, given) for label in labels}
+    return {"": SCRATCH} if ours == {"": ""} and "" not in given else ours
+
+
+def _our_label(label: str, given: Mapping[str, str]) -> str:
     if label in given:
         return given[label]
     for pattern, ours in reversed(list(given.items())):
@@ -45,9 +50,7 @@ def in_our_words(segments: Iterable[Segment], given: Mapping[str, str]) -> list[
     """A label that said more than ours is kept as the segment's note."""
     segments = [_unmarked(segment) for segment in segments]
     labels = {segment.label for segment in segments}
-    ours = {label: our_label(label, given) for label in labels}
-    if labels == {""} and not ours[""]:
-        ours[""] = SCRATCH
+    ours = our_labels(labels, given)
     notes = {label: "" if re.fullmatch(_SCRATCHING, _words(label)) else label for label in labels}
     return [
         each

@@ -18,6 +18,11 @@ def is_dated(time: datetime) -> bool:
     return time.date() not in _NO_DATES
 
 
+def start_text(time: datetime) -> str:
+    """In ISO 8601; only the time of day where the date is a placeholder."""
+    return (time if is_dated(time) else time.timetz()).isoformat()
+
+
 def seconds_between(first: datetime, second: datetime, zone: tzinfo | None) -> float:
     """How much later `second` is. A time with no zone is taken to be in `zone`, else in the other's."""
     assumed = zone or first.tzinfo or second.tzinfo or UTC

@@ -1,5 +1,7 @@
 """Streams the samples of one recording, in one file or several, into a session."""
 
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +19,8 @@ from workbench.model.document import free_name
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment
+
+_LOOK_AHEAD_BYTES = 64 << 20
 
 
 class Recording:
@@ -43,7 +47,7 @@ class Recording:
         file.reports_to[0] = progress.on_update
         progress.update(0)
         begun: set[tuple[int, ...]] = set()
-        for block in file.contents.blocks:
+        for block in file.contents.blocks if self._sinks else self._named_in_order(file.contents.blocks):
             together = tuple(position for position in block.values if position in file.channels)
             if together and len(block.values[together[0]]):
                 start_s = block.start_s if together in begun else block.start_s or 0.0
@@ -76,6 +80,21 @@ class Recording:
         ]:
             progress.warn(f"{self._head.path.name}: left out for holding no samples: {', '.join(empty)}.")
         return float(min(ends_s)), float(max(ends_s))
+
+    def _named_in_order(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        """Look ahead, so that channels keep the file's order even where a later one's samples come first."""
+        rest, held, n_bytes, seen = iter(blocks), deque[Block](), 0, set[int]()
+        for block in rest:
+            held.append(block)
+            n_bytes += sum(values.nbytes for values in block.values.values())
+            seen |= {position for position, values in block.values.items() if len(values)}
+            if seen >= self._head.channels.keys() or n_bytes > _LOOK_AHEAD_BYTES:
+                break
+        for position in sorted(seen & self._head.channels.keys()):
+            self._sink(position)
+        while held:
+            yield held.popleft()
+        yield from rest
 
     def _time(self, block: Block, together: tuple[int, ...], shift_s: float) -> None:
         if together not in self._timings:

@@ -41,6 +41,9 @@ _BY_UNIT = {
     Role.GYRO: ("deg/s", "deg/sec", "°/s", "dps", "rad/s", "rad/sec"),
     Role.STRAIN: ("μst", "ust", "με", "ue", "microstrain", "strain"),
 }
+_ANONYMOUS = re.compile(
+    r"(?:(?:ch|channel|ai|col|column|sensor|value|data|signal|axis|ha|[a-z]|\d+)(?: |$))*"
+)
 _LEGS = {"hl": Role.PIEZO_HL, "hr": Role.PIEZO_HR, "fl": Role.PIEZO_FL, "fr": Role.PIEZO_FR}
 _VOLTS = ("", "v", "mv", "uv", "μv", "volt", "volts")
 
@@ -53,6 +56,8 @@ def guess_role(
         return Role.MAT
     if channel.role:
         return channel.role
+    if channel.unit.casefold() in ("bpm", "/min", "1/min"):  # a figure worked out from a signal
+        return Role.OTHER
     name, unit = _words(channel.name), unicodedata.normalize("NFKC", channel.unit).casefold().replace(" ", "")
     by_name, by_file = _named(name), _named(_words(file_stem))
     by_unit = next((role for role, units in _BY_UNIT.items() if unit in units), None)
@@ -60,16 +65,16 @@ def guess_role(
         # A bare 'HR' is a heart rate, unless its surroundings speak of a bed's legs.
         among_legs = len({_leg(_words(other), True) for other in neighbours} - {None}) > 1
         on_bed = Role.BED in (by_name, by_file) or among_legs or name.startswith("e ")
-        if unit != "bpm" and (leg := _leg(name, on_bed)):
+        if leg := _leg(name, on_bed):
             return leg
     if by_name or by_unit:
         return by_name or by_unit or Role.OTHER
     # A file's name speaks only for channels whose own names say nothing.
-    anonymous = re.fullmatch(
-        r"(\d+ )?((ch|channel|ai|col|column|sensor|value|data|signal|axis|ha v|[a-z]) ?)*[\d ]*", name
-    )
-    if by_file and (anonymous or len(neighbours) <= 1) and (by_file != Role.BED or unit in _VOLTS):
-        return _leg(_words(file_stem), True) or by_file if by_file == Role.BED else by_file
+    anonymous = _ANONYMOUS.fullmatch(name) or len(neighbours) <= 1
+    if by_file == Role.BED and anonymous and unit in _VOLTS:
+        return (_leg(_words(file_stem), True) if len(neighbours) <= 1 else None) or Role.BED
+    if by_file and by_file != Role.BED and anonymous:
+        return by_file
     return Role.MIC if audio else Role.OTHER
 
 

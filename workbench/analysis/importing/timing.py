@@ -1,7 +1,7 @@
 """Fits the times of a stream of samples to a `Timebase` with as few runs as the truth allows.
 
-Every sample ends up within half a step of its own timestamp (within one tick, where the clock is coarser
-than the sampling). Times are fitted in chunks of a fixed size, so the result does not depend on the blocks.
+Every sample ends up within about half a step of its own timestamp (within one tick, where the clock is
+coarser than the sampling). Chunks of a fixed size are fitted, so the result does not depend on the blocks.
 """
 
 from dataclasses import dataclass
@@ -75,7 +75,9 @@ def _pieces(times_s: Floats, pace: _Pace) -> tuple[NDArray[np.intp], Floats, Flo
         starts_s, paces_s, errors_s = _fit(times_s, first, pace.step_s)
         worst_s = np.maximum.reduceat(errors_s, first)
         counts = np.diff(first, append=len(times_s))
-        straying = (worst_s > pace.tolerance_s) & (counts > 1)
+        crossing = (starts_s + (counts - 1) * paces_s)[:-1] >= starts_s[1:]
+        tangled = (np.r_[crossing, False] | np.r_[False, crossing]) & (worst_s > pace.tolerance_s / 4)
+        straying = ((worst_s > pace.tolerance_s) | tangled) & (counts > 1)
         if not straying.any():
             return first, starts_s, paces_s, worst_s
         # The cut goes at the oddest step of the middle half, which bounds the number of rounds.
@@ -110,6 +112,16 @@ def _neat_step_s(step_s: float, n_samples: int, slack_s: float) -> float:
             if abs(neat_s - step_s) * n_samples <= slack_s and abs(neat_s / step_s - 1) < 1e-3:
                 return neat_s
     return step_s
+
+
+def _untangled(counts: Floats, starts_s: Floats, steps_s: Floats, least_s: float) -> tuple[Floats, Floats]:
+    """Neighbouring runs may each be off toward the other. The later one then starts after the earlier."""
+    lasts_s, ramp_s = starts_s + (counts - 1) * steps_s, np.cumsum(counts) * least_s
+    ordered_lasts_s = np.maximum.accumulate(lasts_s - ramp_s) + ramp_s
+    earliest_s = np.r_[-np.inf, ordered_lasts_s[:-1] + least_s]
+    moved = starts_s < earliest_s
+    squeezed_s = (ordered_lasts_s - earliest_s) / np.maximum(counts - 1, 1)
+    return np.where(moved, earliest_s, starts_s), np.where(moved & (counts > 1), squeezed_s, steps_s)
 
 
 class Timing:
@@ -182,7 +194,9 @@ class Timing:
         first = (np.cumsum(counts) - counts).astype(np.int64)
         rate_hz = self._rate_hz(counts, steps_s)
         self._check_rate(rate_hz)
-        return rate_hz, Timebase(first, starts_s.copy(), steps_s.copy(), self.n_samples)
+        return rate_hz, Timebase(
+            first, *_untangled(counts, starts_s, steps_s, 0.01 / rate_hz), self.n_samples
+        )
 
     def _rate_hz(self, counts: Floats, steps_s: Floats) -> float:
         if counts[counts >= _STEADY_RUN].sum() >= self.n_samples / 2 or len(counts) == 1:
@@ -250,7 +264,7 @@ class Timing:
             step_s = _neat_step_s(step_s, count, error_s / 4)
         else:
             step_s = _neat_step_s(step_s, count, min(error_s, step_s / 20) + 1e-10 * max(count * step_s, 1))
-        if abs(start_s - self._open_stamp_s) <= step_s / 4:
+        if abs(start_s - self._open_stamp_s) <= min(step_s / 4, max(step_s * 0.55 - error_s, step_s / 100)):
             start_s = self._open_stamp_s
         self._runs.append(np.array([[count, start_s, step_s]]))
         self._open = np.zeros((0, 4))

@@ -1,6 +1,7 @@
 """Turns a file's events into a track, on the clock that they were scored on."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -16,21 +17,39 @@ from workbench.model.edit import Edit, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 from workbench.model.segments import Segment, Segments
-from workbench.model.source import Source
+from workbench.model.source import Clock, Source
 from workbench.model.track import Track
 
 SESSION_CLOCK = "none"  # as the video in --scored-on
 
 
-def read_track(path: Path, options: ImportOptions = DEFAULTS, progress: Progress = SILENT) -> Track:
-    """The events of one file, on that file's own clock, without making a session."""
-    file = OpenFile.of(Path(path), options, progress)
-    if file.contents.events is not None:
-        for _ in file.contents.blocks:  # a recording's annotations lie among its samples
-            pass
-    if file.contents.events is None or (file.contents.channels and not file.contents.events):
-        raise InputError(f"{path} holds signals, not events. Name a file with start_s,end_s,label columns.")
-    return track_of(file, file.contents.events, progress)
+def read_tracks(
+    paths: Sequence[Path], options: ImportOptions = DEFAULTS, progress: Progress = SILENT
+) -> list[Track]:
+    """The events of each file, without making a session. Clock times count from the earliest of them."""
+    files = [OpenFile.of(Path(path), options, progress) for path in paths]
+    for file in files:
+        if file.contents.events is not None:
+            for _ in file.contents.blocks:  # a recording's annotations lie among its samples
+                pass
+        if file.contents.events is None or (file.contents.channels and not file.contents.events):
+            raise InputError(
+                f"{file.path} holds signals, not events. Name a file with start_s,end_s,label columns."
+            )
+    starts = [file.contents.start_time for file in files]
+    offsets_s = [0.0] * len(files)
+    if first := all(starts) and starts[0]:
+        offsets_s = [seconds_between(first, start or first, options.zone) for start in starts]
+    tracks = [track_of(file, file.contents.events or [], progress) for file in files]
+    return [
+        _moved(track, Clock(offset_s - min(offsets_s)))
+        for track, offset_s in zip(tracks, offsets_s, strict=True)
+    ]
+
+
+def _moved(track: Track, clock: Clock) -> Track:
+    spans = clock.to_session(track.segments.spans)
+    return replace(track, segments=track.segments.with_columns(start_s=spans[:, 0], end_s=spans[:, 1]))
 
 
 def track_of(file: OpenFile, events: list[Segment], progress: Progress) -> Track:
@@ -48,13 +67,8 @@ def track_of(file: OpenFile, events: list[Segment], progress: Progress) -> Track
 
 def add_track(writer: SessionWriter, track: Track, source: Source) -> None:
     """Add a track whose times are on the own clock of `source`, which it then follows."""
-    spans = source.clock.to_session(track.segments.spans)
-    track = replace(
-        track,
-        name=free_name(track.name, writer.document.tracks),
-        segments=track.segments.with_columns(start_s=spans[:, 0], end_s=spans[:, 1]),
-        source_id=source.id,
-    )
+    name = free_name(track.name, writer.document.tracks)
+    track = replace(_moved(track, source.clock), name=name, source_id=source.id)
     writer.apply(Edit("Import track", (PutTrack(track.name, track),)))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.io.files import replacing
+from workbench.io.readers.merged_table import MARK
 from workbench.io.spreadsheet import csv_text
 from workbench.io.store.session import Session
 from workbench.model.channel import Channel
@@ -51,17 +52,17 @@ def write_signals_csv(
     groups: dict[Any, _Together] = {}
     for channel in channels.values():
         base = session.stored(channel.name).timebase
-        key = channel.source_id, base.n_samples, base.start_s.tobytes(), base.step_s.tobytes()
-        groups.setdefault(key, _Together(base, session.document.clock(channel.source_id))).names.append(
-            channel.name
-        )
+        clock = session.document.clock(channel.source_id)
+        key = clock, base.n_samples, base.start_s.tobytes(), base.step_s.tobytes()
+        groups.setdefault(key, _Together(base, clock)).names.append(channel.name)
     titles = [title for name, channel in channels.items() for title in _titles(name, channel)]
     n_rows = max(_PASS_CELLS // len(titles) // len(groups), 64)
     n_samples = sum(group.timebase.n_samples for group in groups.values())
     with replacing(path) as draft, draft.open("wb") as plain:
         # The name inside the archive would be the draft's, and the time the moment of export.
         file = gzip.GzipFile("", "wb", 1, plain, mtime=0) if path.suffix.lower() == ".gz" else plain
-        comment = f"# start_time: {start_time.isoformat()}\n" if start_time else ""
+        comment = f"{MARK}\n" if len(groups) > 1 else ""
+        comment += f"# start_time: {start_time.isoformat()}\n" if start_time else ""
         file.write((comment + csv_text([["time_s", *titles]])).encode(errors="replace"))
         while waiting := [group for group in groups.values() if group.n_written < group.timebase.n_samples]:
             progress.update(

@@ -1,10 +1,12 @@
 """WAV and FLAC. Values are fractions of full scale."""
 
+import io
 import re
 import struct
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from workbench.io.readers.binary import BLOCK_BYTES, header_text, require_unpacked, warn_cut_off
 from workbench.io.readers.contract import HEAD_BYTES, Block, ChannelHeader, Contents, Reader, ReadOptions
@@ -20,6 +22,31 @@ _SAMPLES = {
 }
 _SHORT_SAMPLES = ("int16", 0, 2.0**15)
 _RESCUE_FRAMES = 256
+_UNKNOWN_LENGTH = 0xFFFFFFFF  # as a program writes that streams its output
+
+
+class _Wave(io.BufferedReader):
+    """A file as libsndfile should see it. A recorder that lost power leaves the data's length too short."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        size = path.stat().st_size
+        self.chunks = _chunks(self.read(HEAD_BYTES))
+        first, stop, _ = self.chunks.get(b"data", (0, size, b""))
+        self.seek(stop)
+        another_chunk_follows = re.match(rb"\0?[A-Za-z_][ -~]{2}", self.read(4))
+        self.seek(0)
+        unfinished = size - stop > 8 and not another_chunk_follows
+        self._patch = (
+            (first - 4, min(size - first, _UNKNOWN_LENGTH).to_bytes(4, "little")) if unfinished else None
+        )
+        self.cut_off = unfinished or (stop > size and stop - first != _UNKNOWN_LENGTH)
+
+    def readinto(self, buffer: Any, /) -> int:
+        at, n_bytes = self.tell(), super().readinto(buffer)
+        if self._patch and 0 <= (within := self._patch[0] - at) <= n_bytes - 4:
+            buffer[within : within + 4] = self._patch[1]
+        return n_bytes
 
 
 def _recognises(path: Path, head: bytes) -> bool:
@@ -31,9 +58,8 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
     import soundfile
 
     require_unpacked(path)
-    with path.open("rb") as file:
-        chunks = _chunks(file.read(HEAD_BYTES))
-        file.seek(0)
+    with _Wave(path) as file:
+        comments, broadcast = (file.chunks.get(name, (0, 0, b""))[2] for name in (b"LIST", b"bext"))
         try:
             with soundfile.SoundFile(file) as sound:
                 n_channels, rate_hz, subtype = sound.channels, sound.samplerate, sound.subtype
@@ -43,19 +69,17 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
                 f"{path}: the audio header is cut off or damaged ({error.error_string.strip('. ')}). "
                 "Copy or export the file again."
             ) from error
-    comments = chunks.get(b"LIST", (0, b""))[1]
     stated = {int(n): header_text(name) for n, name in re.findall(rb"Channel-(\d+): *([^\r\n\0]+)", comments)}
     names = [stated.get(n, f"{path.stem}_{n}") for n in range(1, n_channels + 1)]
     scale = 1 / _SAMPLES.get(subtype, _SHORT_SAMPLES)[2]
-    promised_bytes = chunks.get(b"data", (0, b""))[0]
     return Contents(
         format=format_name,
-        start_time=_start_time(comments, chunks.get(b"bext", (0, b""))[1], rate_hz),
+        start_time=_start_time(comments, broadcast, rate_hz),
         channels=[
             ChannelHeader(name=name, rate_hz=float(rate_hz), scale=scale)
             for name in (names if n_channels > 1 else [path.stem])
         ],
-        blocks=_blocks(path, path.stat().st_size < promised_bytes < 0xFFFFFFFF, progress),
+        blocks=_blocks(path, file.cut_off, progress),
     )
 
 
@@ -65,7 +89,7 @@ def _blocks(path: Path, cut_off: bool, progress: Progress) -> Iterator[Block]:
     n_read = 0
     # A decoder that meets a cut drops the whole request, so the last stretch is asked for again in crumbs.
     for rescuing in (False, True):
-        with path.open("rb") as file, soundfile.SoundFile(file) as sound:
+        with _Wave(path) as file, soundfile.SoundFile(file) as sound:
             dtype, padding_bits, _ = _SAMPLES.get(sound.subtype, _SHORT_SAMPLES)
             n_frames = _RESCUE_FRAMES if rescuing else BLOCK_BYTES // 4 // sound.channels
             try:
@@ -86,13 +110,13 @@ def _blocks(path: Path, cut_off: bool, progress: Progress) -> Iterator[Block]:
             return
 
 
-def _chunks(head: bytes) -> dict[bytes, tuple[int, bytes]]:
-    """The leading chunks of a WAV file: where each says it ends, and what `head` holds of it."""
-    chunks: dict[bytes, tuple[int, bytes]] = {}
+def _chunks(head: bytes) -> dict[bytes, tuple[int, int, bytes]]:
+    """The leading chunks of a WAV file: where each starts and says it ends, and what `head` holds of it."""
+    chunks: dict[bytes, tuple[int, int, bytes]] = {}
     at = 12
     while head.startswith(b"RIFF") and at + 8 <= len(head) and b"data" not in chunks:
         name, size = struct.unpack_from("<4sI", head, at)
-        chunks.setdefault(name, (at + 8 + size, head[at + 8 : at + 8 + size]))
+        chunks.setdefault(name, (at + 8, at + 8 + size, head[at + 8 : at + 8 + size]))
         at += 8 + size + size % 2
     return chunks
 

@@ -3,6 +3,8 @@
 A reader is a module in this package with a `READER`. It knows one family of files and nothing of sessions.
 """
 
+import codecs
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.model.channel import Role
+from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment
 
@@ -30,6 +33,21 @@ class ReadOptions:
     decimal: Literal[".", ","] | None = None  # --decimal
     encoding: str | None = None  # --encoding
     part: str | None = None  # --part: a workbook's sheet, a BORIS observation, a TDMS group
+
+
+def parse_grid(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"([1-9]\d{0,3})\s*[xX×]\s*([1-9]\d{0,3})", text.strip())
+    if not found:
+        raise InputError(f"'{text}' is no grid. Give rows and columns, such as 64x32.")
+    return int(found[1]), int(found[2])
+
+
+def parse_encoding(name: str) -> str:
+    try:
+        b"\0\0\0\0".decode(codecs.lookup(name).name, "replace")
+    except (LookupError, ValueError):
+        raise InputError(f"'{name}' is no known encoding. Try utf-8, cp932 or cp1252.") from None
+    return name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,11 +80,11 @@ class Contents:
 
     format: str
     start_time: datetime | None = None  # wall clock at own time 0
-    # The time of day at own time 0, where a file has no date. 0 marks times that may also be elapsed.
-    start_of_day_s: float | None = None
+    may_be_clock: bool = False  # events written like 01:10:05 were read as elapsed, but may be times of day
     channels: Sequence[ChannelHeader] = ()
     blocks: Iterable[Block] = ()
     events: list[Segment] | None = None  # on the file's own clock; None where the file holds no track
+    parts: Sequence[str] = ()  # what `ReadOptions.part` could choose instead
     media: str = ""  # the name of the video file that the events say they were scored on
 
 

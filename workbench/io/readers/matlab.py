@@ -106,6 +106,7 @@ def _plain_variables(path: Path, found: Variables, options: ReadOptions, progres
         start_time=next((each.vector.start_time for each in ordered if each.vector), None),
         channels=[header for each in ordered for header in _headers(path, each, found, options)],
         blocks=_blocks(ordered, options, progress),
+        parts=[name for name in arrays if name not in vectors],
     )
 
 

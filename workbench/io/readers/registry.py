@@ -60,10 +60,10 @@ def head_of(path: Path) -> bytes:
 
 
 def reader_for(path: Path, head: bytes) -> Reader:
-    for reader in all_readers():
-        if reader.recognises(path, head):
-            return reader
+    reader = next((reader for reader in all_readers() if reader.recognises(path, head)), None)
     what = next((what for magic, what in _NOT_RECORDINGS.items() if head.startswith(magic)), "")
+    if reader and not (what and reader.order >= 50):  # only a signature outweighs another signature
+        return reader
     if what:
         raise InputError(f"{path} is {what}. Choose a signal, video or event file.")
     raise InputError(

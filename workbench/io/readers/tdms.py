@@ -70,6 +70,7 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
         start_time=None if zero is None else zero.astype("M8[us]").item().replace(tzinfo=UTC),
         channels=_number_channels(lanes),
         blocks=_blocks(path, lanes, progress),
+        parts=list(groups),
     )
 
 

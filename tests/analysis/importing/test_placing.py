@@ -1,0 +1,165 @@
+"""Joining the parts of a night, and putting sources on one clock."""
+
+from datetime import UTC, datetime, timedelta, timezone
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.recordings import NIGHT, Imported, wave, write_boris, write_edf, write_table, write_text
+from workbench.analysis.importing.tracks import read_tracks
+from workbench.io.video.encoding import write_video
+from workbench.model.errors import InputError
+
+TOKYO = timezone(timedelta(hours=9))
+
+
+def later(seconds):
+    return NIGHT + timedelta(seconds=seconds)
+
+
+def wrist(tmp_path, start):
+    stamps = [(start + timedelta(seconds=n / 2)).isoformat(timespec="milliseconds") for n in range(10)]
+    return write_table(tmp_path / "wrist.csv", stamps, accel_x=range(10))
+
+
+def film(path):
+    write_video(path, [(time_s, np.zeros((16, 16, 3), np.uint8)) for time_s in range(4)])
+    return path
+
+
+def test_parts_with_start_times_become_one_recording_in_any_order(tmp_path):
+    parts = [
+        write_edf(
+            tmp_path / f"{name}.edf",
+            {"e_hl": (wave(1000, n), 100)},
+            later(start_s),
+            [(1, 1, "scratch")],
+            limit,
+        )
+        for n, (name, start_s, limit) in enumerate([("c", 0, 1), ("a", 10, 2), ("b", 50, 1)])
+    ]
+    found = Imported(*sorted(parts))
+    assert list(found.channels) == ["e_hl"]
+    assert found.channels["e_hl"].recorded_s == ((0, 20), (50, 60))
+    apart = np.concatenate([Imported(part).values["e_hl"] for part in parts])
+    np.testing.assert_allclose(found.values["e_hl"], apart, atol=1e-12)
+    assert [start_s for start_s, _, _ in found.events()] == [1, 11, 51]
+    assert list(Imported(*parts, join=False).channels) == ["e_hl", "e_hl (a)", "e_hl (b)"]
+
+
+def test_parts_whose_time_runs_on_are_joined(tmp_path):
+    parts = [
+        write_table(tmp_path / f"log{n}.csv", np.arange(n * 50, n * 50 + 50) / 100, x=range(50))
+        for n in (1, 0)
+    ]
+    found = Imported(*parts)
+    assert (list(found.channels), found.channels["x"].rate_hz, found.warnings) == (["x"], 100, [])
+    np.testing.assert_allclose(found.times_s["x"], np.arange(100) / 100, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("names", "join", "durations_s", "told"),
+    [
+        (["log_part9", "log_part10"], None, [10], "--no-join"),
+        (["log_001", "log_002"], None, [10], "--no-join"),
+        (["wrist1", "wrist2"], None, [5, 5], "give --join"),
+        (["evening", "morning"], True, [10], ""),
+    ],
+)
+def test_parts_whose_time_restarts_go_by_their_names(tmp_path, names, join, durations_s, told):
+    paths = [write_table(tmp_path / f"{name}.csv", range(5), x=[n] * 5) for n, name in enumerate(names)]
+    found = Imported(*paths, join=join)
+    assert [each.recorded_s for each in found.channels.values()] == [((0, end_s),) for end_s in durations_s]
+    assert np.concatenate(list(found.values.values())).tolist() == [0] * 5 + [1] * 5
+    assert told in found.said
+
+
+def test_numbered_audio_parts_are_joined(tmp_path):
+    for n in (1, 2):
+        soundfile.write(tmp_path / f"mic_00{n}.wav", wave(800), 8000)
+    found = Imported(tmp_path / "mic_002.wav", tmp_path / "mic_001.wav")
+    assert [(each.name, each.n_samples) for each in found.channels.values()] == [("mic_001", 1600)]
+
+
+def test_two_devices_split_at_the_same_times_stay_apart(tmp_path):
+    paths = [
+        write_edf(
+            tmp_path / f"{side}{n}.edf", {"acc": (np.full(1000, level, np.int16), 100)}, later(10 * n + lag_s)
+        )
+        for side, level, lag_s in (("right", 1, 1), ("left", -1, 0))
+        for n in (0, 1)
+    ]
+    found = Imported(*paths)
+    assert [(len(values), np.ptp(values)) for values in found.values.values()] == [(2000, 0), (2000, 0)]
+    assert found.offsets_s == {"right0.edf": 0, "left0.edf": -1}
+
+
+@pytest.mark.parametrize(
+    ("start", "zone", "offset_s", "told"),
+    [
+        (later(3), None, 3, None),
+        (later(-2), None, -2, None),
+        (later(3).replace(tzinfo=TOKYO), None, 3, "UTC+0900"),
+        (later(3).replace(tzinfo=TOKYO).astimezone(UTC), None, 3, "UTC+0900"),
+        (later(3).replace(tzinfo=TOKYO).astimezone(UTC), TOKYO, 3, None),
+        (later(7210), None, 7210, "misses the rest of the session by 2.0 h"),
+        (datetime(2000, 1, 1), None, 0, "One clock must be wrong"),
+    ],
+)
+def test_a_source_is_placed_by_its_start(tmp_path, start, zone, offset_s, told):
+    found = Imported(write_edf(tmp_path / "bed.edf"), wrist(tmp_path, start), zone=zone)
+    assert found.offsets_s == {"bed.edf": 0, "wrist.csv": offset_s}
+    assert told in found.said if told else not found.warnings
+
+
+def test_an_anonymous_date_still_gives_the_time_of_day(tmp_path):
+    bed = write_edf(tmp_path / "bed.edf", start=datetime(1985, 1, 1, 23, 59, 58))
+    assert Imported(bed, wrist(tmp_path, datetime(2024, 3, 2, 0, 0, 1))).offsets_s["wrist.csv"] == 3
+
+
+def test_a_given_start_places_a_file_that_has_none(tmp_path):
+    paths = write_edf(tmp_path / "bed.edf"), write_table(tmp_path / "log.csv", [0, 1], x=[0, 1])
+    assert "states no start time" in Imported(*paths).said
+    assert Imported(*paths, starts={"log.csv": later(4)}).offsets_s["log.csv"] == 4
+
+
+@pytest.mark.parametrize(("hour", "typed"), [(22, "22:30"), (1, "01:30"), (22, "00:00")])
+def test_events_typed_as_clock_or_elapsed_time_land_in_the_recording(tmp_path, hour, typed):
+    truth = write_text(tmp_path / "truth.csv", f"start,end,label\n{typed}:04,{typed}:06,scratch\n")
+    assert Imported(write_edf(tmp_path / "bed.edf", start=NIGHT.replace(hour=hour)), truth).events() == [
+        (4, 6, "scratch")
+    ]
+
+
+def test_two_files_in_clock_time_share_one_zero(tmp_path):
+    paths = [write_text(tmp_path / f"{s}.csv", f"start,end\n23:10:0{s},23:10:09\n") for s in (5, 2)]
+    assert [track.scratch_spans.tolist() for track in read_tracks(paths)] == [[[3, 7]], [[0, 7]]]
+
+
+@pytest.mark.parametrize(
+    ("name", "videos", "given", "expected"),
+    [
+        ("door", ["door", "roof"], {}, "door.mp4"),
+        ("camera", ["door"], {}, "door.mp4"),
+        ("camera", ["door", "roof"], {}, "camera.csv"),
+        ("camera", ["camera"], {"camera": "none"}, "camera.csv"),
+        ("truth", ["camera"], {}, "truth.csv"),
+        ("truth", ["door", "roof"], {"truth": "roof"}, "roof.mp4"),
+    ],
+)
+def test_events_follow_a_video_only_where_that_is_meant(tmp_path, name, videos, given, expected):
+    events = write_text(tmp_path / f"{name}.csv", "start_s,end_s\n1,2\n")
+    films = [film(tmp_path / f"{video}.mp4") for video in videos]
+    starts = {path.name: later(5) for path in films}
+    found = Imported(events, *films, write_edf(tmp_path / "bed.edf"), scored_on=given, starts=starts)
+    assert found.document.sources[found.tracks[name].source_id].name == expected
+    assert found.events()[0][0] == (6 if expected.endswith(".mp4") else 1)
+
+
+def test_a_project_names_its_own_video(tmp_path):
+    project = write_boris(tmp_path / "rater.boris", {"o": [(1, "", "cough")]}, media="door.mp4")
+    found = Imported(project, film(tmp_path / "door.mp4"))
+    assert found.tracks["rater"].source_id == found.document.videos[0].id
+    with pytest.raises(InputError, match="no video has that name"):
+        Imported(project, scored_on={"rater": "roof"})

@@ -1,0 +1,105 @@
+"""The answers to what a file leaves open. Only the rows that matter show, until all are asked for."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+
+from workbench.io.readers.contract import ReadOptions, parse_encoding, parse_grid
+from workbench.model.errors import AmbiguousInputError, InputError
+from workbench.widgets.shell import kit
+
+_AS_FOUND = ("As the file says", None)
+_CHOICES: dict[str, tuple[str, list[tuple[str, Any]]]] = {
+    "date_order": ("Dates", [("Day first: 31/12", "dmy"), ("Month first: 12/31", "mdy")]),
+    "time_unit": (
+        "Time column",
+        [("Seconds", "s"), ("Milliseconds", "ms"), ("Microseconds", "us"), ("Nanoseconds", "ns"),
+         ("Sample numbers", "samples")],
+    ),
+    "decimal": ("Decimal mark", [("Point: 1.5", "."), ("Comma: 1,5", ",")]),
+    "part": ("Part to read", []),
+}  # fmt: skip
+
+
+def _parse_rate_hz(text: str) -> float:
+    try:
+        rate_hz = float(text.lower().removesuffix("hz"))
+    except ValueError:
+        rate_hz = math.nan
+    if not 0 < rate_hz < math.inf:
+        raise InputError(f"'{text}' is no rate. Give the samples per second, such as 100 or 51.2.")
+    return rate_hz
+
+
+_TYPED = {
+    "rate_hz": ("Sampling rate (Hz)", "For a file that states none, such as 100", _parse_rate_hz),
+    "grid": ("Pressure sheet", "Rows × columns in each row of the file, such as 64x32", parse_grid),
+    "encoding": ("Text encoding", "Only if names look garbled, such as cp932", parse_encoding),
+}
+
+
+class ReadingForm(QWidget):
+    answered = Signal(object)  # ReadOptions
+    refused = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self.fields: dict[str, QLineEdit | QComboBox] = {}
+        self._read, self._asked, self._all = ReadOptions(), "", False
+        for option, (title, example, _) in _TYPED.items():
+            edit = kit.named(QLineEdit(placeholderText=example), title, example)
+            edit.editingFinished.connect(self._collect)
+            self.fields[option] = edit
+            self._form.addRow(title, edit)
+        for option, (title, choices) in _CHOICES.items():
+            box = kit.combo(title, [_AS_FOUND, *choices])
+            box.activated.connect(self._collect)
+            self.fields[option] = box
+            self._form.addRow(title, box)
+        part = self.fields["part"]
+        assert isinstance(part, QComboBox)
+        kit.named(
+            part, "Part to read", "A sheet, BORIS observation, ELAN tier, TDMS group or MATLAB variable"
+        )
+
+    def show_options(self, read: ReadOptions, question: AmbiguousInputError | None, parts: list[str]) -> None:
+        self._read, self._asked = read, question.option if question else ""
+        for option, value in asdict(read).items():
+            field = self.fields[option]
+            if isinstance(field, QComboBox):
+                choices = _CHOICES[option][1] or [(name, name) for name in parts]
+                kit.fill(field, [("Choose…", None) if option == self._asked else _AS_FOUND, *choices])
+                field.setCurrentIndex(max(field.findData(value), 0))
+            elif value is None:
+                field.clear()
+            else:
+                field.setText("{}x{}".format(*value) if option == "grid" else str(value).removesuffix(".0"))
+        self.show_all(self._all)
+
+    def show_all(self, on: bool) -> None:
+        self._all = on
+        for option, field in self.fields.items():
+            has_choices = not isinstance(field, QComboBox) or field.count() > 1
+            matters = option == self._asked or getattr(self._read, option) is not None
+            self._form.setRowVisible(field, matters or (on and has_choices))
+
+    def _collect(self) -> None:
+        answers: dict[str, Any] = {}
+        try:
+            for option, field in self.fields.items():
+                if isinstance(field, QComboBox):
+                    answers[option] = field.currentData()
+                elif text := field.text().strip():
+                    answers[option] = _TYPED[option][2](text)
+        except InputError as error:
+            self.refused.emit(str(error))
+            return
+        self.refused.emit("")
+        if (read := ReadOptions(**answers)) != self._read:
+            self._read = read
+            self.answered.emit(read)
