@@ -104,5 +104,6 @@ def _film(simulation: Simulation, path: Path, progress: Progress) -> None:
     from workbench.algorithms.simulation.camera import RATE_HZ, film
     from workbench.io.video.encoding import write_video
 
-    options = {"preset": "ultrafast", "crf": "25"}
+    # A drawing needs no rate control and hardly any search for motion.
+    options = {"preset": "ultrafast", "threads": "1", "g": "60", "x264-params": "qp=24:merange=4:chroma-me=0"}
     write_video(path, film(simulation.script, progress), rate_hz=RATE_HZ, options=options)

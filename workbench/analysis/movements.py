@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.algorithms.movement.alerts import Alert, exit_alerts, no_turn_alerts
-from workbench.algorithms.movement.labels import LABELS, P_FH, P_RL
+from workbench.algorithms.movement.labels import LABELS, P_FH, P_RL, TURNOVER_LEFT
 from workbench.model.channel import LEG_ROLES
 from workbench.model.document import Document
 from workbench.model.intervals import Spans, subtract, total_s
@@ -18,9 +18,13 @@ MOVEMENTS = "movements"  # the track's usual name, and the key of the latest run
 class MovementSummary:
     track: str
     counts: dict[str, int]  # by label, without rejected segments
+    untold: list[str]  # labels that the sensors cannot give
     in_bed_s: float
     alerts: list[Alert]
     notes: list[str]
+
+    def count_text(self, label: str) -> str:
+        return "unknown" if label in self.untold and not self.counts[label] else str(self.counts[label])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,11 +42,13 @@ def summarise_movements(document: Document) -> MovementSummary | None:
         return None
     recorded, away = _recorded(document), out_of_bed_spans(document)
     alerts = exit_alerts(track.segments)
-    if track.run.get("sees_turns", True):
+    untold = list(track.run.get("untold", ()))
+    if TURNOVER_LEFT not in untold:
         alerts += no_turn_alerts(track.segments, recorded, away)
     return MovementSummary(
         track=track.name,
         counts={label: int(track.segments.labelled(label).sum()) for label in LABELS},
+        untold=untold,
         in_bed_s=total_s(subtract(recorded, away)),
         alerts=sorted(alerts, key=lambda alert: alert.start_s),
         notes=list(track.run.get("notes", ())),

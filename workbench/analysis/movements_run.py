@@ -72,7 +72,7 @@ def find_movements(
             "method": method,
             "channels": movements.channels,
             "calibrated": is_calibrated,
-            "sees_turns": movements.sees_turns,
+            "untold": movements.untold,
             "notes": movements.notes,
             "version": __version__,
         },

@@ -19,8 +19,12 @@ from workbench.model.signal import Samples
 LANE_HZ = 5
 _ANCHOR_TURNS = 15
 _FILTER_EDGE = 12  # frames at either end of a recording that the filters cannot fill
-# A turnover moves about this share of the body's weight from one side's legs to the other's.
-_TURN_SHARE = 0.18
+# The share of the body's weight by which an event changes one leg's load. Only the first is exact.
+_WEIGHINGS = (
+    ((BED_EXIT, BED_ENTRY), WEIGHT, 0.25),
+    (TURNOVERS, RIGHT, 0.09),
+    ((SIT_UP, LIE_DOWN), FOOT, 0.055),
+)
 
 
 def steady_centre(
@@ -52,10 +56,7 @@ def steady_centre(
 
 def body_weight(events: Sequence[Event], loads: Loads) -> tuple[float, bool] | None:
     """The whole body's load in the lanes' unit, and whether it was measured as the sleeper came or went."""
-    for labels, kind, per_leg in (
-        ((BED_EXIT, BED_ENTRY), WEIGHT, 1 / 4),
-        (TURNOVERS, RIGHT, _TURN_SHARE / 2),
-    ):
+    for labels, kind, per_leg in _WEIGHINGS:
         sizes = [abs(event.shift.change[kind]) for event in events if event.shift and event.label in labels]
         if sizes:
             return float(np.median(sizes)) * loads.breath / per_leg, kind == WEIGHT

@@ -12,7 +12,7 @@ from workbench.algorithms.movement.centre import LANE_HZ, body_weight, steady_ce
 from workbench.algorithms.movement.events import Event, lesser_events, posture_events
 from workbench.algorithms.movement.frames import FRAME_HZ, Frames, read_frames
 from workbench.algorithms.movement.labels import P_FH, P_RL, TURNOVERS
-from workbench.algorithms.movement.legs import FOOT, RIGHT, WEIGHT, Layout, balance, wiring
+from workbench.algorithms.movement.legs import FOOT, RIGHT, WEIGHT, Layout, Values, balance, wiring
 from workbench.algorithms.movement.loads import Loads, measure_loads
 from workbench.algorithms.movement.shifts import find_shifts, split_holds
 from workbench.model.channel import Role
@@ -34,7 +34,7 @@ class Movements:
     lanes: list[Series]  # P_rl and P_fh, as far as the sensors show them
     channels: list[str]  # those that were used
     notes: list[str]  # what was corrected, and what these sensors cannot tell
-    sees_turns: bool  # False where these sensors cannot show a turnover
+    untold: list[str]  # the labels that these sensors cannot give
     body_weight: float | None  # in the lanes' unit
     weighed: bool  # False if the weight is only estimated from the size of the turnovers
 
@@ -90,7 +90,7 @@ def read_movements(
         ],
         channels=[leg.name for leg in legs],
         notes=layout.limits() + notes + _unread(loads),
-        sees_turns=not layout.alike(RIGHT, FOOT),
+        untold=layout.untold(),
         body_weight=weight[0] if weight else None,
         weighed=bool(weight and weight[1]),
     )
@@ -143,7 +143,7 @@ def _even_out(loads: Loads, events: Sequence[Event]) -> bool:
     return bool(steps)
 
 
-def _published_lanes(frames: Frames, layout: Layout) -> dict[str, NDArray[np.float64]]:
+def _published_lanes(frames: Frames, layout: Layout) -> dict[str, Values]:
     """The plain integrals of the papers, which drift with any offset or unequal gain."""
     flows = dict(zip(layout.roles, frames.flow, strict=True))
     lanes = {}

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.algorithms.movement.labels import LEG_MOVEMENT, LIE_DOWN, SIT_UP, TURNOVERS
 from workbench.model.channel import Role
 
 Values = NDArray[np.floating]
@@ -66,6 +67,11 @@ class Layout:
         if not paired.any():
             return None
         return float(amplitudes[paired] @ self.patterns[kind, paired] / max(amplitudes[paired].sum(), 1e-30))
+
+    def untold(self) -> list[str]:
+        """The labels that these legs can never give, so that a count of none means nothing."""
+        labels = [*TURNOVERS, SIT_UP, LIE_DOWN] if self.alike(RIGHT, FOOT) else []
+        return labels + [LEG_MOVEMENT] * (self.contrast(np.ones(len(self.roles)), FOOT) is None)
 
     def limits(self) -> list[str]:
         """What these legs cannot tell, in sentences."""

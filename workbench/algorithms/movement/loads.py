@@ -48,7 +48,7 @@ class Loads:
 def measure_loads(frames: Frames) -> Loads:
     """Takes over the frames' arrays and changes them, so that a long night is held once."""
     flow, sway = frames.flow, frames.sway
-    known = np.isfinite(sway).all(axis=0)
+    known = np.isfinite(sway.sum(axis=0))
     flow[:, ~known] = 0
     sway[:, ~known] = 0
     stir = np.sqrt(np.einsum("ij,ij->j", sway, sway))
@@ -76,7 +76,7 @@ def measure_loads(frames: Frames) -> Loads:
         stir=_over_rest(stir, calm, occupied),
         shake=_over_rest(frames.shake, _calm_levels(frames.shake, known), occupied),
         rhythm=frames.rhythm,
-        speed=np.sqrt(speed) / np.float32(breath),
+        speed=(np.sqrt(speed) / breath).astype(np.float32),
         known=known,
         breath=breath,
     )

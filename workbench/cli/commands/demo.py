@@ -25,15 +25,17 @@ def command(out: Path | None, headless: bool) -> int:
 
     problem = "" if headless else display_problem()
     if problem:
-        click.echo(f"Warning: {problem}", err=True)
+        click.echo(f"Warning: The demo prints its results and saves a picture this time. {problem}", err=True)
     with terminal_progress() as progress:
         path = make_demo(out or Path(FOLDER_NAME), progress)
     if not (headless or problem):
         click.echo(f"Opening the simulated recording {path}")
         return open_window([path])
-    _print_comparison(path)
-    click.echo(f"\nSession: {path}")
-    save_screenshot(path, picture_of(path))
+    try:
+        save_screenshot(path, picture_of(path))
+    finally:  # without Qt's system libraries there is still the table
+        _print_comparison(path)
+        click.echo(f"\nSession: {path}")
     click.echo(f"Picture: {picture_of(path)}")
     return 0
 

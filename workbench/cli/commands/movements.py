@@ -76,9 +76,11 @@ def _print(summary: "MovementSummary", simulated: bool, as_json: bool) -> None:
             for alert in summary.alerts
         ]
         known = {"track": summary.track, "counts": summary.counts, "in_bed_s": summary.in_bed_s}
-        print_json(known | {"flags": flags, "notes": summary.notes, "simulated": simulated})
+        print_json(
+            known | {"untold": summary.untold, "flags": flags, "notes": summary.notes, "simulated": simulated}
+        )
         return
-    print_table(["Movement", "Count"], summary.counts.items())
+    print_table(["Movement", "Count"], [(label, summary.count_text(label)) for label in summary.counts])
     click.echo(f"\nTrack '{summary.track}'{' (simulated)' * simulated}; {summary.in_bed_s:.0f} s in bed.")
     for alert in summary.alerts:
         click.echo(f"Flag, {alert.start_s:.0f} to {alert.end_s:.0f} s: {alert.text}.")

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QListWidget, QWidget
 
 from workbench.algorithms.movement.alerts import Alert
@@ -77,7 +78,6 @@ class MovementPanel(QWidget):
         workspace.changed.connect(self._follow)
         workspace.mode_changed.connect(self._refresh)
         workspace.timeline.cursor_moved.connect(self._follow_cursor)
-        self._refresh()
 
     def _figures(self) -> QGridLayout:
         grid = QGridLayout()
@@ -92,7 +92,12 @@ class MovementPanel(QWidget):
         if before.movements is not now.movements or before.channels is not now.channels:
             self._refresh()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
     def _refresh(self) -> None:
+        if not self.isVisible():
+            return
         document = self._workspace.document
         legs = document.channels_with(*LEG_ROLES)
         names = [leg.name for leg in legs]
@@ -112,18 +117,20 @@ class MovementPanel(QWidget):
         self._roles = [leg.role for leg in legs if leg.name in used]
         self._alerts, self._away = summary.alerts, out_of_bed_spans(document)
         for label, count in self.counts.items():
-            count.setText(str(summary.counts[label]))
+            count.setText(summary.count_text(label))
         self.in_bed.setText(elapsed_text(summary.in_bed_s, 0))
         self.flags.clear()
         self.flags.addItems([f"{self._workspace.time_text(a.start_s, 0)}  {a.text}" for a in summary.alerts])
         self.flags.setFixedHeight(min(len(summary.alerts), 5) * (self.fontMetrics().height() + 4) + 6)
         self.flags.setVisible(bool(summary.alerts))
-        self._no_flags.setVisible(not summary.alerts and document.movements.run.get("sees_turns", True))
+        self._no_flags.setVisible(not summary.alerts and TURNOVER_LEFT not in summary.untold)
         self.notes.setText("\n".join(summary.notes))
         self.notes.setVisible(bool(summary.notes))
         self._follow_cursor()
 
     def _follow_cursor(self) -> None:
+        if not self._results.isVisible():
+            return
         document, time_s = self._workspace.document, self._workspace.timeline.cursor_s
         away = bool(((self._away[:, 0] <= time_s) & (time_s < self._away[:, 1])).any())
         place = None if away else place_at(document, time_s)

@@ -28,6 +28,7 @@ def find(window: "MainWindow", method: "Method" = "auto", channels: tuple[str, .
         name = found.named_track(workspace.document).name
         if workspace.apply(found.edit) and window.docks.allowed("movement"):
             workspace.lanes_wanted.emit([P_RL, P_FH], True)
+            workspace.select(name)
             window.docks.show("movement")
             workspace.said.emit(f"Found {len(found.movements.segments)} movements, in the track '{name}'.")
 
