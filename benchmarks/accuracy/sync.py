@@ -24,7 +24,7 @@ from workbench.model.signal import Signal
 from workbench.model.source import Clock
 
 TARGET_MS = 100
-SEEDS = range(100, 120)  # the method was shaped on bed1 and on seeds 0 to 3
+SEEDS = range(100, 120)  # the method was shaped on bed1 and on seeds below 30
 WRIST = ("accel_x", "accel_y", "accel_z")
 
 
@@ -114,15 +114,19 @@ def _error_ms(fit: Fit, truth: Clock, end_s: float) -> float:
 
 
 def _summary(data: str, errors_ms: list[float]) -> Row:
-    within = sum(error_ms <= TARGET_MS for error_ms in errors_ms)
-    result = f"{max(errors_ms):.0f}"
-    if len(errors_ms) > 1:
-        result = f"median {np.median(errors_ms):.0f}, worst {result}; {within} of {len(errors_ms)} within"
+    offered_ms = [error_ms for error_ms in errors_ms if error_ms < np.inf]
+    within = sum(error_ms <= TARGET_MS for error_ms in offered_ms)
+    result = f"{max(offered_ms):.0f}" if offered_ms else "refused"
+    if len(errors_ms) > 1 and offered_ms:
+        result = (
+            f"median {np.median(offered_ms):.0f}, worst {result}; {within} of {len(errors_ms)} within, "
+            f"{len(errors_ms) - len(offered_ms)} refused"
+        )
     return Row(
         data=data,
         simulated=True,
         measure="Sync error at the worse end, ms",
-        result=result.replace("inf", "refused"),
+        result=result,
         target=f"≤ {TARGET_MS}",
         met=within == len(errors_ms),
     )

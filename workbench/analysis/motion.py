@@ -1,6 +1,6 @@
 """Measuring movement in a session's videos."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from workbench.algorithms.motion import (
     REGION_PIXELS,
-    Picture,
+    Frame,
     Region,
-    add_motion,
+    Steps,
     change_between,
+    motion_of,
     moving_spans,
+    put_steps,
 )
 from workbench.io.store.session import Session
 from workbench.io.video.linking import camera_named, index_of, locate, parts_of
@@ -104,6 +106,7 @@ def video_motion(
     rate_hz: float,
     region: Region = WHOLE_PICTURE,
     *,
+    measure: Callable[[Iterable[Frame]], Steps] = motion_of,
     max_pixels: float = np.inf,
     progress: Progress = SILENT,
 ) -> Samples:
@@ -123,14 +126,14 @@ def video_motion(
             for low in range(first, stop, _RUN_FRAMES):
                 high = min(low + _RUN_FRAMES, stop)
                 step = progress.part(done / n_frames, (done + high - low) / n_frames)
-                add_motion(values, rate_hz, _pictures(reader, low, min(high + 1, stop), region, step))
+                put_steps(values, rate_hz, measure(_pictures(reader, low, min(high + 2, stop), region, step)))
                 done += high - low
     return values
 
 
 def _pictures(
     reader: "FrameReader", first: int, stop: int, region: Region, progress: Progress
-) -> Iterator[tuple[float, Picture, bool]]:
+) -> Iterator[Frame]:
     width = round(REGION_PIXELS / (region.right - region.left))
     for number, frame in reader.frames(first, stop):
         if number % 16 == 0:
@@ -149,7 +152,8 @@ def _busy_runs(reader: "FrameReader", share: float, progress: Progress) -> list[
         progress.update(row / len(firsts))
         if (frame := reader.key_frame(number)) is not None:
             picture = reader.picture(frame, "gray", width=REGION_PIXELS)
-            changes[row - 1] = 0 if before is None else np.nan_to_num(change_between(before, picture))
+            if before is not None and before.shape == picture.shape:
+                changes[row - 1] = change_between(before, picture)
             before = picture
     spans = np.column_stack([firsts, np.r_[firsts[1:], index.n_frames]])
     chosen = []

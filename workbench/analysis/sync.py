@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from workbench.algorithms.motion import push_of
 from workbench.algorithms.sync.activity import RATE_HZ, activity_of, level_of
 from workbench.algorithms.sync.fitting import Fit, fit_clock
 from workbench.analysis.motion import video_motion
@@ -152,7 +153,9 @@ def _in_session(fit: Fit, reference: Clock) -> Fit:
 
 def _activity(session: Session, source: Source, progress: Progress) -> Signal:
     if source.video:
-        motion = video_motion(session, source, RATE_HZ, max_pixels=_MAX_VIDEO_PIXELS, progress=progress)
+        motion = video_motion(
+            session, source, RATE_HZ, measure=push_of, max_pixels=_MAX_VIDEO_PIXELS, progress=progress
+        )
         return Signal.from_array(level_of(motion**2), RATE_HZ, start_s=0.5 / RATE_HZ)
     channels = [each for each in session.document.channels.values() if each.source_id == source.id]
     return activity_of([session.stored(each.name).signal(each, Clock()) for each in channels], progress)

@@ -23,7 +23,7 @@ _MAX_NEAR_SHARE = 0.85
 _MIN_EVENNESS = 0.4
 _MAX_OFF_CENTRE_S = 0.45
 _ALIKE = 0.3
-_MAX_UNCERTAINTY_S = 0.2
+_MAX_UNCERTAINTY_S = 0.15
 
 
 @dataclass(frozen=True, kw_only=True)
