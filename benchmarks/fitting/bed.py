@@ -13,6 +13,7 @@ import numpy as np
 from benchmarks.bed_data import BEDS, FOLDS, HELD_OUT
 from benchmarks.fitting.bed_examples import SCENES, SIMULATED, examples_of
 from benchmarks.fitting.training import new_network, to_json, train
+from workbench.algorithms.scratch.bed.cues import CUES
 from workbench.algorithms.scratch.bed.evidence import RESOURCE
 
 PROJECT = Path(__file__).resolve().parents[2]
@@ -24,8 +25,8 @@ CREDIT = [
 ]
 WIDTH = 24
 DILATIONS = (1, 2, 4, 8, 16, 24, 3, 1)
-STEPS = 7000
-CROPS = {SCENES: 7, SIMULATED: 1, "beds": 6}
+STEPS = 7500
+CROPS = {SCENES: 6, SIMULATED: 2, "beds": 7}
 CROP_FRAMES = 256
 NOISE = 0.06
 
@@ -37,8 +38,10 @@ def fit(examples, seed=0):
         members = [e for e in examples if e.group == group or (group == "beds" and e.group in BEDS)]
         labels = np.concatenate([e.labels for e in members])
         cues = np.vstack([e.cues for e in members])
-        # Long rests teach little, so crops are centred more often where something moves.
-        interest = np.cumsum(np.where(cues[CROP_FRAMES // 2 : -CROP_FRAMES // 2, 6] > 0.6, 4.0, 1.0))
+        # Long rests teach little and faint bouts most, so crops are centred on them less and more often.
+        loud, scratching = cues[:, CUES.index("strokes")] > 0.6, labels > 0
+        interest = np.where(scratching & ~loud, 8.0, np.where(loud, 3.0, 1.0))
+        interest = np.cumsum(interest[CROP_FRAMES // 2 : -CROP_FRAMES // 2])
         groups[group] = cues, labels, interest / interest[-1]
     # The ends of a crop see the crop beside it, so they count for less.
     edge = (np.minimum(np.arange(CROP_FRAMES), np.arange(CROP_FRAMES)[::-1]) - 8).clip(0, 24)

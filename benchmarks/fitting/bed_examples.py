@@ -10,15 +10,16 @@ from benchmarks.fitting.worn_scenes import spread
 from workbench.algorithms.blocks import aligned
 from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP, RATE_HZ
 from workbench.algorithms.scratch.bed.reading import BedReader
-from workbench.algorithms.simulation.scenes import simulate_night, simulate_protocol
+from workbench.algorithms.simulation.scenes import simulate_night
+from workbench.algorithms.simulation.script import MIXED, RESTLESS
 from workbench.model.intervals import as_spans, covered_s
 from workbench.model.segments import SCRATCH
 from workbench.model.signal import Signal
 
 SCENES, SIMULATED = "scenes", "simulator"
-_COUNTS = {SCENES: 700, SIMULATED: 16}
+_COUNTS = {SCENES: 900, SIMULATED: 24}
 _SCENE_S = 155.0
-_VARIANTS = 28
+_VARIANTS = 36
 _LEGS = ((0, 1, 2, 3),) * 5 + ((0, 1), (0, 1, 2), (0, 1), (0,), (1,), (2,), (3,), (0, 2), (1, 2), (2, 3))
 
 
@@ -37,9 +38,10 @@ def examples_of(shared, group):
             yield _example(group, rng, scene.values, RATE_HZ, as_spans(scene.scratching))
     elif group == SIMULATED:
         for seed in range(1000, 1000 + _COUNTS[group]):  # the benchmarks and tests use lower seeds
-            simulate = simulate_night if seed % 8 else simulate_protocol
-            simulation = simulate(seed, rate_hz=100.0)
-            yield from _variants(group, rng, simulation.piezos, simulation.spans(SCRATCH), 2)
+            simulation = simulate_night(
+                seed, rate_hz=100.0, mean_rest_s=8, shares=MIXED if seed % 2 else RESTLESS
+            )
+            yield from _variants(group, rng, simulation.piezos, simulation.spans(SCRATCH), 3)
     elif group in BEDS:
         recording = read_bed(shared, group)
         yield from _variants(group, rng, recording.signals, recording.scratching, _VARIANTS)
@@ -50,9 +52,11 @@ def _variants(group, rng, signals, scratching, count):
     times_s = np.arange(values.shape[1]) / RATE_HZ
     for number in range(count):
         changed, pace = values, 1.0
-        if number % 7:
+        if number % 9:
             pace = spread(rng, 0.8, 1.25)
             changed = _recoloured(rng, _drowned(rng, values, times_s) if rng.random() < 0.5 else values)
+        if number % 3 == 2 and len(scratching):
+            changed = _far_leg(rng, changed, scratching)
         # Claiming another rate changes the pace, the resonance and the heart rate at once.
         yield _example(group, rng, changed, RATE_HZ * pace, scratching / pace)
 
@@ -70,6 +74,14 @@ def _drowned(rng, values, times_s):
     return values + spread(rng, 0.7, 3) * added[:, : len(times_s)]
 
 
+def _far_leg(rng, values, scratching):
+    """One leg so placed that it hardly feels some bout at the other end of the bed, nor any near it."""
+    first, stop = np.rint(scratching[rng.integers(len(scratching))] * RATE_HZ).astype(int)
+    bout = np.diff(values[:, first:stop])
+    far, *_, near = np.argsort(bout.var(axis=1))
+    return (values[far] - bout[far] @ bout[near] / (bout[near] @ bout[near]) * values[near])[None]
+
+
 def _recoloured(rng, values):
     """Through another sensor's slope and another frame's ringing."""
     size = 1 << values.shape[1].bit_length()
@@ -83,7 +95,7 @@ def _recoloured(rng, values):
 
 
 def _example(group, rng, values, rate_hz, scratching):
-    legs = [leg for leg in _LEGS[rng.integers(len(_LEGS))] if leg < len(values)] or [0, 1]
+    legs = [leg for leg in _LEGS[rng.integers(len(_LEGS))] if leg < len(values)] or slice(None)
     values = values[legs].copy()
     if rng.random() < 0.12:
         limit = np.percentile(np.abs(values), rng.uniform(93, 99.5))
@@ -92,6 +104,11 @@ def _example(group, rng, values, rate_hz, scratching):
         first = rng.integers(values.shape[1])
         rows = slice(None) if rng.random() < 0.6 else rng.integers(len(values))
         values[rows, first : first + round(spread(rng, 0.1, 15) * rate_hz)] = np.nan
+    for _ in range(rng.poisson(values.shape[1] / rate_hz / 60) * (rng.random() < 0.2)):
+        first = rng.integers(values.shape[1])
+        crackling = values[rng.integers(len(values)), first : first + round(spread(rng, 0.5, 12) * rate_hz)]
+        pops = rng.random(len(crackling)) < rng.choice((1, 0.15, 0.05))
+        crackling += spread(rng, 0.2, 3) * np.nanstd(values) * pops * rng.normal(size=len(pops))
     reader = BedReader([Signal.from_array(row, rate_hz) for row in values])
     readings = list(reader.readings(block_s=2000))
     cues = np.vstack([reading.cues[reading.core] for reading in readings])

@@ -28,7 +28,7 @@ class Scene:
         self.scratching = []
         self.twist = rng.uniform(0, 1) * (rng.random() < 0.5)
         self._rest()
-        now_s, pause_s = rng.uniform(0, 8), spread(rng, 2, 9)
+        now_s, pause_s = rng.uniform(0, 8), spread(rng, 2, 12)
         while now_s < duration_s - 4:
             kind = rng.choice(list(_SHARES), p=list(_SHARES.values()))
             now_s = getattr(self, f"_{kind}")(now_s) + 0.3 + rng.exponential(pause_s)
@@ -53,13 +53,19 @@ class Scene:
         beat = np.sin(2 * np.pi * rng.uniform(3.5, 7.5) * after_s + rng.uniform(0, 6))
         beat *= np.exp(-0.5 * (after_s / rng.uniform(0.05, 0.13)) ** 2)
         breath = np.sin(2 * np.pi * rng.uniform(0.15, 0.4) * self.times_s + 0.5 * self._wander(n, 0.05))
+        if rng.random() < 0.25:
+            # Through a mattress the beats run into one another, and a fast heart has a scratch's rhythm.
+            phase = 2 * np.pi * np.interp(self.times_s, beats_s, np.arange(n))
+            beat = sum(rng.random() / k * np.sin(k * phase + rng.uniform(0, 6)) for k in range(1, 7))
+            breath = breath + rng.uniform(0, 0.5) * np.abs(breath) ** 3
+        beat *= np.exp(rng.uniform(0, 0.35) * self._wander(n, spread(rng, 0.05, 0.5)))
         beat *= (1 + rng.uniform(0, 0.3) * breath) / beat.std() * (rng.random() < 0.9)
         cuts_s = np.r_[0, np.sort(rng.uniform(0, self.times_s[-1], rng.integers(4))), 1e9]
         for start_s, end_s in pairwise(cuts_s):
             size = rng.choice((1, 0, spread(rng, 0.5, 4)), p=(0.6, 0.1, 0.3))
             there = ease(self.times_s, start_s - 2, start_s) - ease(self.times_s, end_s - 2, end_s)
             place = np.array([rng.uniform(-0.6, 0.6), rng.uniform(-0.6, 0)])
-            self._push(0, size * there * (beat + spread(rng, 0.3, 10) * breath), place)
+            self._push(0, size * there * (beat + spread(rng, 0.3, 20) * breath), place)
         floor = spread(rng, 0.02, 0.3)
         for _ in range(3):
             self._push(0, floor * shaped(rng.normal(size=n), RATE_HZ, 0.5, 20), self._place())
@@ -73,12 +79,12 @@ class Scene:
         start_s = round(now_s + 1.2, 1) + rng.integers(5) / RATE_HZ
         t_s = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ
         rough = rng.random() ** 0.8  # from a metronome to real fingers
-        stroke_hz = max(spread(rng, 1.6, 6.5), 3 / duration_s)
+        stroke_hz = max(spread(rng, 1.6, 6.5), 3.8 / duration_s)
         pace = np.exp(
             0.22 * rough * self._wander(len(t_s), stroke_hz / 2) + 0.08 * rough * self._wander(len(t_s), 0.2)
         )
         phase = 2 * np.pi * np.cumsum(stroke_hz * pace) / RATE_HZ + rng.uniform(0, 6)
-        size, place = spread(rng, 1.5, 60), self._place()
+        size, place = spread(rng, 2, 60), self._place()
         ramp_s = spread(rng, 0.03, 0.3)
         swell = ease(t_s, 0, ramp_s) * ease(-t_s, -t_s[-1], ramp_s - t_s[-1])
         swell *= np.exp(rough * rng.uniform(0, 0.55) * self._wander(len(t_s), spread(rng, 0.3, 2)))
@@ -136,6 +142,10 @@ class Scene:
                 * ease(np.arange(now_s, self.times_s[-1], 1 / RATE_HZ), now_s, now_s + duration_s)
             )
             self._push(now_s, shift, self._place(place, 0.2))
+            if rng.random() < 0.2:
+                # The frame creaks or shudders under the shifting weight.
+                creak = np.sin(2 * np.pi * rng.uniform(4, 14) * duration_s * u) * swell
+                self._push(now_s, shift[-1] * spread(rng, 0.01, 0.1) * creak, place)
             self._push(now_s, -shift * (rng.random() < 0.85), place)
         if rng.random() < 0.3:
             self._jolt(now_s + duration_s * rng.uniform(0.5, 1.1), size * spread(rng, 1, 5), self._place())
@@ -151,9 +161,10 @@ class Scene:
         """Coughs, jerks and knocks."""
         rng = self.rng
         size, place, width_s = spread(rng, 8, 300), self._place(), spread(rng, 0.012, 0.08)
-        for _ in range(rng.choice((1, 2, 3, 4, 6), p=(0.3, 0.3, 0.2, 0.15, 0.05))):
-            self._jolt(now_s, size * spread(rng, 0.5, 1.5), place, width_s)
-            now_s += rng.uniform(0.3, 0.9)
+        gap_s, uneven = rng.uniform(0.3, 0.8), rng.uniform(0, 0.35)
+        for _ in range(rng.choice((1, 2, 3, 4, 6), p=(0.15, 0.3, 0.35, 0.15, 0.05))):
+            self._jolt(now_s, size * rng.lognormal(0, uneven), place, width_s)
+            now_s += gap_s * rng.lognormal(0, uneven)
         return now_s
 
     def _twitch(self, now_s):

@@ -7,6 +7,7 @@ yields the same values however the night is cut. Only numpy is needed.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from workbench.model.signal import Samples, Signal
 Floats = NDArray[np.floating]
 
 BLOCK_S = 600.0
-_READ_SAMPLES = 1 << 20  # the most read at once while thinning, so that a fast channel costs no memory
+_READ_SAMPLES = 1 << 18  # the most read at once while thinning: it stays in the processor's cache
 _CUTOFF = 0.42  # of the new rate
 _REACH = 6  # half the length of the filter against aliasing, in new samples
 
@@ -131,10 +132,11 @@ def filtered(values: Floats, taps: Floats, step: int = 1) -> Samples:
     Beyond the ends the first and last values hold. A result is NaN wherever its taps touch a NaN.
     """
     reach = len(taps) // 2
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], mode="edge")
-    missing = ~np.isfinite(padded)
-    if not missing.any():
+    ends = values[..., :1].repeat(reach, axis=-1), values[..., -1:].repeat(reach, axis=-1)
+    padded = np.concatenate([ends[0], values, ends[1]], axis=-1)
+    if np.isfinite(padded).all():
         return _convolve(padded, taps, step)
+    missing = ~np.isfinite(padded)
     result = _convolve(np.where(missing, 0, padded), taps, step)
     result[_convolve(missing, np.ones(len(taps)), step) > 0.5] = np.nan
     return result
@@ -150,8 +152,10 @@ def moving_mean(values: Floats, width: int, step: int = 1) -> Samples:
 
 def _smooth(values: Samples, taps: Floats, step: int) -> Samples:
     """A low-pass of whatever readings there are; NaN where they carry under half of its weight."""
-    if np.isfinite(values.sum()):
-        return _convolve(values, taps, step)
+    with np.errstate(invalid="ignore"):
+        result = _convolve(values, taps, step)
+    if np.isfinite(result).all():
+        return result
     known = np.isfinite(values)
     weight = _convolve(known, taps, step)
     weight[weight < 0.5] = np.nan
@@ -171,13 +175,20 @@ def _convolve(values: NDArray, taps: Floats, step: int) -> Samples:
     folded[:, :used] = lines[:, :used]
     folded[:, used:] = 0
     folded = folded.reshape(-1, width)
-    matrix = np.zeros((spread * width, outputs), np.float32)
-    columns = np.arange(outputs)[:, None]
-    matrix[columns * step + np.arange(len(taps)), columns] = taps[::-1]
+    matrix = _tap_matrix(np.asarray(taps, np.float32).tobytes(), step, outputs, spread)
     result = folded @ matrix[:width]
     for shift in range(1, spread):
         result[:-shift] += folded[shift:] @ matrix[shift * width : (shift + 1) * width]
     return result.reshape(*values.shape[:-1], -1)[..., :count]
+
+
+@lru_cache(maxsize=64)
+def _tap_matrix(taps_bytes: bytes, step: int, outputs: int, spread: int) -> Samples:
+    taps = np.frombuffer(taps_bytes, np.float32)
+    matrix = np.zeros((spread * outputs * step, outputs), np.float32)
+    columns = np.arange(outputs)[:, None]
+    matrix[columns * step + np.arange(len(taps)), columns] = taps[::-1]
+    return matrix
 
 
 def _cubic(values: Samples, places: NDArray[np.float64]) -> Samples:

@@ -12,7 +12,8 @@ from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segment
 
 _LOG_ODDS_RANGE = 8.0  # between sensitivity 0 and 1
 _DOUBT_ODDS = 4.0  # a score within this factor of the threshold could go either way
-_UNSURE_S = 0.6
+_SURE_S = 0.4
+_UNSURE_S = 0.8
 _NEAR_MISS_S = 0.6
 _BESIDE_S = 0.3
 
@@ -50,22 +51,27 @@ def bout_spans(evidence: Evidence, params: AutoParams) -> Spans:
     """The time that counts as scratching: sorted, disjoint, and never where the score is unknown."""
     unknown = _unknown(evidence)
     spans = subtract(union(spans_above(evidence, params.threshold), bridge_s=params.bridge_s), unknown)
-    spans = evidence.refine(_lasting(spans, params.min_duration_s))
+    spans = _lasting(spans, params.min_duration_s)
+    # A score that only hovers about the threshold makes a near miss, not a bout.
+    surely_s = covered_s(spans, spans_above(evidence, _shifted(params.threshold, _DOUBT_ODDS)))
+    spans = evidence.refine(spans[surely_s >= min(_SURE_S, params.min_duration_s / 2)])
     return subtract(spans + np.array([-params.start_pad_s, params.end_pad_s]), unknown)
 
 
-def find_bouts(evidence: Evidence, params: AutoParams) -> list[Segment]:
-    """The bouts with their measures and flags, and the near misses, in time order."""
+def find_bouts(
+    evidence: Evidence, params: AutoParams, within_s: tuple[float, float] = (-math.inf, math.inf)
+) -> list[Segment]:
+    """The bouts with their measures and flags, and the near misses, that reach into a span; in time order."""
     bouts = bout_spans(evidence, params)
-    odds = params.threshold / (1 - params.threshold)
-    maybe = spans_above(evidence, odds / (odds + _DOUBT_ODDS))
-    surely = spans_above(evidence, odds / (odds + 1 / _DOUBT_ODDS))
+    maybe = spans_above(evidence, _shifted(params.threshold, 1 / _DOUBT_ODDS))
+    surely = spans_above(evidence, _shifted(params.threshold, _DOUBT_ODDS))
     unknown = _unknown(evidence)
     wide = subtract(union(maybe, bridge_s=params.bridge_s), unknown)
     misses = _lasting(wide[covered_s(wide, bouts) == 0], _NEAR_MISS_S)
 
     spans = np.vstack([bouts, misses])
-    counted = np.arange(len(spans)) < len(bouts)
+    rows = np.flatnonzero((spans[:, 1] > within_s[0]) & (spans[:, 0] < within_s[1]))
+    spans, counted = spans[rows], rows < len(bouts)
     confidence = _mean_score(evidence, spans)
     unsure = _lasting(union(subtract(maybe, surely), bridge_s=0.2), _UNSURE_S)
     beside = spans + np.array([-_BESIDE_S, _BESIDE_S])
@@ -93,6 +99,10 @@ def spans_above(evidence: Evidence, threshold: float) -> Spans:
     outer = np.where((beyond >= 0) & (beyond < len(score)), score[beyond.clip(0, len(score) - 1)], np.nan)
     reach = np.nan_to_num((inner - threshold) / (inner - outer), nan=0.5)
     return as_spans(evidence.start_s + (runs - (0, 1) + reach * (-1, 1)) / evidence.rate_hz)
+
+
+def _shifted(chance: float, odds: float) -> float:
+    return chance * odds / (chance * odds + 1 - chance)
 
 
 def _unknown(evidence: Evidence) -> Spans:

@@ -15,6 +15,7 @@ from workbench.model.intervals import Spans, covered_s, intersect, true_runs, un
 from workbench.model.signal import Samples
 
 _SURE = 0.8
+_BACKED = 0.84  # counted, but flagged as weak
 _UNSURE = 0.1  # the bed gives scratching at least this chance
 _OFFERED = 0.35  # a near miss at the usual sensitivity
 _APART_S = 1.0
@@ -41,7 +42,7 @@ def combined(bed: Evidence, worn: Evidence) -> Evidence:
         ours = score[low:high]
         if np.isfinite(ours).any():
             backed = in_step and np.nanmean(ours) > _UNSURE
-            np.maximum(ours, np.minimum(theirs[low:high], _SURE if backed else _OFFERED), out=ours)
+            np.maximum(ours, np.minimum(theirs[low:high], _BACKED if backed else _OFFERED), out=ours)
     blind = np.isnan(score)
     score[blind] = theirs[blind]
     stood_in = start_s + (true_runs(blind) - 0.5) / bed.rate_hz

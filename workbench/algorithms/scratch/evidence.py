@@ -5,7 +5,7 @@ sensitivity control or a tuning sweep repeats only that.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,6 +68,10 @@ class Evidence:
     notes: Mapping[str, object] = field(
         default_factory=dict
     )  # JSON for the run's record: what was calibrated
+
+    def unmeasured(self) -> "Evidence":
+        """For a preview, which needs only spans and flags."""
+        return replace(self, measure=_unmeasured)
 
     @property
     def times_s(self) -> NDArray[np.float64]:

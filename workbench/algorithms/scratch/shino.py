@@ -46,7 +46,7 @@ class ShinoParams:
     window_s: float = 1.0  # T
     step_s: float = 0.5  # L
     baseline: Baseline = "rest"  # which past windows step 3 averages
-    factor: float = 2.0  # the margin over that mean; the paper states none
+    factor: float = 1.5  # the margin over that mean; the paper states none
     memory_s: float = 0.0  # how far back the past reaches; 0 is the whole recording
     amplitude: Amplitude = "peak"  # the largest DFT bin, or the window's RMS or range
     detrend: Detrend = "mean"  # how DC is removed

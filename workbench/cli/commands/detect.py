@@ -18,7 +18,7 @@ _SETTINGS: tuple[tuple[str, str, Any, str], ...] = (
     ("--window", "window_s", float, "shino: T, in s.  [default: 1]"),
     ("--step", "step_s", float, "shino: L, in s.  [default: 0.5]"),
     ("--baseline", "baseline", ("rest", "movement"), "shino: the past windows of step 3.  [default: rest]"),
-    ("--factor", "factor", float, "shino: the margin over their mean.  [default: 2]"),
+    ("--factor", "factor", float, "shino: the margin over their mean.  [default: 1.5]"),
     ("--memory", "memory_s", float, "shino: how far back they reach, in s; 0 is all.  [default: 0]"),
     ("--amplitude", "amplitude", ("peak", "rms", "range"), "shino: of a window.  [default: peak]"),
     ("--detrend", "detrend", ("mean", "linear"), "shino: how DC is removed.  [default: mean]"),
@@ -77,7 +77,7 @@ def command(
     check_output(out, inputs)
     fitted = None
     if profile:
-        from workbench.io.profiles import read_profile
+        from workbench.analysis.profiles import read_profile
 
         fitted = read_profile(profile)
     params = settle_params(

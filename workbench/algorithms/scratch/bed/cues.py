@@ -22,6 +22,7 @@ CUES = (
 STROKE_HZ = RATE_HZ // 2  # the stroke bands end at 9 Hz, so every other sample holds them
 _SPECTRUM_HOP = 4  # frames between two spectra
 MULTIPLE = 2 * RATE_HZ  # samples: whole seconds and whole hops
+_FLOOR = 0.03  # of the resting power: low enough to show what goes on between two heartbeats
 _PERIODS_S = np.geomspace(1 / 6.5, 1 / 1.4, 40)
 
 
@@ -52,7 +53,7 @@ def cues_of(slopes: Samples, usable: Samples, resting: Resting) -> tuple[Samples
     waveform = np.ascontiguousarray(strokes[:, ::2])
     powers = np.vstack([levels, products[own].sum(axis=0) * each, 4 * spread[0] * brief_power * each])
     cues = [
-        np.log(powers + 0.2) / 3,
+        np.log(powers + _FLOOR) / 3,
         np.log(np.vstack([spread, change * (sensors > 1)]) * 200 + 1) / 3,
         np.stack([sensors == 2, sensors > 2, sensors == 0]),
         *(_rhythm(waveform, width)[:, : len(sensors)] for width in (40, 80)),
@@ -62,7 +63,7 @@ def cues_of(slopes: Samples, usable: Samples, resting: Resting) -> tuple[Samples
 
 def level_of(cue: Samples) -> Samples:
     """A power cue as a multiple of the resting level again."""
-    return np.exp(3 * cue) - 0.2
+    return np.exp(3 * cue) - _FLOOR
 
 
 def _smoothed(values: Samples, frames: int) -> Samples:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.algorithms.blocks import moving_mean
-from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP, RATE_HZ
+from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP, N_BANDS, RATE_HZ
 from workbench.algorithms.scratch.bed.cues import CUES, STROKE_HZ, level_of
 from workbench.algorithms.scratch.bed.measures import INTENSITY_UNIT, Gauge, Waveforms
 from workbench.algorithms.scratch.bed.reading import BLOCK_S, BedReader
@@ -18,10 +18,11 @@ from workbench.model.signal import Signal
 
 RESOURCE = "bed_network.json"
 MIN_RATE_HZ = 45.0  # 50 Hz, with room for a slow clock
-_STIRRING = 2.0  # times the resting power; below it nothing moves, whatever the network makes of the cues
+# Unless some band has this many times its resting power this near, nothing moves, whatever the network says.
+_STIRRING, _NEAR_S = 4.0, 4
 _TURNING = 100.0
 _TURN_S = 1.5
-_BESIDE_TURN_S = 1.0
+_BESIDE_TURN_S = 1.5
 _POSSIBLE = 0.003  # the waveform is kept wherever the highest sensitivity could ask for it
 
 
@@ -37,18 +38,26 @@ def bed_evidence(
     signals = _usable(signals, progress)
     network = network or shipped_network(RESOURCE)
     reader = BedReader(signals, resonance_hz, progress.part(0, 0.05, "Finding the resting level"))
+    for row in np.flatnonzero(reader.left_out):
+        progress.warn(
+            f"Channel '{signals[row].name}' often shakes alone, so it is left out. Check its mount."
+        )
     score = np.full(reader.n_frames, np.nan, np.float32)
     turning = np.zeros(reader.n_frames, bool)
     waveforms = Waveforms(len(signals))
     for reading in reader.readings(block_s, progress.part(0.05, 1, "Reading bed sensors")):
-        level = moving_mean(level_of(reading.cues[:, CUES.index("strokes")]), FRAME_HZ + 1)
+        levels = moving_mean(level_of(reading.cues[:, : N_BANDS + 1].T), FRAME_HZ + 1)
+        level = levels[CUES.index("strokes")]
+        stirring = moving_mean(levels.max(axis=0) > _STIRRING, 2 * _NEAR_S * FRAME_HZ) > 1e-3
         chance = np.zeros_like(level)
-        for first, stop in _widened(level > _STIRRING, network.reach_frames, bridge=30 * FRAME_HZ):
+        for first, stop in _widened(stirring, network.reach_frames, bridge=30 * FRAME_HZ):
             chance[first:stop] = 0.5 + 0.5 * np.tanh(network.log_odds(reading.cues[first:stop]) / 2)
-        chance[level <= _STIRRING] = 0
+        chance[~stirring] = 0
         frames = slice(reading.first, reading.first + reading.core.stop - reading.core.start)
         score[frames] = np.where(reading.known, chance, np.nan)[reading.core]
-        turning[frames] = ((level > _TURNING) & (chance < 0.2))[reading.core]
+        # The arm's way to the itch and back is no turn.
+        apart = moving_mean(chance > 0.5, 2 * FRAME_HZ) < 1e-3
+        turning[frames] = ((level > _TURNING) & apart)[reading.core]
         for span in _widened(chance > _POSSIBLE, FRAME_HZ, bridge=0):
             low, high = (
                 np.clip(span, reading.core.start, reading.core.stop) * STROKE_HZ // FRAME_HZ
@@ -102,4 +111,5 @@ def _note(signals: Sequence[Signal], reader: BedReader, gauge: Gauge) -> dict[st
         "gains": None if gauge.gains is None else by_name(gauge.gains),
         "resonance_hz": resting.resonance_hz,
         "hum_hz": list(resting.hum_hz),
+        "left_out": [signals[row].name for row in np.flatnonzero(reader.left_out)],
     }

@@ -16,7 +16,7 @@ from workbench.model.signal import Samples, Signal
 
 INTENSITY_UNIT = "× resting level"
 # The foot legs' share of a force: below the first it acts at the head, above the second at the legs.
-_SITE_LIMITS = (0.21, 0.47)
+_SITE_LIMITS = (0.25, 0.52)
 # A rigid frame does not twist: hl − hr − fl + fr = 0.
 _TWIST = np.array([1.0, -1.0, -1.0, 1.0])
 
@@ -99,11 +99,12 @@ def _rigid_gains(resting: Resting, legs: dict[int, int]) -> NDArray[np.float64] 
     """Four legs under a rigid frame always cancel in one combination, and its weights reveal their gains."""
     if len(legs) != 4 or len(resting.unit) != 4:
         return None
-    spread = np.sqrt(np.diag(resting.moving))
+    spread = np.sqrt(np.diag(resting.together))
     if not spread.all():
         return None
-    powers, directions = np.linalg.eigh(resting.moving / spread / spread[:, None])
-    if powers[0] > 0.1 * powers[1] or np.abs(directions[:, 0]).min() < 0.1:
+    powers, directions = np.linalg.eigh(resting.correlation)
+    # A frame that twists, or forces from too few places, leave no single combination that cancels.
+    if powers[0] > 0.015 * powers[1] or powers[1] < 0.05 or np.abs(directions[:, 0]).min() < 0.1:
         return None
     twist = _TWIST[sorted(legs, key=legs.__getitem__)]
     gains = twist * spread * resting.unit / directions[:, 0]
@@ -112,5 +113,4 @@ def _rigid_gains(resting: Resting, legs: dict[int, int]) -> NDArray[np.float64] 
 
 def _polarities(resting: Resting) -> NDArray[np.float64]:
     """Most forces push all legs the same way."""
-    spread = np.sqrt(np.maximum(np.diag(resting.moving), 1e-300))
-    return np.where(np.linalg.eigh(resting.moving / spread / spread[:, None])[1][:, -1] < 0, -1.0, 1.0)
+    return np.where(np.linalg.eigh(resting.correlation)[1][:, -1] < 0, -1.0, 1.0)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from workbench.algorithms.blocks import Block, aligned, walk
 from workbench.algorithms.scratch.bed.bands import HOP, RATE_HZ, frame_means, slopes_of, without_hum
 from workbench.algorithms.scratch.bed.cues import MULTIPLE, cues_of
-from workbench.algorithms.scratch.bed.faults import ClipWatch, sensor_faults
+from workbench.algorithms.scratch.bed.faults import ClipWatch, often_loose, sensor_faults
 from workbench.algorithms.scratch.bed.resting import find_resting
 from workbench.algorithms.scratch.evidence import CLIPPED, DEAD_SENSOR, GAP, LOOSE_SENSOR, Fault
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, true_runs, union
@@ -17,7 +17,7 @@ from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
 BLOCK_S = 900.0
-_MARGIN_S = 28.0  # hum, faults, bands, cues and the network, one after the other
+_MARGIN_S = 30.0  # hum, faults, bands, cues and the network, one after the other
 _PINNED = 0.9  # a second that is clipped for this share holds no waveform
 
 
@@ -44,6 +44,7 @@ class BedReader:
         self.n_frames = self._grid[0].n_samples // HOP
         recorded_hz = [signal.rate_hz for signal in signals]
         self.resting = find_resting(aligned(signals, RATE_HZ), recorded_hz, resonance_hz, progress)
+        self.left_out = often_loose(self.resting)
 
     def readings(self, block_s: float = BLOCK_S, progress: Progress = SILENT) -> Iterator[Reading]:
         blocks = walk(self._grid, block_s=block_s, margin_s=_MARGIN_S, multiple=MULTIPLE, progress=progress)
@@ -59,8 +60,11 @@ class BedReader:
         faults = []
         for row, signal in enumerate(self._signals):
             found = {kind: union(np.vstack(self._faults.get((kind, row), [as_spans([])]))) for kind in _KINDS}
-            found[CLIPPED] = union(self._watches[row].spans(), bridge_s=1.0)
-            found[DEAD_SENSOR] = subtract(found[DEAD_SENSOR], np.vstack([found[CLIPPED], found[GAP]]))
+            found[CLIPPED] = union(self._watches[row].clipped(), bridge_s=1.0)
+            # Hitting a limit explains both a flat line and shaking alone, give or take the widening.
+            pinned = found[CLIPPED][np.diff(found[CLIPPED])[:, 0] > 1] + np.array([-2.0, 2.0])
+            for kind in (DEAD_SENSOR, LOOSE_SENSOR):
+                found[kind] = subtract(found[kind], np.vstack([pinned, found[GAP]]))
             for kind, spans in found.items():
                 inside = intersect(spans, [(signal.start_s, signal.end_s)])
                 lasting = inside[np.diff(inside)[:, 0] > (0 if kind == CLIPPED else 2.5 / RATE_HZ)]
@@ -74,13 +78,13 @@ class BedReader:
         slopes = without_hum(raw, self.resting.hum_hz)
         dead, loose = sensor_faults(raw, slopes, self.resting)
         seconds = block.start_s + np.arange(dead.shape[1])[:, None] + np.array([0.0, 1.0])
-        pinned = np.stack([covered_s(seconds, watch.spans()) > _PINNED for watch in self._watches])
+        pinned = np.stack([covered_s(seconds, watch.take_new()) > _PINNED for watch in self._watches])
         stuck = dead | pinned
         # The jump into a stuck stretch and out of it lies in the neighbouring seconds.
         stuck[:, 1:] |= stuck[:, :-1].copy()
         stuck[:, :-1] |= stuck[:, 1:].copy()
         gap = np.isnan(raw)
-        silenced = gap | (stuck | loose).repeat(RATE_HZ, axis=1)
+        silenced = gap | (stuck | loose | self.left_out[:, None]).repeat(RATE_HZ, axis=1)
         for kind, mask, width in (
             (GAP, gap, 1),
             (DEAD_SENSOR, dead, RATE_HZ),

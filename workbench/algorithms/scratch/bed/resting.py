@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.algorithms.blocks import moving_mean
 from workbench.algorithms.scratch.bed.bands import (
     FRAME_HZ,
     RATE_HZ,
@@ -35,16 +36,21 @@ class Resting:
 
     unit: Samples  # what its slopes are divided by, which brings any unit to about 1
     slope_power: Samples
+    slope_powers: Samples  # (sensors, seconds) of the excerpts, at rest or not
     band_power: Samples  # (bands, sensors)
     alive: NDArray[np.bool_]  # it shows a heartbeat or the bed's ringing, not just its amplifier's noise
     hum_hz: tuple[float, ...]
     resonance_hz: float | None
-    moving: NDArray[np.float64]  # (sensors, sensors): how the stroke bands vary together
-    still: NDArray[np.float64]  # the same at rest, which is the heartbeat
+    together: NDArray[np.float64]  # (sensors, sensors): the stroke bands' covariance, clipping left out
 
     @property
     def stroke_power(self) -> Samples:
         return self.band_power[STROKE_BANDS].sum(axis=0)
+
+    @property
+    def correlation(self) -> NDArray[np.float64]:
+        spread = np.sqrt(np.maximum(np.diag(self.together), 1e-300))
+        return self.together / spread / spread[:, None]
 
 
 def is_flat(slopes: Samples) -> NDArray[np.bool_]:
@@ -61,13 +67,14 @@ def find_resting(
     """`signals` share a grid at `RATE_HZ`; `recorded_hz` are their own rates, which fold the hum."""
     unit = np.nan_to_num([np.abs(signal.value_range).max() for signal in signals]).astype(np.float32)
     unit[unit == 0] = 1
-    slopes = _excerpts(signals, unit, progress)
+    slopes, clipped = _excerpts(signals, unit, progress)
     hum_hz = _hum(slopes, recorded_hz)
     slopes = without_hum(slopes, hum_hz)
     hz, spectra = _spectra(slopes, 2 * RATE_HZ)
     resonance_hz = resonance_hz or _resonance(hz, spectra)
 
-    known = np.isfinite(frame_means(slopes, RATE_HZ))
+    slope_powers = frame_means(slopes**2, RATE_HZ)
+    known = np.isfinite(slope_powers)
     powers, strokes = split_bands(np.nan_to_num(slopes), resonance_hz)
     # In a long recording the bed may be empty for hours; in a short one the sleeper may hardly rest.
     duration_s = signals[0].n_samples / RATE_HZ
@@ -79,22 +86,27 @@ def find_resting(
     whole = (known | np.isnan(stroke_power)[:, None]).all(axis=1)
     return Resting(
         unit=unit,
-        slope_power=_floor(frame_means(slopes**2, RATE_HZ), known, share),
+        slope_power=_floor(slope_powers, known, share),
+        slope_powers=np.hstack(list(slope_powers)),
         band_power=np.maximum(band_power, 1e-3 * stroke_power),
         alive=quiet[:, (hz > 2) & (hz < 12)].max(axis=1) > 8 * quiet[:, (hz > 14) & (hz < 17)].mean(axis=1),
         hum_hz=hum_hz,
         resonance_hz=resonance_hz,
-        moving=_covariance(strokes, np.where(whole, 1 / np.maximum(level, 3) * (level < 1000), 0)),
-        still=_covariance(strokes, whole & (level < 3)),
+        # Each second of movement has one vote however loud, and a second of rest much less.
+        together=_covariance(strokes, np.where(whole & ~clipped, 1 / np.maximum(level, 30), 0)),
     )
 
 
-def _excerpts(signals: Sequence[Signal], unit: Samples, progress: Progress) -> Samples:
-    """Slopes as (excerpts, sensors, samples), NaN in gaps and where a sensor is flat."""
+def _excerpts(
+    signals: Sequence[Signal], unit: Samples, progress: Progress
+) -> tuple[Samples, NDArray[np.bool_]]:
+    """Slopes as (excerpts, sensors, samples), NaN in gaps and where flat; and the seconds that may clip."""
     size = _EXCERPT_S * RATE_HZ
     count = max(math.ceil(signals[0].n_samples / size), 1)
     varies = np.array([signal.value_range[0] < signal.value_range[1] for signal in signals])
+    low, high = np.array([signal.value_range for signal in signals], np.float32).T[..., None]
     kept: list[Samples] = []
+    clipped: list[NDArray[np.bool_]] = []
     read_s = np.zeros(len(signals))
     # Steps of the golden ratio cover the night evenly wherever the search stops.
     for number in np.argsort(np.arange(count) * 0.6180339887 % 1).tolist():
@@ -108,8 +120,14 @@ def _excerpts(signals: Sequence[Signal], unit: Samples, progress: Progress) -> S
         known_s = np.isfinite(slopes).sum(axis=1) / RATE_HZ
         if known_s[wanting if len(kept) >= _EXCERPTS else varies].any():
             kept.append(slopes)
+            near_limit = (np.abs(values - (low + high) / 2) > 0.4 * (high - low)).any(axis=0)
+            clipped.append(
+                moving_mean(near_limit.astype(np.float32), 2 * RATE_HZ)[RATE_HZ // 2 :: RATE_HZ] > 0
+            )
             read_s += known_s
-    return np.stack(kept) if kept else np.full((1, len(signals), size), np.nan, np.float32)
+    if not kept:
+        return np.full((1, len(signals), size), np.nan, np.float32), np.zeros((1, _EXCERPT_S), bool)
+    return np.stack(kept), np.stack(clipped)
 
 
 def _spectra(slopes: Samples, width: int) -> tuple[NDArray[np.float64], Samples]:
@@ -131,7 +149,7 @@ def _floor(power: Samples, known: NDArray[np.bool_], share: float) -> Samples:
     power = np.where(known, power, np.nan)
     # Two seconds always hold a heartbeat.
     pairs = (power[..., 1:] + power[..., :-1]) / 2
-    return np.maximum(_quantile(_quantile(np.moveaxis(pairs, -1, 0), 0.08), share), 1e-16)
+    return np.maximum(_quantile(_quantile(np.moveaxis(pairs, -1, 0), 0.0), share), 1e-16)
 
 
 def _covariance(strokes: Samples, weight: NDArray) -> NDArray[np.float64]:

@@ -1,0 +1,1 @@
+"""Running the scratch detectors, and looking into them."""

@@ -1,0 +1,121 @@
+"""How this session's next detection is set up. The action, the panel and the lanes share it."""
+
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+
+from workbench.algorithms.scratch.evidence import CLIPPED
+from workbench.analysis.detection import METHODS, ROLES, Detection, Params, detect, settle_params
+from workbench.analysis.detection_views import Inspector
+from workbench.model.errors import InputError
+from workbench.model.progress import Progress
+from workbench.widgets.shell.workspace import Workspace
+
+if TYPE_CHECKING:
+    from workbench.algorithms.scratch.profile import Profile
+
+FAULTS_LANE = "faulty sensors"
+_TITLE = "Detecting scratching"
+
+
+class Detector(QObject):
+    changed = Signal()
+    finished = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self.inspector = Inspector(workspace.session)
+        self.method = "auto"
+        self.profile: Profile | None = None
+        self.left_out: set[str] = set()  # of `auto`, which reads every other channel that it can
+        self.shino_channel = ""  # empty for the paper's choice
+        self._settings: dict[str, dict[str, Any]] = {method: {} for method in METHODS}
+
+    def params(self, method: str = "") -> Params:
+        method = method or self.method
+        profile = self.profile if self.profile and self.profile.method == method else None
+        return settle_params(method, self._settings[method], profile)
+
+    def readable(self, method: str = "") -> list[str]:
+        channels = self._workspace.document.channels_with(*ROLES[method or self.method])
+        return [channel.name for channel in channels if not channel.grid]
+
+    def channels(self, method: str = "") -> tuple[str, ...]:
+        """As `detect` takes them: none, unless the user has narrowed the choice."""
+        readable = self.readable(method)
+        if (method or self.method) == "shino":
+            return (self.shino_channel,) if self.shino_channel in readable else ()
+        kept = [name for name in readable if name not in self.left_out]
+        if readable and not kept:
+            raise InputError("No channel is ticked. Tick one or more in the Detection panel.")
+        return () if kept == readable else tuple(kept)
+
+    def set_method(self, method: str) -> None:
+        self.method = method
+        if self.profile and self.profile.method != method:
+            self.profile = None
+        self.changed.emit()
+
+    def set_profile(self, profile: "Profile | None") -> None:
+        """The profile's values replace whatever was set by hand."""
+        method = profile.method if profile else self.method
+        settle_params(method, profile=profile)
+        self.profile, self.method, self._settings[method] = profile, method, {}
+        self.changed.emit()
+
+    def set_value(self, name: str, value: Any) -> None:
+        """Raises `InputError`, and changes nothing, if the settings would not go together."""
+        settings = self._settings[self.method] | {name: value}
+        settle_params(self.method, settings, self.profile)
+        self._settings[self.method] = settings
+        self.changed.emit()
+
+    def run(self) -> None:
+        workspace = self._workspace
+        if any(job.title == _TITLE for job in workspace.jobs.running):
+            workspace.said.emit("Scratching is being detected already.")
+            return
+        channels, params, profile, method = self.channels(), self.params(), self.profile, self.method
+        before = workspace.document
+
+        def work(progress: Progress) -> Detection:
+            evidence = None
+            if method == "auto":
+                evidence, progress = (
+                    self.inspector.evidence(channels, progress.part(0, 0.9)),
+                    progress.part(0, 1),
+                )
+            return detect(
+                workspace.session,
+                channels=channels,
+                params=params,
+                profile=profile,
+                evidence=evidence,
+                progress=progress,
+            )
+
+        def done(found: Detection) -> None:
+            if any(workspace.document.clock(key) != source.clock for key, source in before.sources.items()):
+                raise InputError("The sync changed while scratching was being detected. Detect again.")
+            self._store(found)
+
+        workspace.jobs.run(_TITLE, work, done)
+
+    def _store(self, found: Detection) -> None:
+        workspace = self._workspace
+        track = found.track(workspace.document)
+        if not workspace.apply(found.edit):
+            return
+        self.finished.emit()
+        if workspace.blind:
+            return
+        workspace.select(track.name)
+        workspace.lanes_outdated.emit()
+        if any(fault.kind != CLIPPED for fault in found.faults):
+            workspace.lanes_wanted.emit([FAULTS_LANE], True)
+        counted = track.segments.counted
+        workspace.said.emit(
+            f"Track '{track.name}', from {', '.join(track.run['channels'])}: {counted.sum()} bouts, "
+            f"{(counted & track.segments.flagged).sum()} flagged, {(~counted).sum()} near misses."
+        )

@@ -1,0 +1,63 @@
+"""Detection in the window."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from workbench.widgets.shell.feature import Action, Feature, Panel
+
+if TYPE_CHECKING:
+    from workbench.widgets.shell.window import MainWindow
+    from workbench.widgets.shell.workspace import Workspace
+    from workbench.widgets.traces.lanes import ComputedLane
+
+
+def _run(window: "MainWindow") -> None:
+    from workbench.widgets.detection.detector import Detector
+
+    window.workspace.service(Detector).run()
+
+
+def _build(window: "MainWindow") -> QWidget:
+    from workbench.widgets.detection.panel import DetectionPanel
+
+    return DetectionPanel(window.workspace)
+
+
+def _lanes(workspace: "Workspace") -> Iterable["ComputedLane"]:
+    from workbench.widgets.detection.lanes import detection_lanes
+
+    return detection_lanes(workspace)
+
+
+FEATURE = Feature(
+    actions=(
+        Action(
+            id="detection.run",
+            text="Detect scratching",
+            menu="Analyse",
+            run=_run,
+            tip="Propose scratching bouts for the whole recording, as set in the Detection panel.",
+            short="Detect",
+            icon="magnify-scan",
+            keys=("Ctrl+D",),
+            order=0,
+            toolbar=20,
+            enabled=lambda window: (
+                window.workspace.document.channels and not window.workspace.session.read_only
+            ),
+        ),
+        Action(
+            id="detection.settings",
+            text="Detection settings",
+            menu="Analyse",
+            run=lambda window: window.docks.show("detection"),
+            tip="Choose the method, channels and sensitivity, with a preview.",
+            icon="tune-variant",
+            order=1,
+        ),
+    ),
+    panels=(Panel(id="detection", title="Detection", build=_build, icon="tune-variant"),),
+    lanes=_lanes,
+)
