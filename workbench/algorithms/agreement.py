@@ -142,7 +142,6 @@ def bootstrap_intervals(
         [np.bincount(random.integers(n, size=n), minlength=n) @ by_episode for _ in range(resamples)]
     )
     drawn = _from_sums(dict(zip(tallies, sums.T, strict=True)), epoch_s)
-    drawn["error_rate_percent"] = drawn["rmse_s"] / pairing.tm_s * 100
     intervals = {}
     for name, values in drawn.items():
         defined = values[np.isfinite(values)]

@@ -1,6 +1,7 @@
 """One track against another, over the measured period."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from workbench.algorithms.agreement import EPOCH_S, Pairing, figures, pair_bouts
 from workbench.model.document import Document
 from workbench.model.errors import InputError
+from workbench.model.intervals import Spans
 from workbench.model.period import measured_spans
 from workbench.model.track import Track
 
@@ -44,6 +46,47 @@ class Comparison:
     def as_dict(self) -> dict[str, Any]:
         """The figures as plain data."""
         return {each.name: getattr(self, each.name) for each in fields(self) if each.name != "pairing"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparisons:
+    """Several tracks against one reference."""
+
+    document: Document
+    reference: Track
+    measured: Spans
+    epoch_s: float
+    rows: Sequence[tuple[Track, Comparison]]
+
+
+def compare_all(
+    document: Document,
+    reference: Track,
+    tracks: Iterable[Track] | None = None,
+    *,
+    measured: Spans | None = None,
+    epoch_s: float = EPOCH_S,
+) -> Comparisons:
+    """By default every other scratch track, over the session's measured period."""
+    if tracks is None:
+        tracks = other_tracks(document, reference)
+    if measured is None:
+        measured = measured_spans(document)
+    theirs = reference.scratch_spans
+    rows = [
+        (
+            each,
+            compare_spans(
+                each.scratch_spans, theirs, measured, names=(each.name, reference.name), epoch_s=epoch_s
+            ),
+        )
+        for each in tracks
+    ]
+    return Comparisons(document=document, reference=reference, measured=measured, epoch_s=epoch_s, rows=rows)
+
+
+def other_tracks(document: Document, reference: Track) -> list[Track]:
+    return [track for track in document.scratch_tracks if track.name != reference.name]
 
 
 def compare_tracks(
@@ -106,5 +149,7 @@ def reference_track(document: Document, name: str | None = None) -> Track:
         return scratch_track(document, name)
     if document.reference is None:
         others = ", ".join(each.name for each in document.scratch_tracks) or "none yet"
-        raise InputError(f"There is no reference track. Choose one; the scratch tracks are: {others}.")
+        raise InputError(
+            f"There is no reference track. Choose one (--reference TRACK); the scratch tracks are: {others}."
+        )
     return document.reference

@@ -10,6 +10,7 @@ from workbench.analysis.comparison import scratch_track
 from workbench.model.document import Document
 from workbench.model.intervals import Spans, as_spans, intersect, subtract, total_s
 from workbench.model.period import measured_spans
+from workbench.model.segments import SITES
 from workbench.model.track import Track
 
 UNKNOWN_SITE = "unknown"
@@ -70,23 +71,22 @@ def summarise(document: Document, track: Track | str | None = None) -> Summary:
 
 
 def review_state(track: Track) -> str:
-    """One of 'signed', 'reviewed', 'partly reviewed', 'unreviewed' and 'imported'."""
+    """One of 'signed', 'reviewed', 'partly reviewed', 'unreviewed' and 'imported' (taken as it came)."""
     undecided = int(track.segments.undecided.sum())
     if track.signed_by:
         return "signed"
-    if undecided == len(track.segments) and track.origin == "detector":
-        # Also a run that found nothing: nobody has confirmed that.
-        return "unreviewed"
-    if undecided:
-        return "unreviewed" if undecided == len(track.segments) else "partly reviewed"
-    return "imported" if track.origin == "imported" else "reviewed"
+    if undecided == len(track.segments) and track.origin != "scorer":
+        # Also a run that found nothing: nobody has confirmed that. Confidences give a detector's file away.
+        detected = track.origin == "detector" or np.isfinite(track.segments.columns["confidence"]).any()
+        return "unreviewed" if detected else "imported"
+    return "partly reviewed" if undecided else "reviewed"
 
 
 def _by_site(track: Track, measured: Spans) -> dict[str, float]:
     spans, sites = track.scratch_spans, track.segments.columns["site"][track.segments.counted]
     by_site: dict[str, float] = {}
     counted = as_spans([])
-    for site in sorted(set(sites), key=lambda site: (not site, site)):
+    for site in (*SITES, *sorted(set(sites) - {*SITES, ""}), ""):
         # Where segments of two sites overlap, the time still counts once.
         own = subtract(intersect(spans[sites == site], measured), counted)
         counted = np.r_[counted, own]

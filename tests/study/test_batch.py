@@ -1,0 +1,196 @@
+import os
+import shutil
+from datetime import timedelta, timezone
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from tests.sessions import write_session
+from tests.studies import (
+    gyro,
+    read_csv,
+    run_in_this_process,
+    write_events,
+    write_night,
+    write_scored,
+    write_study,
+)
+from workbench.analysis.importing.options import ImportOptions
+from workbench.io.readers.contract import ReadOptions
+from workbench.io.store.session import Session
+from workbench.model.channel import Role
+from workbench.model.document import WORKED_ON
+from workbench.model.edit import Edit, PutSegments, PutSetting
+from workbench.model.errors import InputError
+from workbench.model.period import Period, set_period
+from workbench.model.segments import Segment, Segments, Status
+from workbench.study.batch import run_study
+from workbench.study.finding import find_nights
+from workbench.study.job import import_options, plain_options
+from workbench.study.results import next_for_a_person, open_study
+
+
+@pytest.fixture
+def ran(monkeypatch):
+    return run_in_this_process(monkeypatch)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return write_study(tmp_path / "nights")
+
+
+@pytest.fixture
+def run(folder, tmp_path, ran):
+    def run_again(**options):
+        ran.clear()
+        return {
+            row.night: row
+            for row in run_study(folder, tmp_path / "out", **{"method": "shino"} | options).rows
+        }
+
+    return run_again
+
+
+def score(session):
+    """Add seven seconds by hand."""
+    name, bout = session.document.result.name, Segments.of([Segment(100, 107, status=Status.ACCEPTED)])
+    session.apply(Edit("Add segment", (PutSegments(name, bout), PutSetting(WORKED_ON, [name]))))
+
+
+def test_each_night_is_summarised_and_a_bad_one_fails_alone(run, folder, tmp_path):
+    (folder / "=bad.edf").write_bytes(b"0       broken")
+    rows = run()
+    assert [rows[night].tst_s for night in "abc"] == pytest.approx([10, 20, 30], abs=1.5)
+    assert (rows["c"].reference, rows["c"].reference_tst_percent, rows["a"].reference_tst_percent) == (
+        "camera",
+        25,
+        None,
+    )
+    written = read_csv(tmp_path / "out" / "nights.csv")
+    assert list(written[0])[:7] == [
+        "night",
+        "status",
+        "message",
+        "duration_s",
+        "tst_s",
+        "tst_percent",
+        "bouts",
+    ]
+    assert [written[0][key] for key in ("night", "status", "tst_s")] == ["'=bad", "failed", ""]
+    assert "=bad.edf" in written[0]["message"]
+
+
+def test_a_rerun_does_only_what_changed(run, ran, folder, tmp_path):
+    first = run()
+    written = (tmp_path / "out" / "study.xlsx").stat().st_mtime_ns
+    assert (run(), ran) == (first, [])
+    assert (tmp_path / "out" / "study.xlsx").stat().st_mtime_ns == written
+    write_night(folder / "a.csv", [(20, 60)])
+    assert (run()["a"].tst_s, ran) == (pytest.approx(40, abs=1.5), ["a"])
+    assert {row.method for row in run(method="auto").values()} == {"auto"}
+
+
+def test_a_copied_file_is_not_imported_again(run, folder, tmp_path):
+    run()
+    session = tmp_path / "out" / "sessions" / "a.h5"
+    before = session.read_bytes()
+    os.utime(folder / "a.csv", (1, 1))
+    assert run()["a"].message == ""
+    assert session.read_bytes() == before
+
+
+@pytest.mark.parametrize("saved", [True, False])
+def test_scoring_survives_changed_files_methods_and_lost_records(run, folder, tmp_path, saved):
+    found_s = run()["a"].tst_s
+    session = Session.open(tmp_path / "out" / "sessions" / "a.h5")
+    score(session)
+    session.close(save=saved)  # unsaved, the edit is only in the journal
+    assert run()["a"].tst_s == found_s + 7
+    write_night(folder / "a.csv", [(20, 60)])
+    shutil.rmtree(tmp_path / "out" / "records")
+    row = run(method="auto")["a"]
+    assert (row.tst_s, row.review) == (found_s + 7, "partly reviewed")
+    assert "Changed since the import: a.csv" in row.message
+
+
+def test_any_change_by_a_person_protects_a_session_and_new_files_join_it(run, folder, tmp_path):
+    run()
+    with Session.open(tmp_path / "out" / "sessions" / "c.h5") as session:
+        session.apply(set_period(Period(lights_on_s=100)))
+    write_events(folder / "c" / "rater.csv", [(20, 25)])
+    row = run(reference="rater")["c"]
+    assert (row.tm_s, row.reference_tst_percent, row.message) == (100, 5, "")
+
+
+def test_a_scored_session_is_only_read_and_an_unscored_one_gets_a_detection(run, folder):
+    before = write_scored(folder / "d.h5").read_bytes()
+    write_session(folder / "e.h5", {"gyro_y": (gyro([(20, 30)]), Role.GYRO)}, rate_hz=50)
+    rows = run(method=None)
+    assert (rows["d"].tst_s, (folder / "d.h5").read_bytes()) == (27, before)
+    with Session.open(folder / "e.h5") as session:
+        assert session.document.result.name == rows["e"].track == "auto"
+
+
+def test_a_session_that_someone_has_open_is_summarised_without_a_change(run, folder):
+    path = write_session(folder / "e.h5", {"gyro_y": (gyro([(20, 30)]), Role.GYRO)}, rate_hz=50)
+    with Session.open(path):
+        row = run()["e"]
+    assert (row.status, row.bouts) == ("ok", 1)
+    assert "not kept" in row.message
+
+
+def test_notes_are_left_out_of_a_night_but_a_damaged_recording_fails_it(run, folder):
+    (folder / "c" / "device.json").write_text('{"serial": 7}')
+    assert "Left out, as neither signals, video nor events: device.json" in run()["c"].message
+    (folder / "c" / "bed.edf").write_bytes(b"0       broken")
+    assert run()["c"].status == "failed"
+
+
+def test_the_results_follow_the_review_without_a_run(run, tmp_path):
+    found_s = run()["b"].tst_s
+    with Session.open(tmp_path / "out" / "sessions" / "b.h5") as session:
+        score(session)
+        rows = open_study(tmp_path / "out").rows
+    assert rows[1].tst_s == found_s + 7
+    assert [next_for_a_person(rows, after).night for after in (None, "a", "c")] == ["a", "b", "a"]
+
+
+def test_results_inside_the_folder_are_not_taken_for_a_night(folder, ran):
+    for _ in range(2):
+        assert run_study(folder, folder / "out", method="shino").nights == ["a", "b", "c"]
+
+
+def test_results_that_would_mix_with_other_things_are_refused(run, folder, tmp_path):
+    run()
+    for nights, out, said in [
+        (folder, folder, "among the nights"),
+        (folder, folder / "c", "holds other files"),
+        (write_study(tmp_path / "other"), tmp_path / "out", "holds the results of"),
+        (tmp_path / "gone", tmp_path / "new", "is not there"),
+    ]:
+        with pytest.raises(InputError, match=said):
+            run_study(nights, out)
+    assert not (tmp_path / "new").exists()
+
+
+def test_what_counts_as_a_night(tmp_path):
+    names = "n10.edf n2.csv.gz x.csv x.edf README.txt .DS_Store s.h5 s.h5.journal w.hea w.dat"
+    for name in f"{names} p1/n1/a.edf p1/n2/a.edf p1/n2/film/a.mp4 q/a.h5 q/a.edf".split():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    nights = {night.name: night for night in find_nights(tmp_path)}
+    assert list(nights) == ["n2", "n10", "p1/n1", "p1/n2", "q", "s", "w", "x.csv", "x.edf"]
+    assert [file.name for file in nights["p1/n2"].files] == ["a.edf", "a.mp4"]
+    assert (nights["q"].session.name, nights["q"].files) == ("a.h5", ())
+
+
+@pytest.mark.parametrize(
+    "zone", [None, timezone(timedelta(0)), timezone(timedelta(hours=-3.5)), ZoneInfo("Asia/Tokyo")]
+)
+def test_read_options_reach_a_worker_whole(zone):
+    read = ReadOptions(rate_hz=100, grid=(2, 3))
+    options = ImportOptions(
+        read=read, roles=[("ch*", Role.BED)], labels={"rub": "scratch"}, join=False, zone=zone
+    )
+    assert import_options(plain_options(options)) == options

@@ -1,0 +1,146 @@
+"""Bland–Altman plots and scatters of one measure taken in two ways."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workbench.algorithms.agreement import Floats
+from workbench.algorithms.reliability import Limits, limits_of_agreement
+from workbench.analysis.comparison import Comparison
+from workbench.model.intervals import Spans
+from workbench.reports.content import Chart, count_text, shortened
+from workbench.reports.drawing import BLUE, INK, MUTED, PAGE_WIDTH_IN, VERMILION
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SIZE_IN = (PAGE_WIDTH_IN / 2, 2.5)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Paired:
+    """Each item's value by the reference and by the track."""
+
+    name: str  # begins the figures' file names
+    quantity: str
+    unit: str
+    item: str  # what one point is
+    reference_name: str
+    track_name: str
+    reference: Floats
+    track: Floats
+    simulated: bool
+    missed: Sequence[float] | Floats = ()  # values of items that only the reference has
+    extra: Sequence[float] | Floats = ()
+
+    @property
+    def difference_unit(self) -> str:
+        return "points" if self.unit == "%" else self.unit
+
+    @property
+    def means(self) -> Floats:
+        return (self.reference + self.track) / 2
+
+    @property
+    def differences(self) -> Floats:
+        """With the sign of the TST% error."""
+        return self.reference - self.track
+
+    @property
+    def limits(self) -> Limits | None:
+        return limits_of_agreement(self.differences)
+
+    @property
+    def limits_text(self) -> str:
+        limits = self.limits
+        if limits is None:
+            return f"With fewer than two {self.item}s, the limits of agreement are undefined."
+        return (
+            f"{count_text(limits.n, self.item)}. Bias {limits.bias:z.2f} {self.difference_unit}; 95 % limits "
+            f"of agreement (bias ± 1.96 SD) {limits.low:z.2f} to {limits.high:z.2f} {self.difference_unit}."
+        )
+
+
+def paired_durations(comparison: Comparison, *, simulated: bool) -> Paired:
+    pairing = comparison.pairing
+    return Paired(
+        name="bout",
+        quantity="bout duration",
+        unit="s",
+        item="matched bout",
+        reference_name=comparison.reference,
+        track_name=comparison.track,
+        reference=pairing.reference.durations_s[pairing.matched],
+        track=pairing.partner_durations_s[pairing.matched],
+        missed=pairing.reference.durations_s[~pairing.matched],
+        extra=pairing.found.durations_s[pairing.extra],
+        simulated=simulated,
+    )
+
+
+def spans_of_points(comparison: Comparison) -> tuple[Spans, Spans, Spans]:
+    """When the matched, missed and extra bouts of `paired_durations` happen."""
+    pairing = comparison.pairing
+    theirs = pairing.reference.spans
+    return theirs[pairing.matched], theirs[~pairing.matched], pairing.found.spans[pairing.extra]
+
+
+def bland_altman_chart(paired: Paired) -> Chart:
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        axes.axhline(0, color=MUTED, linewidth=0.5)
+        axes.plot(paired.means, paired.differences, "o", color=BLUE, **_dots(len(paired.track)))
+        if limits := paired.limits:
+            lines = {"+1.96 SD": limits.high, "bias": limits.bias, "−1.96 SD": limits.low}
+            for name, value in lines.items():
+                axes.axhline(
+                    value, color=INK, linewidth=0.8, linestyle="-" if name == "bias" else (0, (4, 3))
+                )
+            apart = limits.sd > 0.06 * np.ptp(axes.get_ylim())
+            named = lines if apart else {"bias": limits.bias}
+            side = axes.secondary_yaxis("right")
+            side.set_ticks(list(named.values()), list(named), fontsize=6.5)
+            side.spines["right"].set_visible(False)
+        axes.set_xlabel(f"Mean of the two ({paired.unit})")
+        difference = f"{shortened(paired.reference_name, 12)} − {shortened(paired.track_name, 16)}"
+        axes.set_ylabel(f"{difference} ({paired.difference_unit})")
+
+    return Chart(
+        name=f"{paired.name}-bland-altman",
+        title=f"Bland–Altman: {paired.quantity}" + " (simulated)" * paired.simulated,
+        caption=paired.limits_text,
+        size_in=_SIZE_IN,
+        draw=draw,
+    )
+
+
+def scatter_chart(paired: Paired) -> Chart:
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        top = 1.06 * np.r_[paired.reference, paired.track, paired.missed, paired.extra].max(initial=0) or 1
+        axes.plot([0, top], [0, top], color=MUTED, linewidth=0.6)
+        axes.plot(paired.reference, paired.track, "o", color=BLUE, **_dots(len(paired.track)))
+        lone = {"markersize": 4, "color": VERMILION, "clip_on": False, "markerfacecolor": "none"}
+        if len(paired.missed):
+            axes.plot(paired.missed, np.zeros(len(paired.missed)), "x", label="missed", **lone)
+        if len(paired.extra):
+            axes.plot(np.zeros(len(paired.extra)), paired.extra, "^", label="extra", **lone)
+        if len(paired.missed) or len(paired.extra):
+            axes.legend(loc="lower right", handletextpad=0.1)
+        axes.set(xlim=(0, top), ylim=(0, top))
+        axes.set_xlabel(f"{shortened(paired.reference_name)} ({paired.unit})")
+        axes.set_ylabel(f"{shortened(paired.track_name)} ({paired.unit})")
+
+    return Chart(
+        name=f"{paired.name}-scatter",
+        title=f"Scatter of {paired.quantity}" + " (simulated)" * paired.simulated,
+        caption=f"One dot for each {paired.item}. On the line, the two agree.",
+        size_in=_SIZE_IN,
+        draw=draw,
+    )
+
+
+def _dots(count: int) -> dict[str, float]:
+    return {"markersize": 4 if count < 300 else 2, "alpha": 0.7 if count < 300 else 0.4, "markeredgewidth": 0}

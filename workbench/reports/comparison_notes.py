@@ -1,0 +1,102 @@
+"""What every comparison table says about itself."""
+
+from workbench.analysis.comparison import Comparisons
+from workbench.analysis.summary import review_state
+from workbench.model.intervals import intersect, subtract, total_s
+from workbench.model.timetext import length_text
+from workbench.model.track import Track
+from workbench.reports.content import Cell, count_text
+
+SIMULATED = "Simulated data: no person was recorded."
+PAIRING_RULE = (
+    "Bouts are paired one to one, largest overlap first; a reference bout with no partner is missed and "
+    "counts with duration 0; a found bout with no partner is extra and counts in TST but not in RMSE; "
+    "overlapping segments within a track count once."
+)
+DEFINITIONS = (
+    "TST is the total scratching time and TST% its share of Tm. TST% error is reference minus track. RMSE is "
+    "over bout durations, and the error rate is RMSE / Tm × 100."
+)
+_UNFILMED_SHARE = 0.02  # cameras and loggers seldom start in the same second
+
+
+def notes_on(comparisons: Comparisons) -> list[str]:
+    document, reference = comparisons.document, comparisons.reference
+    tm_s = total_s(comparisons.measured)
+    notes = [SIMULATED] if document.simulated else []
+    opening = f"Reference: {reference.name}"
+    if comparisons.rows:
+        first = comparisons.rows[0][1]
+        opening += f" ({count_text(first.matched + first.missed, 'bout')}, TST {first.reference_tst_s:.2f} s"
+        opening += f", TST% {first.reference_tst_percent:.2f})" if tm_s else ")"
+    notes += [f"{opening}. Measured time Tm: {tm_s:.2f} s.", DEFINITIONS, PAIRING_RULE]
+    notes.append(
+        f"Sensitivity, precision and F1 are by time; kappa is over epochs of {comparisons.epoch_s:g} s."
+    )
+    notes += _review_notes(comparisons)
+    outside_s = total_s(subtract(reference.scratch_spans, comparisons.measured))
+    if outside_s >= 0.05:
+        notes.append(
+            f"Outside the measured time, and so not counted: {length_text(outside_s)} of the reference."
+        )
+    source = document.sources.get(reference.source_id) if reference.source_id is not None else None
+    unfilmed_s = tm_s - total_s(intersect(comparisons.measured, document.filmed))
+    if source and source.video and unfilmed_s > _UNFILMED_SHARE * tm_s:
+        notes.append(
+            f"No video covers {length_text(unfilmed_s)} of Tm, so bouts found there count as extra. "
+            "Limit the measured period to the filmed time for a fair comparison."
+        )
+    return notes
+
+
+def brief_note(comparisons: Comparisons) -> str:
+    """The notes in one line."""
+    facts = [
+        *["Simulated"] * comparisons.document.simulated,
+        f"Against {comparisons.reference.name}",
+        f"Tm {total_s(comparisons.measured):.1f} s",
+        "paired one to one, largest overlap first",
+        f"kappa over {comparisons.epoch_s:g} s",
+    ]
+    return f"{' · '.join(facts)} · {_review_notes(comparisons)[0]}"
+
+
+def constants_of(comparisons: Comparisons) -> dict[str, Cell | bool]:
+    return {
+        "reference": comparisons.reference.name,
+        "reference_review": review_state(comparisons.reference),
+        "tm_s": total_s(comparisons.measured),
+        "epoch_s": comparisons.epoch_s,
+        "simulated": comparisons.document.simulated,
+        "unreviewed_tracks": "; ".join(track.name for track in _unreviewed(comparisons)),
+        "pairing_rule": PAIRING_RULE,
+    }
+
+
+def _unreviewed(comparisons: Comparisons) -> list[Track]:
+    tracks = [comparisons.reference, *(track for track, _ in comparisons.rows)]
+    return [
+        track
+        for track in tracks
+        if review_state(track) in ("unreviewed", "partly reviewed")
+        or (track.signed_by and track.origin == "detector" and track.segments.undecided.any())
+    ]
+
+
+def _review_notes(comparisons: Comparisons) -> list[str]:
+    named, runs = [], 0
+    for track in _unreviewed(comparisons):
+        if comparisons.document.tracks.get(track.name) is not track and track.origin == "detector":
+            runs += 1
+        elif review_state(track) == "unreviewed":
+            named.append(track.name)
+        else:
+            counts = f"{track.segments.undecided.sum()} of {len(track.segments)} segments"
+            named.append(f"{track.name} ({counts}{', but signed off' * bool(track.signed_by)})")
+    if runs:
+        named.append("every run on a sensor")
+    tracks = [comparisons.reference, *(track for track, _ in comparisons.rows)]
+    imported = [track.name for track in tracks if review_state(track) == "imported"]
+    said = [f"Still unreviewed: {', '.join(named)}."] * bool(named)
+    said += [f"Imported, and not reviewed here: {', '.join(imported)}."] * bool(imported)
+    return [" ".join(said) or "Every track has been reviewed."]

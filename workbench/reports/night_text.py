@@ -1,0 +1,223 @@
+"""The sentences of a night's report."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from workbench.algorithms.movement.labels import NO_TURN
+from workbench.analysis.calibration import stored_calibration, stored_check
+from workbench.analysis.movements import summarise_movements
+from workbench.analysis.summary import review_state
+from workbench.analysis.summary_night import Rate, hypnogram
+from workbench.analysis.vitals import pause_spans
+from workbench.model.intervals import covered_s, subtract, total_s
+from workbench.model.period import Period
+from workbench.model.source import Clock
+from workbench.model.timetext import length_text
+from workbench.model.track import Track
+from workbench.model.version import __version__
+from workbench.reports.content import NOT_A_DEVICE, count_text
+from workbench.reports.night import MOVEMENTS, QUALITY, SCRATCHING, VITALS, Night
+
+_MOST_FINDINGS = 3
+_NOT_AVAILABLE = "Not available from these sensors."
+_METHODS = {
+    "auto": "the workbench's own detector (auto)",
+    "shino": "the three-step method of Shino et al. (shino)",
+}
+
+
+def subtitle(night: Night) -> str:
+    start_s, end_s = night.span_s
+    if start := night.document.start_time:
+        first, last = (start + timedelta(seconds=each + 0.001) for each in (start_s, end_s))
+        until = f"{last:%H:%M}" if last.date() == first.date() else f"{last:%Y-%m-%d %H:%M}"
+        when = f"{first:%Y-%m-%d %H:%M} to {until} {first:%Z}".strip()
+    else:
+        when = f"{length_text(end_s - start_s)}; the recording states no date"
+    return f"{when} · Track: {night.track.name}" if night.track else when
+
+
+def review_warning(night: Night) -> str:
+    """Empty once a person stands behind the figures."""
+    summary = night.summary
+    if night.track is None:
+        return f"Scratching was not scored. {night.lacking.get(SCRATCHING, '')}".strip()
+    if summary.review == "unreviewed":
+        return "Unreviewed: nobody has checked these results."
+    if summary.review == "imported":
+        return "Imported scoring: it has not been reviewed in the workbench."
+    if summary.review == "partly reviewed":
+        return (
+            f"Partly reviewed: {summary.undecided:,} of {summary.segments:,} segments are still unreviewed."
+        )
+    return ""
+
+
+def facts(night: Night) -> Iterator[tuple[str, str]]:
+    yield "Turnovers", _turnovers(night)
+    yield "Time out of bed", _out_of_bed(night)
+    heart, breathing = night.rates or (None, None)
+    pauses = int((covered_s(pause_spans(night.document), night.measured) > 0).sum())
+    yield "Heart rate", _rate(heart, "beats/min")
+    yield (
+        "Breathing rate",
+        _rate(breathing, "breaths/min") + f" {count_text(pauses, 'pause')}." * bool(pauses),
+    )
+    yield "Signal quality", _quality(night)
+    if night.track:
+        summary = night.summary
+        flagged = f"{summary.flagged:,} flagged" + f" ({summary.flagged_undecided:,} not yet decided)" * bool(
+            summary.flagged
+        )
+        yield (
+            "Review",
+            f"{count_text(summary.segments, 'segment')}: {summary.undecided:,} unreviewed, {flagged}.",
+        )
+        yield "Signed off", _signature(night.track)
+
+
+def _turnovers(night: Night) -> str:
+    moves, track, found = night.moves, night.document.movements, summarise_movements(night.document)
+    if not (moves and track and found) or moves.turnovers is None:
+        return _NOT_AVAILABLE
+    sides = f": {len(moves.left_s)} to the left, {len(moves.right_s)} to the right" * bool(moves.turnovers)
+    said = [f"{moves.turnovers}{sides}."]
+    if still := [alert for alert in found.alerts if alert.label == NO_TURN]:
+        longest = max(still, key=lambda alert: alert.end_s - alert.start_s)
+        length = length_text(longest.end_s - longest.start_s)
+        said.append(f"No turn for {length} from {night.clock_text(longest.start_s)}.")
+    return " ".join(said + ["Found automatically, not reviewed."] * (review_state(track) == "unreviewed"))
+
+
+def _out_of_bed(night: Night) -> str:
+    if night.moves is None:
+        return _NOT_AVAILABLE
+    away = night.moves.out_of_bed
+    return (
+        f"{length_text(total_s(away))} in {count_text(len(away), 'absence')}." if len(away) else "None found."
+    )
+
+
+def _signature(track: Track) -> str:
+    if not track.signed_by:
+        return "Not signed off."
+    return f"By {track.signed_by} on {datetime.fromisoformat(track.signed_at):%Y-%m-%d at %H:%M (%Z)}."
+
+
+def _rate(rate: Rate | None, unit: str) -> str:
+    if rate is None:
+        return _NOT_AVAILABLE
+    if rate.percentile(50) is None:
+        return "No reliable reading."
+    return (
+        f"Median {rate.percentile(50):.0f} {unit} (5th to 95th percentile: {rate.percentile(5):.0f} to "
+        f"{rate.percentile(95):.0f}); readable {rate.coverage_percent:.0f} % of the time."
+    )
+
+
+def _quality(night: Night) -> str:
+    document = night.document
+    if not document.channels:
+        return "The session holds no signals."
+    check = stored_check(document)
+    if check is None:
+        said = ["Not checked."]
+    elif not check.findings:
+        said = [f"No fault found in {count_text(len(check.channels), 'channel')}."]
+    else:
+        said = [finding.message for finding in check.findings[:_MOST_FINDINGS]]
+        if more := len(check.findings[_MOST_FINDINGS:]):
+            said.append(f"{more} more in the list of channels.")
+    gaps = subtract(night.span_s, document.recorded(document.channels.values()))
+    if len(gaps):
+        said.append(f"The recording has {count_text(len(gaps), 'gap')}, {length_text(total_s(gaps))} in all.")
+    return " ".join(said)
+
+
+def methods(night: Night) -> Iterator[str]:
+    """Paragraphs to quote in a paper."""
+    opening = f"The recording was analysed with Scratch Workbench {__version__}."
+    yield " ".join([opening, *(_scoring(night.track) if night.track else ()), *_period(night)])
+    if others := list(_other_analyses(night)):
+        yield " ".join(others)
+    yield f"{NOT_A_DEVICE} These figures have not been validated for diagnosis or treatment."
+
+
+def _scoring(track: Track) -> Iterator[str]:
+    if track.origin == "detector":
+        run = track.run
+        method = _METHODS.get(run.get("method", ""), run.get("method", "a detector"))
+        channels = f" in {', '.join(run['channels'])}" if run.get("channels") else ""
+        version = f", version {run['version']}" if run.get("version") else ""
+        yield f"Scratching was found{channels} by {method}{version}."
+        if run.get("parameters"):
+            yield f"Parameters: {_settings(run['parameters'])}."
+        if run.get("profile"):
+            yield f"Profile: {run['profile'].get('name', '')}."
+        status = track.segments.columns["status"]
+        if not track.segments.undecided.all():
+            counts = [int((status == each).sum()) for each in ("accepted", "edited", "rejected")]
+            yield "In review, {} segments were accepted, {} edited and {} rejected.".format(*counts)
+    elif track.origin == "imported":
+        yield f"The scoring was imported as the track '{track.name}'."
+    else:
+        blind = ", blind to the other tracks" * track.blind
+        yield f"Scratching was scored by {track.author or 'a person'}{blind}."
+    yield (
+        "The total scratching time (TST) is the time covered by segments that are labelled as scratching and "
+        "not rejected, reviewed or not; overlaps count once, and near misses do not count."
+    )
+
+
+def _settings(parameters: Mapping[str, Any]) -> str:
+    return ", ".join(
+        f"{key} = {f'{value:g}' if isinstance(value, float) else value}" for key, value in parameters.items()
+    )
+
+
+def _period(night: Night) -> Iterator[str]:
+    period = Period.of(night.document)
+    limits = {"from lights-off": period.lights_off_s, "until lights-on": period.lights_on_s}
+    parts = [
+        f" {name} ({night.clock_text(at_s, seconds=True)})"
+        for name, at_s in limits.items()
+        if at_s is not None
+    ]
+    less = [count_text(len(period.excluded_s), "excluded span")] * bool(period.excluded_s)
+    less += ["the time out of bed"] * (period.in_bed_only and MOVEMENTS not in night.added)
+    yield (
+        f"TST% is TST / Tm × 100, where the measured time Tm ({night.summary.tm_s:.1f} s) is the recorded "
+        f"time{''.join(parts)}{', less ' * bool(less)}{' and '.join(less)}."
+    )
+
+
+def _other_analyses(night: Night) -> Iterator[str]:
+    document = night.document
+    if calibration := stored_calibration(document):
+        resonance = (
+            f"; the bed rings at {calibration.resonance_hz:.1f} Hz" if calibration.resonance_hz else ""
+        )
+        yield (
+            "The bed sensors were calibrated from "
+            f"{'a tap' if calibration.origin == 'tap' else 'the night'}{resonance}."
+        )
+    for source in document.sources.values():
+        if source.clock != Clock():
+            yield (
+                f"{source.name} is placed at {source.clock.offset_s:+.2f} s with a "
+                f"drift of {source.clock.drift_ppm:+.0f} ppm."
+            )
+    if document.movements and MOVEMENTS not in night.added:
+        yield f"Turnovers and time out of bed come from the track '{document.movements.name}'."
+    if night.rates:
+        yield "Heart and breathing rates are taken every 30 s, leaving out the epochs that are unreliable."
+    if stages := hypnogram(document):
+        yield f"Sleep stages come from the track '{stages.name}'."
+    if night.added:
+        yield (
+            "Worked out for this report, so neither reviewed nor kept in the session: "
+            f"{', '.join(night.added)}."
+        )
+    if lacking := [what for what in (MOVEMENTS, VITALS, QUALITY) if what in night.lacking]:
+        yield f"The session's channels did not allow: {', '.join(lacking)}."

@@ -1,0 +1,150 @@
+"""The work on one night. Local workers and a cluster's run this same function."""
+
+import contextlib
+from dataclasses import replace
+from pathlib import Path
+
+from workbench.algorithms.scratch.profile import Profile
+from workbench.analysis.detection import detect, settle_params
+from workbench.analysis.vitals import stored_rates
+from workbench.io.files import link_to
+from workbench.io.store.session import Session
+from workbench.model.document import RESULT, WORKED_ON, Document
+from workbench.model.edit import Edit, PutSetting
+from workbench.model.errors import CancelledError, InputError, StorageError, WorkbenchError
+from workbench.model.progress import SILENT, Progress
+from workbench.model.version import __version__
+from workbench.reports.night import MOVEMENTS, VITALS, analyse
+from workbench.study.finding import MANIFEST
+from workbench.study.importing import AUTHOR, bring_up_to_date
+from workbench.study.job import Job, Plan, session_stamp
+from workbench.study.records import Record, make_folder
+from workbench.study.rows import row_of
+
+_DETECTED = "batch_detection"  # the setting that says how the latest run here detected
+_TRACK = "detected"
+
+
+def run_night(job_json: str, progress: Progress = SILENT) -> str:
+    """From a `Job` to a `Record`. Whatever goes wrong with the night is said in the record."""
+    job = Job.from_json(job_json)
+    warnings: list[str] = []
+    try:
+        record = _run(job, replace(progress, on_warning=warnings.append))
+    except CancelledError:
+        raise
+    except WorkbenchError as error:
+        return Record.failure(job.night, str(error)).as_json()
+    except OSError as error:
+        return Record.failure(
+            job.night, f"{error.filename or 'A file'} cannot be used: {error.strerror}."
+        ).as_json()
+    except Exception as error:
+        message = f"The program failed on this night ({type(error).__name__}: {error}). Please report this."
+        return Record.failure(job.night, message).as_json()
+    return record.with_row(message=" ".join(dict.fromkeys(warnings))).as_json()
+
+
+def check_plan(plan: Plan) -> None:
+    """Refuse once what would fail every night."""
+    settle_params(plan.method, profile=_profile(plan))
+
+
+def _profile(plan: Plan) -> Profile | None:
+    return Profile(**plan.profile) if plan.profile else None
+
+
+def _run(job: Job, progress: Progress) -> Record:
+    if job.plan.version != __version__:
+        raise InputError(
+            f"A worker runs version {__version__}, not {job.plan.version}. Install the same on all."
+        )
+    if not Path(job.out, MANIFEST).is_file():
+        raise InputError(f"A worker cannot see {job.out}. Keep nights and results on storage that all share.")
+    path, job_stamp = Path(job.session), job.stamp()
+    if job.files:
+        bring_up_to_date(job, progress.part(0, 0.4))
+    with Session.open(path, read_only=True) as session:
+        steps = _steps(session.document, job.plan)
+    kept = True
+    if steps:
+        try:
+            session = Session.open(path)
+        except StorageError as error:
+            progress.warn(f"What was found is not kept: {error}")
+            kept = False
+        else:
+            with session:
+                session.author = AUTHOR
+                _analyse(session, steps, job.plan, progress.part(0.4, 0.9))
+    stamp = session_stamp(path)  # before reading, so that an edit made meanwhile shows as a change
+    with Session.open(path, read_only=True) as session:
+        if not kept:
+            _analyse(session, steps, job.plan, progress.part(0.4, 0.9))
+        row = row_of(job.night, session.document, job.plan.reference)
+        if job.plan.reports:
+            from workbench.reports.night_report import write_night_report
+
+            make_folder(job.report.parent)
+            write_night_report(
+                session,
+                job.report,
+                track=row.track,
+                reference=row.reference,
+                name=job.night,
+                progress=progress.part(0.9, 1),
+            )
+    row = replace(row, session=link_to(path, Path(job.out, MANIFEST)))
+    return Record(row=row, job_stamp=job_stamp if kept else "", session_stamp=stamp)
+
+
+def _steps(document: Document, plan: Plan) -> list[str]:
+    steps = [_TRACK] * _needs_detection(document, plan)
+    if plan.full:
+        steps += [MOVEMENTS] * (document.movements is None) + [VITALS] * (stored_rates(document) is None)
+    return steps
+
+
+def _needs_detection(document: Document, plan: Plan) -> bool:
+    result, settings = document.result, document.settings
+    if result is None or not document.channels:
+        return bool(document.channels)
+    if (
+        result.origin == "scorer"
+        or result.signed_by
+        or result.name in (settings.get(RESULT), *settings.get(WORKED_ON, ()))
+    ):
+        return False
+    if result.origin == "imported":
+        return True
+    latest = settings.get(_DETECTED)
+    if latest is None or latest["created"] != result.created:  # someone else's run stands, unless overruled
+        return plan.method is not None or plan.profile is not None
+    return latest["how"] != _how(plan)
+
+
+def _how(plan: Plan) -> list[object]:
+    return [plan.method, plan.profile, plan.version]
+
+
+def _analyse(session: Session, steps: list[str], plan: Plan, progress: Progress) -> None:
+    for done, step in enumerate(steps):
+        part = progress.part(done / len(steps), (done + 1) / len(steps))
+        if step != _TRACK:
+            with contextlib.suppress(InputError):  # not every rig feels movements or a heartbeat
+                _apply(session, analyse(session, step, part))
+            continue
+        edit = detect(session, method=plan.method, profile=_profile(plan), progress=part).edit(
+            session.document
+        )
+        result = edit.apply(session.document)[0].result
+        assert result is not None
+        note = PutSetting(_DETECTED, {"how": _how(plan), "created": result.created})
+        _apply(session, replace(edit, changes=(*edit.changes, note)))
+
+
+def _apply(session: Session, edit: Edit) -> None:
+    if session.read_only:
+        session.document = edit.apply(session.document)[0]
+    else:
+        session.apply(edit)

@@ -1,0 +1,1 @@
+"""Comparison tables, agreement plots and reports in the window."""

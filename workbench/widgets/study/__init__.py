@@ -1,0 +1,1 @@
+"""Running a folder of nights, and working through them."""

@@ -1,0 +1,129 @@
+"""Asking which folder to run, and how."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFileDialog, QFormLayout, QHBoxLayout, QLineEdit
+
+from workbench.analysis.importing.options import ImportOptions
+from workbench.analysis.profiles import saved_profiles
+from workbench.io.readers.contract import ReadOptions
+from workbench.model.channel import Role
+from workbench.model.errors import InputError
+from workbench.model.progress import Progress
+from workbench.study.results import Study
+from workbench.widgets.shell import kit, preferences
+from workbench.widgets.study.desk import Desk
+
+if TYPE_CHECKING:
+    from workbench.widgets.shell.window import MainWindow
+
+
+def ask_run(window: "MainWindow") -> None:
+    folder = _field("Nights", "The folder in which each night is a file, a session or a subfolder.")
+    out = _field("Results", "The folder for the sessions, tables and report.", "beside the nights")
+    sheet = _field(
+        "Subject sheet", "A CSV file or workbook with the columns subject, night and group.", "optional"
+    )
+    methods = [("auto", (None, None)), ("shino", ("shino", None))]
+    method = kit.combo("Detector", tip="The method, or a tuned profile.")
+    detectors = [*methods, *((f"Profile: {each.name}", (None, each)) for each in saved_profiles())]
+    kit.fill(method, [(text, place) for place, (text, _) in enumerate(detectors)])
+    reference = _field("Reference", "The name of the track to compare with in each night.", "camera or truth")
+    rate = kit.named(QDoubleSpinBox(), "Rate", "The sampling rate of files that state none.")
+    rate.setRange(0, 1e6)
+    rate.setSuffix(" Hz")
+    rate.setSpecialValueText("as the files state")
+    roles = _field(
+        "Roles",
+        f"NAME=ROLE, parted by commas; * is a wildcard. Roles: {', '.join(Role)}.",
+        "as guessed, or ch1=piezo_hl, ch2=piezo_hr",
+    )
+    scheduler = _field(
+        "Cluster",
+        "A Dask scheduler's address, on a trusted network with shared storage.",
+        "none: use this computer's cores",
+    )
+    full = kit.named(
+        QCheckBox("Also find movements, heartbeats and breaths"),
+        "Movements and vitals",
+        "Slower; they go into each session and into the tables.",
+    )
+    reports = kit.named(
+        QCheckBox("Also write each night's report"),
+        "Night reports",
+        "One PDF a night, and the study's figures as SVG and PNG.",
+    )
+
+    def choose_folder() -> str:
+        return QFileDialog.getExistingDirectory(window, "Choose a folder", preferences.get("folder", ""))
+
+    form = QFormLayout()
+    form.addRow("Nights", _browsing(folder, choose_folder))
+    form.addRow("Results", _browsing(out, choose_folder))
+    form.addRow(
+        "Subject sheet", _browsing(sheet, lambda: str(next(iter(kit.ask_open(window, "Subject sheet")), "")))
+    )
+    for field in (method, reference, rate, roles, scheduler):
+        form.addRow(field.accessibleName(), field)
+    form.addRow(full)
+    form.addRow(reports)
+
+    def start() -> None:
+        nights = _path(folder)
+        if nights is None or not nights.is_dir():
+            raise InputError("Choose the folder that holds the nights.")
+        results = _path(out) or nights.parent / f"{nights.name} results"
+        chosen_method, profile = detectors[method.currentData()][1]
+        settings = {
+            "sheet": _path(sheet),
+            "options": ImportOptions(
+                read=ReadOptions(rate_hz=rate.value() or None), roles=_roles(roles.text())
+            ),
+            "method": chosen_method,
+            "profile": profile,
+            "reference": reference.text().strip() or None,
+            "full": full.isChecked(),
+            "reports": reports.isChecked(),
+            "scheduler": scheduler.text().strip() or None,
+        }
+
+        def work(progress: Progress) -> Study:
+            from workbench.study.batch import run_study
+
+            return run_study(nights, results, progress=progress, **settings)
+
+        Desk.of(window).run(results, work)
+
+    kit.dialog(window, "Run a folder of nights", form, "Run", start).resize(560, 0)
+
+
+def _field(name: str, tip: str, placeholder: str = "") -> QLineEdit:
+    field = kit.named(QLineEdit(), name, tip)
+    field.setPlaceholderText(placeholder)
+    return field
+
+
+def _browsing(field: QLineEdit, ask: Callable[[], str]) -> QHBoxLayout:
+    browse = kit.icon_button(
+        "folder-open-outline",
+        f"Browse for: {field.accessibleName()}",
+        lambda: field.setText(ask() or field.text()),
+    )
+    return kit.row(field, browse)
+
+
+def _path(field: QLineEdit) -> Path | None:
+    text = field.text().strip().strip('"')  # Windows copies a path with quotes around it
+    return Path(text).expanduser().resolve() if text else None
+
+
+def _roles(text: str) -> list[tuple[str, Role]]:
+    rules = [rule.rpartition("=") for rule in text.split(",") if rule.strip()]
+    for name, equals, role in rules:
+        if not name.strip() or role.strip().lower() not in list(Role):
+            raise InputError(
+                f"'{name}{equals}{role}' gives no role. Write NAME=ROLE with one of: {', '.join(Role)}."
+            )
+    return [(name.strip(), Role(role.strip().lower())) for name, _, role in rules]
