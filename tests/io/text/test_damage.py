@@ -85,6 +85,7 @@ def test_a_cut_gzip_leaves_the_whole_rows(read):
         ("Dear all,\nthe meeting is in room\n4\non Monday.\nBring the keys.\nThanks\n", "no table"),
         ("name,age,town\nAda,36,Leeds\nBo,41,York\n", "no table"),
         ("<html><body>\n<p>404</p>\n</body></html>\n", "no table"),
+        ('{"a": 1,\n "b": [1,\n2,\n3,\n4,\n5,\n6]}\n', "no table"),
         (bytes(range(256)) * 8, "not a signal, video or event file"),
     ],
 )
@@ -108,12 +109,24 @@ def test_limits_are_named(read, content, said):
 
 
 def test_limits_on_size(read, monkeypatch):
-    monkeypatch.setattr(event_rows, "MAX_EVENTS", 2)
-    with pytest.raises(InputError, match="limit of 2 events"):
+    monkeypatch.setattr(event_rows, "MAX_EVENT_LINES", 2)
+    with pytest.raises(InputError, match="limit for events, 2 lines"):
         read("start,end\n" + "1,2\n" * 3)
     monkeypatch.setattr(stream, "MAX_FILE_BYTES", 20_000)
     with pytest.raises(InputError, match="over the limit"):
         read(gzip.compress(("a\n" + "1\n" * 20_000).encode()), rate_hz=1)
+
+
+def test_millions_of_blank_lines_below_a_wide_table_cost_nothing(read):
+    row = ",".join("1" * 500) + "\n"
+    assert read(row * 2 + "\n" * 2_000_000, rate_hz=1).values() == [1, 1]
+    with pytest.raises(InputError, match="most lines from here on are empty"):
+        read(row * 2 + "\n" * 200_000 + row, rate_hz=1)
+
+
+def test_a_column_that_turns_to_words_is_not_left_out(read):
+    with pytest.raises(InputError, match="line 12: 'fault'"):
+        read(HEADER + "".join(ROWS[:10]) + "".join(f"{n},fault,1\n" for n in range(1, 40)))
 
 
 def test_reading_reports_progress_and_stops_when_cancelled(tmp_path, monkeypatch):

@@ -22,6 +22,8 @@ TYPED = {
     "seconds beside frames": (
         "start_frame,end_frame,start_s,end_s,label\n3,8,1.5,4.25,scratch\n9,9,70,75.5,turn left\n"
     ),
+    "time and duration": "time,duration,label\n1.5,2.75,scratch\n70,5.5,turn left\n",
+    "no header below a title": "Night 1\n\n1.5\t4.25\tscratch\n70\t75.5\tturn left\n",
     "no header": "1.5,4.25,scratch\n70,75.5,turn left\n",
     "start and stop rows": (
         "time,event,state\n1.5,scratch,start\n4.25,scratch,stop\n70,turn left,start\n75.5,turn left,stop\n"
@@ -87,6 +89,7 @@ def test_a_list_of_beats_gives_points(read):
 
 def test_readings_beside_a_label_are_a_recording(read):
     assert read("time_s,x,label\n0,1,rest\n1,2,rest\n").names == ["x"]
+    assert read("time_s,x,length,marker\n0,1,2,0\n1,2,2,0\n").names == ["x", "length", "marker"]
     assert read("0.0,512,ok\n0.1,513,ok\n0.2,511,ok\n0.3,512,ok\n").values() == [512, 513, 511, 512]
 
 
@@ -115,6 +118,10 @@ def test_every_column_comes_back(read):
         ),
         ("start,end\n2024-03-15 23:59:50,00:00:05\n2024-03-16 00:10:00,00:10:30\n", "2024-03-15 23:59:50"),
         ("start,duration\n3/4/2024 23:59:50,15\n4/4/2024 0:10:00,30\n", "2024-04-03 23:59:50"),
+        (
+            "start,end\n45366.99988425926,45367.00005787037\n45367.00694444444,45367.00729166667\n",
+            "2024-03-15 23:59:50",
+        ),
         ("start,end\n1710547190,1710547205\n1710547800,1710547830\n", "2024-03-15 23:59:50+00:00"),
     ],
 )

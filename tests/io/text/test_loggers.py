@@ -47,6 +47,12 @@ def test_keyence_seconds_lost_in_a_spreadsheet_are_found_again(read):
     assert (result.start, result.times()) == ("2024-03-15 22:00:50", [n / 2 for n in range(200)])
 
 
+def test_keyence_dates_are_day_first_where_midnight_shows_it(read):
+    rows = "03/04/2024 23:59:59,500000,1\n04/04/2024 00:00:00,000000,2\n"
+    result = read("#EndHeader,Date/Time(us),(1)HA-V01\n" + rows)
+    assert (result.start, result.times()) == ("2024-04-03 23:59:59.500000", [0, 0.5])
+
+
 def test_keyence_cut_in_its_header(read):
     with pytest.raises(InputError, match="breaks off before #EndHeader"):
         read(KEYENCE[:80])

@@ -55,6 +55,8 @@ SAVED = {
     "names in a comment": "# my bed\n# " + CLEAN,
     "names and units in comments": "# columns: time, left, right\n# units: s, V, mV\n" + BODY,
     "names without the time": "% channels: left right\n% units: V mV\n" + BODY,
+    "names and units as settings": "Channels: left, right\nUnits: V, mV\n" + BODY,
+    "one unit for the rest": "; units = mV\ntime_s,left [V],right\n" + BODY,
     "blank rows": CLEAN.replace("3\n", "3\n\n,,\n   \n") + ",,\n\n",
     "comment between rows": CLEAN.replace("3\n", '3\n# a 2" gap, at most\n'),
     "repeated header": CLEAN.replace("3\n", "3\n" + HEADER),
@@ -121,6 +123,11 @@ def test_a_missing_reading_keeps_its_place(read, mark):
     assert (table.values(), table.times()) == ([1.5, None, 0.125, 2], [0, 0.5, 1, 1.5])
 
 
+def test_missing_readings_count_where_there_is_no_time(read):
+    assert read('x\n1\n""\n\n3\n', rate_hz=1).values() == [1, None, 3]
+    assert read("x,y\nNaN,NaN\n1,2\n", rate_hz=1).values() == [None, 1]
+
+
 def test_a_slower_column_gets_its_own_times(read):
     table = read("time_s,fast,slow\n" + "".join(f"{n / 10},{n},{'' if n % 5 else n}\n" for n in range(20)))
     assert (table.values(1), table.times(1)) == ([0, 5, 10, 15], [0, 0.5, 1, 1.5])
@@ -136,6 +143,7 @@ def test_a_slower_column_gets_its_own_times(read):
         "# subject=3, fs=250",
         "% sampled at 0.25 kHz",
         "# 250 Hz",
+        "# 2 channels at 250 Hz",
         "Sample rate,250",
         "Sampling interval,4ms",
         "# dt: 0.004",

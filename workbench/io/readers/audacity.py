@@ -7,7 +7,7 @@ from statistics import median
 
 from workbench.io.readers.contract import Contents
 from workbench.io.text.cells import any_number
-from workbench.io.text.dialect import DELIMITERS, SPACES, VALUES, Kind, is_blank, is_comment, kind_of, split
+from workbench.io.text.dialect import DELIMITERS, SPACES, VALUES, Kind, filled, kind_of, n_title_lines, split
 from workbench.io.text.event_header import EventHeader
 from workbench.io.text.event_rows import event_rows
 from workbench.io.text.events import events_of
@@ -17,11 +17,14 @@ from workbench.io.text.text import Text
 
 def _delimiter(lines: Sequence[str]) -> str | None:
     # A line that starts with a backslash holds the frequencies of the label above it.
-    filled = [x for x in lines[:200] if not (is_blank(x) or is_comment(x) or x.lstrip('"').startswith("\\"))]
-    filled = filled[:-1] if len(filled) > 1 and lines[:200][-1] == filled[-1] else filled
-    if not filled or len(filled[0]) > 1000:
+    rows = [
+        line for line in filled(lines[n_title_lines(lines) : 200]) if not line.lstrip('"').startswith("\\")
+    ]
+    if len(rows) > 1 and lines[:200][-1]:
+        rows.pop()
+    if not rows or len(rows[0]) > 1000:
         return None
-    return next((mark for mark in (*DELIMITERS, SPACES) if _are_labels(filled, mark)), None)
+    return next((mark for mark in (*DELIMITERS, SPACES) if _are_labels(rows, mark)), None)
 
 
 def _are_labels(lines: Sequence[str], delimiter: str) -> bool:
@@ -59,11 +62,12 @@ def _are_labels(lines: Sequence[str], delimiter: str) -> bool:
 
 def _read(text: Text) -> Contents:
     delimiter = _delimiter([*text.peek(199), ""]) or "\t"
+    text.take(n_title_lines(text.peek(10)))
     header = EventHeader(
         delimiter=delimiter, titles=["start", "end", "label"], parts={"start": 0, "end": 1, "label": 2}
     )
     # Audacity quotes nothing, so a quotation mark is part of a label.
-    quoted = delimiter != "\t" or text.peek(1)[0].startswith('"')
+    quoted = delimiter != "\t" or any(line.startswith('"') for line in text.peek(1))
     return events_of(text, header, event_rows(text, header, quoted=quoted)[0], "audacity-labels")
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from workbench.io.readers.contract import Contents
-from workbench.io.text.cells import any_number, words
-from workbench.io.text.dialect import Kind, is_blank, is_comment, kind_of, split
+from workbench.io.text.cells import any_number, fold, words
+from workbench.io.text.dialect import VALUES, Kind, filled, kind_of, n_title_lines, split
 from workbench.io.text.event_header import EventHeader, find_header
 from workbench.io.text.event_rows import EventRow, event_rows
 from workbench.io.text.events import events_of
@@ -17,7 +17,7 @@ from workbench.io.text.text import Text
 # ELAN writes each of begin, end and duration in every notation that was ticked, in this order.
 _NOTATIONS = {
     "hh:mm:ss.ms": re.compile(r"\d+:\d\d:\d\d[.,]\d{1,3}"),
-    "s": re.compile(r"\d+[.,]\d{1,3}"),
+    "s": re.compile(r"\d+[.,]\d+(?:[eE][+-]?\d+)?"),
     "ms": re.compile(r"\d+"),
     "frames": re.compile(r"\d+:\d\d:\d\d[:;]\d\d"),
 }
@@ -28,14 +28,19 @@ def _header(lines: Sequence[str]) -> EventHeader | None:
     titled = find_header(lines[:5], lambda header: any(map(_TIME_TITLE.fullmatch, header.titles)))
     if titled:
         return _titled(titled)
-    filled = [line for line in lines[:60] if not is_blank(line) and not is_comment(line)]
-    filled = filled[:-1] if len(filled) > 1 else filled
+    n_titles = n_title_lines(lines)
+    whole = filled(lines[n_titles:60])
+    if len(whole) > 1 and lines[:60][-1]:
+        whole.pop()
     for delimiter in "\t;,":
-        rows = [split(line[:4000], delimiter) for line in filled]
+        rows = [split(line[:4000], delimiter) for line in whole]
         if rows and len(rows[0]) >= 4 and kind_of(rows[0][0]) is Kind.TEXT:
-            for first in range(1, 5):
+            # Tier, participant and annotator come first, and may be whole numbers.
+            for first in range(1, min(5, len(rows[0]))):
                 if header := _untitled(rows, delimiter, first):
-                    return header
+                    return replace(header, n_lines=n_titles)
+                if kind_of(rows[0][first]) in VALUES and not rows[0][first].isdigit():
+                    break
     return None
 
 
@@ -83,7 +88,7 @@ def _untitled(rows: Sequence[Sequence[str]], delimiter: str, first: int) -> Even
 
 
 def _notation(cell: str) -> str | None:
-    return next((name for name, pattern in _NOTATIONS.items() if pattern.fullmatch(cell)), None)
+    return next((name for name, pattern in _NOTATIONS.items() if pattern.fullmatch(fold(cell))), None)
 
 
 def _seconds(cell: str, notation: str | None) -> float | None:
@@ -97,10 +102,8 @@ def _read(text: Text) -> Contents:
     header = _header([*text.peek(59), ""])
     if header is None:
         raise text.error("its first rows do not agree about where the times are. Export it again.")
-    if text.options.decimal is None and header.delimiter == "\t" and not header.n_lines:
-        text.options = replace(
-            text.options, decimal="," if re.search(r"\d,\d+\"?\t", text.peek(1)[0]) else None
-        )
+    if text.options.decimal is None and any(re.search(r'\d,\d+"?\t', line) for line in text.peek(12)):
+        text.options = replace(text.options, decimal=",")  # ELAN marks no thousands
     rows = event_rows(text, header)[0]
     if "label" not in header.parts:
         header, rows = _a_row_for_each_tier(header, rows)

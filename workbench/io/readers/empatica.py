@@ -1,5 +1,6 @@
 """Empatica E4: a start time, a rate, then readings. Only the file's name says of what."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -7,7 +8,7 @@ from datetime import UTC, datetime
 from workbench.io.readers.contract import Contents
 from workbench.io.text.cells import any_number, words
 from workbench.io.text.channels import find_channels
-from workbench.io.text.dialect import find_delimiter, split
+from workbench.io.text.dialect import filled, find_delimiter, n_title_lines, split
 from workbench.io.text.reader import text_reader
 from workbench.io.text.signals import read_signals
 from workbench.io.text.stamps import from_unix, parse_stamp, unix_unit
@@ -37,34 +38,48 @@ def _moment(cell: str) -> datetime | None:
 
 
 def _cells(line: str) -> list[str]:
-    return [cell for cell in split(line[:200], next((mark for mark in "\t;" if mark in line), ",")) if cell]
+    return [cell for cell in split(line[:200], find_delimiter([line[:200]] * 2)) if cell]
 
 
 def _recognises(lines: Sequence[str]) -> bool:
-    first, second = _cells(lines[0]), _cells(lines[1] if len(lines) > 1 else "")
+    top = filled(lines[n_title_lines(lines) : 30])
+    if not top or not re.match(r'"?\d', top[0]):
+        return False
+    first, second = _cells(top[0]), _cells(top[1]) if len(top) > 1 else []
     if not first or not _moment(first[0]):
         return False
-    if first[1:] == ["IBI"] or (len(first) == 1 and all(_moment(line) for line in lines[:-1][:20] if line)):
+    if first[1:] == ["IBI"] or (len(first) == 1 and all(_moment(line.strip()) for line in top[:-1] or top)):
         return True
-    rate_hz = any_number(second[0]) if second else None
-    alike = len(first) == len(second) and len(set(first)) == len(set(second)) == 1
-    return alike and rate_hz is not None and 0 < rate_hz <= 10_000
+    starts, rates_hz = {_moment(cell) for cell in first}, {any_number(cell) for cell in second}
+    return (
+        len(first) == len(second)
+        and len(starts) == len(rates_hz) == 1
+        and 0 < (rates_hz.pop() or 0) <= 10_000
+    )
+
+
+def _next_cells(text: Text) -> list[str]:
+    while lines := text.take(1):
+        if filled(lines):
+            return _cells(lines[0])
+    return []
 
 
 def _read(text: Text) -> Contents:
     delimiter = find_delimiter(text.peek(50))
-    first = _cells(text.take(1)[0])
-    start = _moment(first[0])
-    assert start
+    text.take(n_title_lines(text.peek(10)))
+    first = _next_cells(text)
+    start = _moment(first[0]) if first else None
+    if start is None:
+        raise text.error("it does not open with a start time. Export or copy the file again.")
     if first[1:] == ["IBI"]:
         table = table_at(text, delimiter, ["time", "IBI"], ["s", "s"])
         time = TimeColumn(column=0, epoch=start)
         return read_signals(text, table, "empatica-e4-csv", find_channels(text, table, [0]), time)
-    second = _cells((text.peek(1) or [""])[0])
-    if not second or _moment(second[0]):
+    ahead = filled(text.peek(10))
+    if not ahead or _moment(ahead[0].strip()):
         return _tags(text, start)
-    text.take(1)
-    rate_hz = any_number(second[0])
+    rate_hz = any_number(_next_cells(text)[0])
     if len(first) == 3:
         names, unit, role, scale = ["acc_x", "acc_y", "acc_z"], "g", Role.ACCEL, 1 / _COUNTS_PER_G
     else:
@@ -82,7 +97,8 @@ def _read(text: Text) -> Contents:
 def _tags(text: Text, start: datetime) -> Contents:
     """The moments at which the button was pressed."""
     events = [Segment(0.0, 0.0, "tag", Status.ACCEPTED)]
-    for number, line in enumerate(text.take(100_000), 2):
+    first_line = text.line
+    for number, line in enumerate(text.take(100_000), first_line):
         if moment := _moment(line.strip()):
             at_s = (moment - start).total_seconds()
             events.append(Segment(at_s, at_s, "tag", Status.ACCEPTED))

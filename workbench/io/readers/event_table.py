@@ -3,24 +3,25 @@
 from collections.abc import Sequence
 
 from workbench.io.readers.contract import Contents
-from workbench.io.text.dialect import VALUES, Kind, is_blank, is_comment, kind_of, split
+from workbench.io.text.dialect import VALUES, Kind, filled, kind_of, split
 from workbench.io.text.event_header import EventHeader, find_header, has_spans
 from workbench.io.text.event_rows import event_rows
-from workbench.io.text.events import events_of, read_events
+from workbench.io.text.events import events_of
 from workbench.io.text.reader import text_reader
 from workbench.io.text.text import Text
+from workbench.model.segments import SCRATCH
 
 _POINT_LABELS = {"beats": "beat", "breaths": "breath"}
 
 
 def _header(lines: Sequence[str]) -> EventHeader | None:
-    return find_header(lines, lambda header: has_spans(header) or _has_points(header, lines))
+    return find_header(lines, lambda header: has_spans(header) or _has_moments(header, lines))
 
 
-def _has_points(header: EventHeader, lines: Sequence[str]) -> bool:
+def _has_moments(header: EventHeader, lines: Sequence[str]) -> bool:
     """Times with nothing but words beside them. Numbers beside them would be a recording."""
     column = header.parts.get("start", header.parts.get("time"))
-    below = [line for line in lines[header.n_lines :][:50] if not is_blank(line) and not is_comment(line)]
+    below = filled(lines[header.n_lines :][:50])
     rows = [split(line, header.delimiter) for line in below]
     if column is None or not all(kind_of(row[column]) in VALUES for row in rows[:3] if len(row) > column):
         return False
@@ -44,11 +45,12 @@ def _read(text: Text) -> Contents:
         cut and (len(header.titles) - 1 not in header.parts.values() or not has_spans(header))
     ):
         raise text.error("it breaks off inside its header. Export or copy the file again.")
-    if has_spans(header):
-        return read_events(text, header, "event-table")
     rows, units = event_rows(text, header)
-    label = _POINT_LABELS.get(text.path.name.split(".")[0].lower(), "mark")
-    return events_of(text, header, rows, "event-table", units=units, unlabelled=label)
+    points = _POINT_LABELS.get(text.path.name.split(".")[0].lower(), "mark")
+    lasting = "end" in header.parts or "duration" in header.parts
+    return events_of(
+        text, header, rows, "event-table", units=units, unlabelled=SCRATCH if lasting else points
+    )
 
 
 READER = text_reader("event table", _header, _read, order=80)

@@ -12,7 +12,7 @@ from workbench.io.text.text import Text
 
 
 def _recognises(lines: Sequence[str]) -> bool:
-    return bool(re.match(r'"?epoch? \(ms\)', lines[0], re.IGNORECASE)) and "elapsed" in lines[0].lower()
+    return any(re.search(r"epoch? ?[(（]ms[)）].*elapsed", line[:500], re.IGNORECASE) for line in lines[:10])
 
 
 def _read(text: Text) -> Contents:

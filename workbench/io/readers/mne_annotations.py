@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from workbench.io.readers.contract import Contents
 from workbench.io.text.event_header import EventHeader, find_header
-from workbench.io.text.events import read_events
+from workbench.io.text.event_rows import event_rows
+from workbench.io.text.events import events_of
 from workbench.io.text.preamble import entry
 from workbench.io.text.reader import text_reader
 from workbench.io.text.stamps import header_time
@@ -20,7 +21,8 @@ def _read(text: Text) -> Contents:
     header = _header(lines)
     assert header
     settings = dict(entry(line, ",") for line in lines[: header.n_lines - 1])
-    contents = read_events(text, header, "mne-annotations", open_ended=True)
+    rows, units = event_rows(text, header)
+    contents = events_of(text, header, rows, "mne-annotations", units=units, open_ended=True)
     # MNE calls every time UTC, but takes it unchanged from recordings that state no zone.
     origin = header_time(text, " ".join(settings.get("orig time", ())))
     if origin and origin.year > 1970:

@@ -19,7 +19,11 @@ _NO_PULSE = (0, 255, 511, 65_535)
 
 
 def _recognises(lines: Sequence[str]) -> bool:
-    titles = [title.strip(' "') for title in re.split(r"[,;\t(]", lines[0][:500])]
+    return any(map(_is_header, lines[:10]))
+
+
+def _is_header(line: str) -> bool:
+    titles = [title.strip(' "') for title in re.split(r"[,;\t(]", line[:500])]
     return any(map(_OXYGEN.match, titles)) and any(map(_PULSE.match, titles)) and "time_s" not in titles
 
 

@@ -11,9 +11,9 @@ from workbench.io.text.text import Text
 
 
 def _recognises(lines: Sequence[str]) -> bool:
-    titles = words(lines[0][:2000]).split()
+    titles = next((words(line[:2000]) for line in lines[:10] if "seconds_elapsed" in line[:2000].lower()), "")
     # Its annotations are a table of events.
-    return "seconds_elapsed" in lines[0][:2000].lower() and "time" in titles and "text" not in titles
+    return "time" in titles.split() and "text" not in titles.split()
 
 
 def _read(text: Text) -> Contents:

@@ -14,32 +14,28 @@ from workbench.io.text.text import Text
 from workbench.io.text.time_column import TimeColumn, find_timing
 
 _SUFFIXED = re.compile(r"Timestamp\w*_(?:UN)?CAL\b", re.IGNORECASE)
-_CALIBRATIONS = re.compile(r'(?:"?(?:CAL|UNCAL|RAW)"?(?:[\t,; ]+|$)){2,}', re.IGNORECASE)
+_CALIBRATIONS = re.compile(r'[\t,;"]*(?:(?:CAL|UNCAL|RAW)\b[\t,; "]*){2,}', re.IGNORECASE)
 _TICKS_HZ = 32_768
 
 
 def _recognises(lines: Sequence[str]) -> bool:
-    return any(
-        _SUFFIXED.search(line[:20_000]) or _CALIBRATIONS.fullmatch(line[:20_000]) for line in lines[:6]
-    )
+    return any(_SUFFIXED.search(line[:20_000]) or _CALIBRATIONS.match(line[:20_000]) for line in lines[:10])
 
 
 def _read(text: Text) -> Contents:
     lines = text.peek(100)
     delimiter = find_delimiter(lines)
-    rows = [split(line, delimiter) for line in lines[:10]]
-    first = next(
-        (n for n, row in enumerate(rows) if any(kind_of(cell) in VALUES for cell in row[:50])), len(rows)
-    )
-    marked = next((n for n, line in enumerate(lines[:6]) if _recognises([line])), 0)
+    rows = [split(line, delimiter) for line in lines[:20]]
+    marked = next((n for n, line in enumerate(lines[:10]) if _recognises([line])), 0)
     if _SUFFIXED.search(lines[marked]):
         titles = rows[marked]
         signals = [re.sub("_(?:UN)?CAL$", "", title, flags=re.IGNORECASE) for title in titles]
         raw = [title.upper().endswith("_UNCAL") for title in titles]
     else:
-        titles = signals = rows[max(marked - 1, 0)]
+        titles = signals = next((rows[n] for n in reversed(range(marked)) if any(rows[n])), [])
         raw = [cell.upper() != "CAL" for cell in rows[marked]]
-    first = max(first, marked + 1)
+    below = range(marked + 1, len(rows))
+    first = next((n for n in below if any(kind_of(cell) in VALUES for cell in rows[n][:50])), len(rows))
     units = next((rows[n] for n in range(marked + 1, first) if not is_blank(lines[n])), [])
     header = text.take(first)
     table = table_at(text, delimiter, titles, units, header=header, verbatim=True)

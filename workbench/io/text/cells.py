@@ -11,7 +11,7 @@ MISSING = frozenset(
         *("null", "none", "nil", "missing", "<na>", "nat", "1.#qnan", "-1.#ind", "-nan(ind)"),
         *("#n/a", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!"),
         *("off", "burnout", "burn out", "over", "+over", "-over", "out of range", "+++++++", "-------"),
-        *("***", "*******", "ffffff", "fffffff"),
+        *("***", "*******", "ffffff", "+ffffff", "-ffffff"),
     )
 )
 SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}

@@ -8,7 +8,7 @@ from itertools import pairwise
 from workbench.io.readers.contract import ChannelHeader
 from workbench.io.spreadsheet import unguard_text
 from workbench.io.text.cells import shown
-from workbench.io.text.dialect import Kind
+from workbench.io.text.dialect import Kind, kind_of
 from workbench.io.text.limits import MAX_CHANNELS, MAX_SHEET_CELLS
 from workbench.io.text.table import Table
 from workbench.io.text.text import Text
@@ -57,7 +57,7 @@ def _holds_readings(text: Text, table: Table, index: int) -> bool:
         return False
     title = shown(column.name) if column.name else index + 1
     if column.kind is Kind.TEXT:
-        example = next(filter(None, column.cells))
+        example = next(cell for cell in column.cells if kind_of(cell) is Kind.TEXT)
         text.warn(f"the column {title} holds text such as {shown(example)}, and was left out.")
     elif column.kind is Kind.MISSING and not any(column.cells):
         if column.name and table.whole:

@@ -17,6 +17,7 @@ SPACES = " "  # any run of spaces and tabs
 ONE_COLUMN = "\x1f"
 COMMENT_MARKS = ("#", "%", "//", "```")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[\t;,]*', re.IGNORECASE)
+_AS_IN_ACCOUNTS = re.compile(r"\([\d.,]+(?:[eE]-?\d+)?\)|[\d.,]+(?:[eE]-?\d+)?-")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -62,12 +63,16 @@ def kind_of(cell: str) -> Kind:
         return Kind.TEXT
     if parse_stamp(cell):
         return Kind.STAMP
+    if _AS_IN_ACCOUNTS.fullmatch(cell):
+        return Kind.NUMBER  # so that it is reported, and its column not left out as text
     measured = quantity(cell)
     return Kind.NUMBER if measured and is_unit(measured[1]) else Kind.TEXT
 
 
 def is_comment(line: str) -> bool:
     line = line.lstrip(' \t"')
+    if line.startswith("; "):
+        return line[2:3].isalpha() and ";" not in line[1:]
     # A spreadsheet's `#N/A` is a cell.
     return line.startswith(COMMENT_MARKS) and not re.match(r"#(?:N/A|[A-Z/0]+[!?])", line)
 
@@ -76,11 +81,29 @@ def is_blank(line: str) -> bool:
     return not line.strip(' \t,;|"\f\xa0\u3000')
 
 
+def filled(lines: Iterable[str]) -> list[str]:
+    """Without blank lines and comments."""
+    return [line for line in lines if not is_blank(line) and not is_comment(line)]
+
+
+def n_title_lines(lines: Sequence[str]) -> int:
+    """How many lines, of one cell of text at most, stand above a table that has no header."""
+    for count, line in enumerate(lines[:10]):
+        cells = [cell for cell in re.split(r"[\t;,]", line[:2000]) if cell.strip(' "')]
+        worded = len(cells) < 2 and not any(
+            kind_of(word) in VALUES for word in line.strip('"\t;,').split()[:1]
+        )
+        if not (worded or is_comment(line) or _SEPARATOR_LINE.fullmatch(line)):
+            return count
+    return 0
+
+
 def find_delimiter(lines: Sequence[str]) -> str:
     """The delimiter under which the last of these lines hold the most numbers and times."""
-    if lines and (stated := _SEPARATOR_LINE.fullmatch(lines[0])) and stated[1] != '"':
+    stated = _SEPARATOR_LINE.fullmatch(lines[0]) if lines else None
+    if stated and stated[1] != '"' and any(stated[1] in line for line in lines[1:20]):
         return stated[1]
-    body = [line[:2000] for line in lines if not is_blank(line) and not is_comment(line)]
+    body = [line[:2000] for line in filled(lines)]
     # Spread out, so that neither a long header nor a trailer decides.
     body = body[len(body) // 2 :: max(len(body) // 60, 1)] if len(body) > 60 else body
     scores = {}
@@ -102,9 +125,15 @@ def _share_of_values(row: Sequence[str]) -> float:
     return sum(kind in VALUES for kind in kinds) / max(len(kinds), 1)
 
 
-def may_be_thousands(cell: str, decimal: str, text: Text) -> bool:
+def check_marks(text: Text, cell: str, decimal: str, line: int) -> None:
     """Beside decimal commas, `1.234` is a thousand and more only if the user has said so."""
-    return decimal == "," and "." in cell and not text.options.decimal and bool(_EITHER_MARK.fullmatch(cell))
+    if decimal == "," and "." in cell and not text.options.decimal and _EITHER_MARK.fullmatch(cell):
+        raise text.question(
+            f"{shown(cell)} stands among decimal commas. If its point marks thousands, give --decimal ,",
+            "decimal",
+            (",",),
+            line,
+        )
 
 
 def find_decimal(text: Text, delimiter: str, cells: Iterable[str]) -> str:

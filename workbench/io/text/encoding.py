@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,10 +33,13 @@ _IMPLAUSIBLE = {
 _LAST_COMMON_KANJI = b"\x98\x72"
 _STRAY_BYTES = "workbench-stray-bytes"
 
-codecs.register_error(
-    _STRAY_BYTES,
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows)
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -86,4 +90,5 @@ def _japanese_oddity(text: str) -> int:
 
 def decode(data: bytes, encoding: str) -> str:
     """Bytes that UTF-8 does not allow are taken as Windows-1252, which is what pasting leaves."""
-    return data.decode(encoding, _STRAY_BYTES if encoding == "utf-8" else "replace")
+    text = data.decode(encoding, _STRAY_BYTES if encoding == "utf-8" else "replace")
+    return unicodedata.normalize("NFC", text)  # macOS may store an accent apart from its letter

@@ -38,7 +38,7 @@ _PARTS = {
     "flag": ("flag",),
     "site": ("(?:body )?site|部位",),
     "confidence": ("confidence",),
-    "note": ("notes?", "comments?|remarks?|備考|コメント|メモ"),
+    "note": ("notes?", "comments?|remarks?|bemerkung(?:en)?|備考|コメント|メモ"),
 }
 
 
@@ -102,5 +102,4 @@ def find_header(lines: Sequence[str], fits: Callable[[EventHeader], object]) -> 
 
 
 def has_spans(header: EventHeader) -> bool:
-    starts = "start" in header.parts or ("time" in header.parts and "label" in header.parts)
-    return starts and ("end" in header.parts or "duration" in header.parts)
+    return "start" in header.parts and ("end" in header.parts or "duration" in header.parts)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from workbench.io.text.cells import is_unit, shown
 from workbench.io.text.dialect import VALUES, is_blank, is_comment, kind_of, split
 from workbench.io.text.event_header import EventHeader
-from workbench.io.text.limits import MAX_EVENTS
+from workbench.io.text.limits import MAX_EVENT_BYTES, MAX_EVENT_LINES
 from workbench.io.text.text import Text
 
 _MAX_LINES_IN_CELL = 200
-_SUMMARY = re.compile(r"(?:grand )?(?:total|sum|summe|mean|average|count|n)\b|合計|平均", re.IGNORECASE)
+_SUMMARY = re.compile(r"(?:grand )?(?:total|sum|summe|mean|average|count)\b|合計|平均", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,12 @@ def event_rows(text: Text, header: EventHeader, *, quoted: bool = True) -> tuple
                 continue
             if (
                 not (rows or units)
-                and is_unit(row.cell(start))
+                and all(map(is_unit, filter(None, cells)))
                 and not any(kind_of(x) in VALUES for x in cells)
             ):
                 units = cells
                 continue
         rows.append(_fitted(text, header, row))
-        if len(rows) > MAX_EVENTS:
-            raise text.error(f"it is over the limit of {MAX_EVENTS:,} events. Split it into parts.")
     if text.unfinished and rows and rows[-1].line == text.line - 1 and _is_cut(text, header, rows):
         text.warn("the last line is cut off and was left out.", rows.pop().line)
     trailer = None
@@ -64,22 +62,37 @@ def _records(text: Text, delimiter: str, quoted: bool) -> Iterator[tuple[int, st
     opens_quote = re.compile(rf'(?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*+$')
     held: list[str] = []
     first = 0
-    for chunk in text.chunks():
-        for number, line in enumerate(chunk.lines(), chunk.first_line):
-            first = first if held else number
-            held.append(line)
-            record = "\n".join(held)
-            if not (quoted and record.count('"') % 2 and opens_quote.search(record)) or is_comment(record):
-                yield first, record
-                held = []
-            elif len(held) > _MAX_LINES_IN_CELL:
-                break
-        if len(held) > _MAX_LINES_IN_CELL:
+    for number, line in _lines(text):
+        first = first if held else number
+        held.append(line)
+        record = "\n".join(held)
+        if not (quoted and record.count('"') % 2 and opens_quote.search(record)) or is_comment(record):
+            yield first, record
+            held = []
+        elif len(held) > _MAX_LINES_IN_CELL:
             break
     if len(held) == 1 and text.unfinished:
         text.warn("the last line is cut off and was left out.", first)
     elif held:
         raise text.error("a quotation mark opens here and never closes. Remove or close it.", first)
+
+
+def _lines(text: Text) -> Iterator[tuple[int, str]]:
+    """The size is checked first, since rows take a hundred times as long to read as to count."""
+    chunks, size = [], 0
+    for chunk in text.chunks():
+        chunks.append(chunk)
+        size += len(chunk.data)
+        if text.line - chunks[0].first_line > MAX_EVENT_LINES or size > MAX_EVENT_BYTES:
+            raise text.error(
+                f"it is over the limit for events, {MAX_EVENT_LINES:,} lines or {MAX_EVENT_BYTES >> 20} MB. "
+                "Split it into parts."
+            )
+    for chunk in chunks:
+        for number, line in enumerate(chunk.lines(), chunk.first_line):
+            if number % 5000 == 0:
+                text.progress.update(number / text.line)
+            yield number, line
 
 
 def _fitted(text: Text, header: EventHeader, row: EventRow) -> EventRow:
@@ -91,7 +104,7 @@ def _fitted(text: Text, header: EventHeader, row: EventRow) -> EventRow:
     if in_text and kind_of(row.cells[width - 1]) not in VALUES:
         mark = f"{header.delimiter} " if header.delimiter in ",;" else " "
         return EventRow(row.line, [*row.cells[: width - 1], mark.join(filter(None, row.cells[width - 1 :]))])
-    if any(kind_of(cell) in VALUES for cell in row.cells[width - 1 :][: 2 if not in_text else 1][-1:]):
+    if in_text or kind_of(row.cells[width]) in VALUES:
         raise text.error(
             f"the row has {len(row.cells)} cells, but the header names {width}. "
             "If commas mark both decimals and columns, save the file with semicolons or tabs.",
@@ -124,7 +137,8 @@ def _is_cut(text: Text, header: EventHeader, rows: list[EventRow]) -> bool:
 
 def _is_remark(header: EventHeader, row: EventRow, start: int) -> bool:
     label = row.cell(header.parts.get("label"))
-    if any(_SUMMARY.match(cell) for cell in row.cells[:1]) and kind_of(row.cell(start)) not in VALUES:
+    summed = _SUMMARY.match(row.cells[0])
+    if summed and (kind_of(row.cell(start)) not in VALUES or (summed[0] == row.cells[0] != label)):
         return True
     timed = any(kind_of(row.cell(header.parts.get(part))) in VALUES for part in ("end", "duration"))
     if kind_of(row.cell(start)) in VALUES or (timed and not _SUMMARY.match(label)):

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from workbench.io.text.cells import SECONDS_IN, is_missing, number, quantity, shown, split_title, time_unit
-from workbench.io.text.dialect import find_decimal, may_be_thousands
+from workbench.io.text.dialect import check_marks, find_decimal
 from workbench.io.text.event_header import EventHeader
 from workbench.io.text.event_rows import EventRow
 from workbench.io.text.limits import MAX_TIME_S
@@ -18,6 +18,7 @@ from workbench.io.text.stamps import (
     Stamp,
     date_order,
     from_unix,
+    is_serial_date,
     parse_stamp,
     unix_unit,
 )
@@ -82,6 +83,7 @@ class _Columns:
         unit_s = 1.0 if first is None else self._unit_s(title, unit, first)
         moments = [self._moment(cell, unit_s, hours_first) for cell in cells]
         for row, cell, moment in zip(self.rows, cells, moments, strict=True):
+            check_marks(self.text, cell, self.decimal, row.line)
             if moment is None and not (open_ended and is_missing(cell)):
                 what = (
                     f"{shown(cell)} in column {shown(title)} is not a time"
@@ -95,11 +97,7 @@ class _Columns:
 
     def _moment(self, cell: str, unit_s: float, hours_first: bool) -> Moment | None:
         if (value := number(cell, self.decimal)) is not None:
-            return (
-                value * unit_s
-                if abs(value) < 1e30 and not may_be_thousands(cell, self.decimal, self.text)
-                else None
-            )
+            return value * unit_s if abs(value) < 1e30 else None
         if stamp := parse_stamp(cell, hours_first=hours_first):
             return stamp
         value, unit = quantity(cell) or (0.0, "")
@@ -153,6 +151,15 @@ def _on_one_clock(
     spans_s = [(_seconds(start), _seconds(end)) for start, end in both]
     if not stamps and unix_unit(origin_s := min(spans_s)[0]) == "s":
         return [(a - origin_s, b - origin_s) for a, b in spans_s], from_unix(origin_s), False
+    # Events that all fall within a second or two, half a day in, are a spreadsheet's dates.
+    if not stamps and is_serial_date(first := min(spans_s)[0]) and 0 < max(map(max, spans_s)) - first < 2:
+        title = header.titles[header.parts.get("start", 0)]
+        if not (text.options.time_unit or titled_time_unit(*split_title(title))):
+            text.warn(
+                "its times were read as a spreadsheet's dates. If they are seconds, give --time-unit s."
+            )
+            days = [(round((a - first) * DAY_S, 3), round((b - first) * DAY_S, 3)) for a, b in spans_s]
+            return days, EXCEL_EPOCH + timedelta(seconds=round(first * DAY_S, 3)), False
     if len(stamps) < 2 * len(both):
         return spans_s, None, False
     titled = any(
@@ -204,7 +211,7 @@ def _date_of_night(
         days = [other.day for each in rows if (other := parse_stamp(each.cell(column))) and other.day]
         return replace(stamp, seconds=0).datetime(date_order(text, days, row.line))
     serial = number(row.cell(column))
-    return EXCEL_EPOCH + timedelta(int(serial)) if serial and 20_000 < serial < 80_000 else None
+    return EXCEL_EPOCH + timedelta(int(serial)) if serial and is_serial_date(serial) else None
 
 
 def _dated(

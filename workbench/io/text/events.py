@@ -10,19 +10,14 @@ from workbench.io.spreadsheet import unguard_text
 from workbench.io.text.cells import number, shown
 from workbench.io.text.dialect import Kind, kind_of
 from workbench.io.text.event_header import EventHeader
-from workbench.io.text.event_rows import EventRow, event_rows
+from workbench.io.text.event_rows import EventRow
 from workbench.io.text.event_times import event_times
 from workbench.io.text.text import Text
-from workbench.model.segments import SCRATCH, Segment, Status
+from workbench.model.segments import SCRATCH, SITES, Segment, Status
 
 _STATUSES = {status.value: status for status in Status}
 _EDGES = ("start", "stop", "point")
 _SCRATCHING = re.compile("scratch|掻|kratz", re.IGNORECASE)
-
-
-def read_events(text: Text, header: EventHeader, format: str, *, open_ended: bool = False) -> Contents:
-    rows, units = event_rows(text, header)
-    return events_of(text, header, rows, format, units=units, open_ended=open_ended)
 
 
 def events_of(
@@ -42,7 +37,7 @@ def events_of(
         header = replace(header, parts=parts, unwanted=header.unwanted | {edge})
     header = _with_label(text, header, rows)
     times = event_times(text, header, rows, units, open_ended=open_ended)
-    segments = []
+    segments: list[Segment] = []
     for row, span_s in zip(rows, times.spans_s, strict=True):
         if len(segments) % 5000 == 0:
             text.progress.update(1.0)
@@ -97,9 +92,8 @@ def _segment(
     }
     if "start" not in header.parts:
         used.add(header.parts.get("time", 0))
-    status, confidence = _STATUSES.get(part("status").lower()), _value(part("confidence"), decimal)
-    if not (isinstance(confidence, float) and 0 <= confidence <= 1):
-        confidence = None
+    status, given = _STATUSES.get(part("status").lower()), _value(part("confidence"), decimal)
+    confidence = given if isinstance(given, float) and 0 <= given <= 1 else None
     measurements = {
         title: _value(unguard_text(cell), decimal)
         for column, (title, cell) in enumerate(zip(header.titles, row.cells, strict=False))
@@ -115,7 +109,7 @@ def _segment(
         status=status or Status.ACCEPTED,
         flag=part("flag"),
         note=part("note"),
-        site=part("site"),
+        site=part("site").lower() if part("site").lower() in SITES else part("site"),
         confidence=confidence,
         measurements=measurements,
     )

@@ -11,6 +11,7 @@ from workbench.io.text.dialect import (
     SPACES,
     VALUES,
     Kind,
+    filled,
     find_delimiter,
     is_blank,
     is_comment,
@@ -22,6 +23,8 @@ from workbench.io.text.table import Table, table_at, too_wide, usual_kind, usual
 from workbench.io.text.text import Text
 from workbench.io.text.titles import names_time
 
+_MARKUP = re.compile(r'\{\s*"|\[\s*[\[{"\d-]|<[?!]|<html')
+
 
 @dataclass(frozen=True)
 class _Body:
@@ -32,6 +35,11 @@ class _Body:
     @property
     def extent(self) -> int:
         return max((index + 1 for index, kind in enumerate(self.kinds) if kind in VALUES), default=0)
+
+    @property
+    def list_lengths(self) -> tuple[int, ...]:
+        """A list of names or units in a comment may leave out the time column."""
+        return len(self.kinds), self.extent, max(self.extent - 1, 1)
 
     def matches(self, row: Sequence[str]) -> int:
         return sum(
@@ -51,7 +59,8 @@ class _Body:
         if named < max(min(self.extent, 2) - (not row[0]), self.extent / 2, 1):
             return False
         if not self.matches(row):
-            return any(kind_of(cell) is Kind.TEXT for cell in row)
+            kinds = set(map(kind_of, row))
+            return Kind.TEXT in kinds and Kind.STAMP not in kinds
         # Channels may be numbered: `time,1,2,3`, or pandas' `,0,1,2`.
         numbered = [cell for cell in row[1:] if cell]
         in_order = any(numbered == [str(n + first) for n in range(len(numbered))] for first in (0, 1))
@@ -65,6 +74,8 @@ def find_table(text: Text) -> Table:
     lines = text.peek()
     if all(map(is_blank, lines)) and text.ends_within(len(lines)):
         raise text.error("it is empty. Export or copy the file again.")
+    if _MARKUP.match("".join(lines[:3]).lstrip()):
+        raise _no_table(text)
     delimiter = find_delimiter(lines)
     if (
         widest := max(line.count(delimiter) for line in lines[:20])
@@ -87,10 +98,9 @@ def find_table(text: Text) -> Table:
     first, header = _top_of(rows, lines, delimiter, body, first)
     above = lines[: header[0] if header else first]
     titles, units = _names_and_units([_header_cells(lines[n], delimiter, body) for n in header])
-    counts = (len(body.kinds), body.extent, max(body.extent - 1, 1))
-    titles = titles or _aligned(preamble.listed(above, delimiter, preamble.NAMES, counts), body)
+    titles = titles or _aligned(preamble.listed(above, delimiter, preamble.NAMES, body.list_lengths), body)
     titles = titles or _commented_header(above, delimiter, body)
-    units = units or _aligned(preamble.listed(lines[:first], delimiter, preamble.UNITS, (*counts, 1)), body)
+    units = units or _listed_units(lines[:first], delimiter, body, titles)
     titles, units = _for_every_column(
         text, titles, units, body, [rows[n] for n in rows if n >= first][:5], first
     )
@@ -120,13 +130,13 @@ def _is_mostly_words(rows: dict[int, list[str]], body: _Body, first: int) -> boo
 
 def _is_one_column_with_commas(text: Text, lines: Sequence[str]) -> bool:
     """`0,012` on every line is one number, and `512,498` is two."""
-    filled = [line.strip() for line in lines if not is_blank(line) and not is_comment(line)]
-    first = next((n for n, line in enumerate(filled) if kind_of(split(line, ",")[0]) is Kind.NUMBER), 0)
-    if not all(re.fullmatch(r"-?\d+(?:,\d+(?:[eE][+-]?\d+)?)?", line) for line in filled[first:-1] or filled):
+    rows = [line.strip() for line in filled(lines)]
+    first = next((n for n, line in enumerate(rows) if kind_of(split(line, ",")[0]) is Kind.NUMBER), 0)
+    if not all(re.fullmatch(r"-?\d+(?:,\d+(?:[eE][+-]?\d+)?)?", line) for line in rows[first:-1] or rows):
         return False
     if text.options.decimal or first:
-        return text.options.decimal == "," if not first else "," not in filled[first - 1]
-    return any(re.search(r",0\d|^-0,", line) for line in filled)
+        return text.options.decimal == "," if not first else "," not in rows[first - 1]
+    return any(re.search(r",0\d|^-0,", line) for line in rows)
 
 
 def _first_clean_run(rows: dict[int, list[str]]) -> tuple[_Body | None, int]:
@@ -171,12 +181,15 @@ def _top_of(
         row = rows[above[-1]]
         # Rows of units, and of groups above the names, may be mostly empty.
         sparse = sum(map(bool, row)) > 1 if header else all(is_unit(cell) for cell in row if cell)
-        if not (body.is_header(row) or (sparse and not body.matches(row) and len(row) == len(body.kinds))):
+        if not (
+            body.is_header(row)
+            or (sparse and not any(kind_of(cell) in VALUES for cell in row) and len(row) == len(body.kinds))
+        ):
             break
         header.insert(0, above.pop())
     if header and not _lists_settings([words(rows[n][0]) for n in header[-2:]], body):
         return header[-1] + 1, header
-    for n in [] if header else above:
+    for n in [] if header else [n for n in above if not body.is_header(rows[n])]:
         # Rows above a stray line of text are data too, so that the line is reported.
         if (
             body.is_clean(rows[n])
@@ -217,8 +230,8 @@ def _header_cells(line: str, delimiter: str, body: _Body) -> list[str]:
 def _names_and_units(header: list[list[str]]) -> tuple[list[str], list[str]]:
     units: list[str] = []
     if len(header) > 1:
-        filled = [cell for cell in header[-1] if cell]
-        mostly_units = sum(map(is_unit, filled)) > len(filled) / 2
+        cells = [cell for cell in header[-1] if cell]
+        mostly_units = sum(map(is_unit, cells)) > len(cells) / 2
         timed = [any(names_time(cell) and not is_unit(cell) for cell in row) for row in header[-2:]]
         if preamble.UNITS.fullmatch(words(header[-1][0])):
             units = ["", *header.pop()[1:]]
@@ -256,10 +269,16 @@ def _commented_header(above: Sequence[str], delimiter: str, body: _Body) -> list
 
 
 def _aligned(cells: list[str], body: _Body) -> list[str]:
-    """A list in a comment may leave out the time column, or give one unit for all."""
-    if len(cells) == 1 and body.extent > 2 and is_unit(cells[0]):
-        return cells * body.extent
     return ["", *cells] if cells and len(cells) == body.extent - 1 else cells
+
+
+def _listed_units(lines: Sequence[str], delimiter: str, body: _Body, titles: Sequence[str]) -> list[str]:
+    units = preamble.listed(lines, delimiter, preamble.UNITS, (*body.list_lengths, 1))
+    if len(units) != 1:
+        return _aligned(units, body)
+    # One unit serves every channel that has none of its own.
+    titles = titles or [""] * body.extent
+    return ["" if names_time(title) or split_title(title)[1] else units[0] for title in titles]
 
 
 def _for_every_column(
@@ -269,8 +288,7 @@ def _for_every_column(
         units = ["", *units]
     if not titles or len(titles) >= body.extent:
         return titles, units
-    counts = [number(row[0]) for row in rows]
-    numbered = counts in ([n + start for n in range(len(rows))] for start in (0, 1))
+    numbered = any(all(number(row[0]) == n for n, row in enumerate(rows, start)) for start in (0, 1))
     if len(titles) == body.extent - 1 and (numbered or list(body.kinds[:2]) == [Kind.STAMP] * 2):
         # R names no column for its row numbers, and a space parts a date from its time.
         return ["", *titles], ["", *units]

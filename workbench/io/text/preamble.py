@@ -17,9 +17,11 @@ _START = re.compile(
     r"(?:recording |acquisition )?(?:start|started|begin|trigger)(?: at)?(?: date)?(?: ?time)?(?: utc)?"
     r"|開始(?:日時|時刻)"
 )
+_KEYED = re.compile(r"([^\W\d][^:=,;\t\"\d]{0,40})[:=]=?[ \t,;]*")
 _PACE = re.compile(
     # `rate` alone must open its phrase, or `heart rate: 60` would count.
-    r"(?:sampl(?:e|ing) ?(?P<long>rate|freq(?:uency)?|interval|period|time)|(?:sampled|recorded|sampling) at"
+    r"(?:sampl(?:e|ing) ?(?P<long>rate|freq(?:uency)?|interval|period|time)"
+    r"|(?:sampled|recorded|sampling|channels|data) at"
     r"|(?:^|[,;\t(]) ?(?P<short>rate|freq(?:uency)?|fs|sr|sfreq|srate|sampling|interval|period|dt|delta t"
     r"|time ?step|hresolution|samples per sec(?:ond|\.)?|abtastrate"
     r"|サンプリング(?:周波数|レート|周期|間隔)?|測定間隔|))"
@@ -32,13 +34,13 @@ _RATE_KEYS = re.compile(
 
 
 def uncommented(line: str) -> str:
-    return line.lstrip(" \t").lstrip("#%/").strip(" ") if is_comment(line) else line
+    return line.lstrip(" \t").lstrip("#%/;").strip(" ") if is_comment(line) else line
 
 
 def entry(line: str, delimiter: str) -> tuple[str, list[str]]:
     """The key, in plain words, and the values of `key: a, b`, `key = a` or `key,a,b`."""
     line = uncommented(line)[:100_000]
-    if match := re.match(r"([^\W\d][^:=,;\t\"\d]{0,40})[:=][ \t,;]*", line):
+    if match := _KEYED.match(line):
         rest = line[match.end() :].strip()
         marks = (mark for mark in (delimiter, "\t", ";", ",") if mark != SPACES and mark in rest)
         return words(match[1]), split(rest, next(marks, "\t"))
@@ -47,8 +49,10 @@ def entry(line: str, delimiter: str) -> tuple[str, list[str]]:
 
 
 def is_setting(line: str, delimiter: str) -> bool:
-    """Whether a line states a rate or a start, although it may look like a row."""
+    """Whether a line states a rate, a start or a list, although it may look like a row."""
     key = entry(line, delimiter)[0]
+    if _KEYED.match(line) and (NAMES.fullmatch(key) or UNITS.fullmatch(key)):
+        return True
     return bool(key and (_START.fullmatch(key) or stated_rate_hz([line], Dialect(delimiter))))
 
 

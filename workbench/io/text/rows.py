@@ -16,11 +16,11 @@ from workbench.io.text.dialect import (
     SPACES,
     VALUES,
     Kind,
+    check_marks,
     find_decimal,
     is_blank,
     is_comment,
     kind_of,
-    may_be_thousands,
 )
 from workbench.io.text.limits import MAX_TRAILER_LINES
 from workbench.io.text.stream import count_bytes
@@ -29,6 +29,8 @@ from workbench.io.text.text import Chunk, Text
 
 Floats = NDArray[np.float64]
 StampParser = Callable[[pl.Series], Floats]  # gives NaN for what is not a time
+
+_MAX_CHUNK_CELLS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,13 @@ class RowReader:
         with ThreadPoolExecutor(1) as worker:
             waiting: deque[tuple[Chunk, Future[Rows | None]]] = deque()
             for chunk in self._text.chunks(until.encode()):
+                if chunk.n_lines * self._width > _MAX_CHUNK_CELLS:
+                    # Every line costs a whole row of memory, however short it is.
+                    chunk = chunk.trimmed()
+                    if chunk.n_lines * self._width > _MAX_CHUNK_CELLS:
+                        raise self._text.error(
+                            "most lines from here on are empty. Delete them.", chunk.first_line
+                        )
                 self._learn_decimal(chunk)
                 waiting.append((chunk, worker.submit(self._plain, chunk)))
                 if len(waiting) > 1:
@@ -126,6 +135,8 @@ class RowReader:
         data, separator = self._for_polars(chunk)
         series = self._as_text(chunk, data, separator)
         keep = pl.DataFrame(series).select(pl.any_horizontal(pl.all() != "")).to_series().to_numpy().copy()
+        if self._width == 1 and b'""' in data:
+            keep |= [line == '""' for line in chunk.lines()]  # how a lone empty cell is written
         if not self._times and not keep.all() and (inner := np.flatnonzero(keep[1:] & ~keep[:-1])).size:
             self._text.warn(
                 "blank lines were skipped, not counted as samples.", chunk.first_line + int(inner[0])
@@ -203,7 +214,9 @@ class RowReader:
                 continue
             cell = cells[column] if column < len(cells) else ""
             found = self._table.columns[column]
-            value = None if self._times.get(column) else self._number(cell, column)
+            digits = cell.removesuffix(found.suffix).strip()
+            check_marks(self._text, digits, self._dialect.decimal, line_number)
+            value = None if self._times.get(column) else number(digits, self._dialect.decimal)
             place = f"column {shown(found.name) if found.name else column + 1}"
             if value is not None and np.isfinite(value):
                 values[column][row] = value
@@ -216,7 +229,9 @@ class RowReader:
                 self._text.warn("infinite values were read as missing.", line_number)
             elif kind_of(cell) is not Kind.MISSING:
                 remedy = (
-                    "Check --decimal" if kind_of(cell) is Kind.NUMBER else "Correct it, or leave it empty"
+                    "Write it plainly, or check --decimal"
+                    if kind_of(cell) is Kind.NUMBER
+                    else "Correct it, or leave it empty"
                 )
                 return f"{shown(cell)} in {place} is not a number like those above it. {remedy}."
         short = len(cells) <= self._wanted[-1]
@@ -230,11 +245,6 @@ class RowReader:
         if short and self._wanted[-1] < self._table.width:
             self._text.warn("some rows lack their last cells, which were read as missing.", line_number)
         return None
-
-    def _number(self, cell: str, column: int) -> float | None:
-        cell = cell.removesuffix(self._table.columns[column].suffix).strip()
-        decimal = self._dialect.decimal
-        return None if may_be_thousands(cell, decimal, self._text) else number(cell, decimal)
 
     def _is_cut(self, chunk: Chunk) -> bool:
         """Whether a last line without a line end is shorter than a whole one can be."""

@@ -45,7 +45,7 @@ class Day:
         year = part["y"] + (0 if part["y"] >= 100 else 2000 if part["y"] < 70 else 1900)
         try:
             return date(year, part["m"], part["d"]) if 1800 < year < 2200 else None
-        except ValueError:
+        except (ValueError, OverflowError):
             return None
 
 
@@ -93,6 +93,11 @@ def unix_unit(value: float) -> str | None:
     return next((unit for unit, scale in scales.items() if 6.3e8 < value / scale < 4.1e9), None)
 
 
+def is_serial_date(days: float) -> bool:
+    """Whether a spreadsheet would show this number as a date between 1990 and 2100."""
+    return 32_874 < days < 73_051
+
+
 def parse_stamp(cell: str, *, hours_first: bool = False) -> Stamp | None:
     """A date, a time or both. `hours_first` makes a lone `22:15` hours and minutes."""
     if not 4 <= len(cell) <= 64:
@@ -105,7 +110,7 @@ def parse_stamp(cell: str, *, hours_first: bool = False) -> Stamp | None:
     clock = _CLOCK.search(text)
     if clock is None:
         day = _day(text)
-        return day and Stamp(0.0, day, fields=0)
+        return Stamp(0.0, day, fields=0) if day else None
     rest = f"{text[: clock.start()].rstrip('t_-')} {text[clock.end() :]}".strip(" ,")
     days = re.fullmatch(r"(\d{1,4}) ?(?:d|days?)", rest)
     day = _day(rest) if rest and not days else None
@@ -184,9 +189,13 @@ def date_order(text: Text, days: Iterable[Day], line: int | None = None, usual: 
     days = [day for day in days if len(day.orders) > 1]
     if text.options.date_order or not days:
         return text.options.date_order or "dmy"
-    if usual and all(usual in day.orders and day.date(usual) for day in days):
-        return usual
     orders = fitting_orders(days)
+    if (
+        usual
+        and all(usual in day.orders and day.date(usual) for day in days)
+        and (usual in orders or len(set(days)) == 1)
+    ):
+        return usual
     written = "/".join(f"{number:02}" for number in days[0].numbers)
     if len(orders) != 1:
         raise text.question(

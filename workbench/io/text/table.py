@@ -20,6 +20,7 @@ from workbench.io.text.dialect import (
 )
 from workbench.io.text.limits import MAX_SHEET_CELLS
 from workbench.io.text.text import Text
+from workbench.io.text.titles import names_remark
 
 _SAMPLE_CELLS = 12_000
 
@@ -128,7 +129,9 @@ def _first_rows(text: Text, delimiter: str, until: str) -> tuple[list[list[str]]
 
 def _column(rows: Sequence[Sequence[str]], index: int, name: str, unit: str) -> Column:
     cells = [row[index] if index < len(row) else "" for row in rows]
-    kind = usual_kind(cells)
+    # A column that opens with numbers and turns to words is flawed, not one of text.
+    opening = [kind_of(cell) for cell in cells[:5]]
+    kind = Kind.NUMBER if opening == [Kind.NUMBER] * 5 and not names_remark(name) else usual_kind(cells)
     suffix = ""
     if kind is Kind.NUMBER:
         typed = {measured[1] for measured in map(quantity, cells[:20]) if measured}

@@ -21,6 +21,11 @@ class Chunk:
     n_lines: int
     unfinished: bool = False  # the file's last line, which had no line end
 
+    def trimmed(self) -> "Chunk":
+        """Without the blank lines at its end."""
+        data = self.data.rstrip(b"\r\n") + b"\n"
+        return replace(self, data=data, n_lines=count_bytes(data, b"\n"))
+
     def lines(self) -> list[str]:
         return self.data.replace(b"\r", b"").decode().split("\n")[:-1]
 

@@ -17,6 +17,7 @@ from workbench.io.text.stamps import (
     date_order,
     fitting_orders,
     from_unix,
+    is_serial_date,
     parse_stamp,
     unix_unit,
 )
@@ -120,7 +121,7 @@ def _date_order(text: Text, table: Table, column: int, usual: str | None) -> str
         return [stamp.day for stamp in map(parse_stamp, cells) if stamp and stamp.day]
 
     seen = days(table.columns[column].cells)
-    if not (text.options.date_order or usual or table.whole) and len(fitting_orders(seen)) > 1:
+    if not (text.options.date_order or table.whole) and len(fitting_orders(seen)) > 1:
         # A night passes midnight, and the number that then changes is the day.
         again = text.again()
         again.take(text.line - 1)
@@ -184,8 +185,10 @@ def _is_time(text: Text, table: Table, column: int, rate_hz: float | None, has_s
 def _known_unit(text: Text, table: Table, column: int) -> str | None:
     found, values = table.columns[column], table.numbers(column)
     titled = titled_time_unit(found.name, found.unit)
-    if not titled and values and "date" in words(found.name) and 20_000 < values[0] < 80_000:
-        titled = "days"
+    if not (titled or text.options.time_unit) and values and is_serial_date(values[0]):
+        # As seconds, steps this small would mean over 20 kHz.
+        tiny = len(values) > 1 and 0 < (values[-1] - values[0]) / (len(values) - 1) < 5e-5
+        titled = "days" if tiny or "date" in words(found.name) else None
     return titled or text.options.time_unit or (unix_unit(values[0]) if values else None)
 
 

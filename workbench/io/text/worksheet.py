@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -11,7 +12,8 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from workbench.io.text.limits import MAX_WORKBOOK_BYTES
+from workbench.io.spreadsheet import MAX_SHEET_ROWS
+from workbench.io.text.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_TEXT_BYTES
 from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.progress import Progress
 
@@ -33,6 +35,8 @@ def sheet_pieces(path: Path, name: str, progress: Progress) -> Iterator[bytes]:
         rows: list[list[str]] = []
         width = 1
         for number, cells in enumerate(sheet.iter_rows(), 1):
+            if number > MAX_SHEET_ROWS:
+                raise InputError(f"{path.name} has more rows than a worksheet can hold. Save it as CSV.")
             row = [_as_text(cell) for cell in cells]
             while row and not row[-1]:
                 row.pop()
@@ -53,10 +57,7 @@ def _workbook(path: Path) -> Iterator[Any]:
     try:
         # Given a file, openpyxl does not mind what it is named.
         with path.open("rb") as file:
-            if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MAX_WORKBOOK_BYTES:
-                raise InputError(
-                    f"{path.name} unpacks to over the limit of {MAX_WORKBOOK_BYTES >> 30} GB. Save it as CSV."
-                )
+            _check_size(path, zipfile.ZipFile(file).infolist())
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about styles and extensions that it does not know
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
@@ -68,10 +69,17 @@ def _workbook(path: Path) -> Iterator[Any]:
         raise InputError(f"{path.name} is a damaged workbook. Open it in Excel and save it again.") from error
 
 
+def _check_size(path: Path, parts: list[zipfile.ZipInfo]) -> None:
+    held = [part for part in parts if part.filename.endswith(".xml") and "/worksheets/" not in part.filename]
+    for counted, limit in ((parts, MAX_WORKBOOK_BYTES), (held, MAX_WORKBOOK_TEXT_BYTES)):
+        if sum(part.file_size for part in counted) > limit:
+            raise InputError(f"{path.name} unpacks to over the limit of {limit >> 20:,} MB. Save it as CSV.")
+
+
 def _as_csv(rows: list[list[str]], width: int) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(row and row + [""] * (width - len(row)) for row in rows)
-    return text.getvalue().encode("utf-8", "replace")
+    return unicodedata.normalize("NFC", text.getvalue()).encode("utf-8", "replace")
 
 
 def _as_text(cell: Any) -> str:
