@@ -3,6 +3,8 @@ from functools import cache
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from workbench.algorithms.movement.finding import read_movements
 from workbench.algorithms.movement.labels import P_FH, P_RL
@@ -235,3 +237,30 @@ def test_useless_signals_get_a_message(values, message):
 def test_it_can_be_cancelled():
     with pytest.raises(CancelledError):
         read_movements(signals(night()[0]), progress=Progress(is_cancelled=lambda: True))
+
+
+@given(
+    st.integers(0, 55_000),
+    st.integers(500, 5000),
+    st.integers(0, 5000),
+    st.integers(0, 3000),
+    st.integers(2, 4),
+)
+def test_any_excerpt_with_any_gap_gives_events_inside_it_or_a_message(first, length, gap_at, gap, n_legs):
+    values = night()[0][:, first : first + length].copy()
+    values[0, gap_at : gap_at + gap] = np.nan
+    try:
+        found = read_movements(signals(values, range(n_legs)))
+    except InputError:
+        assert gap or length < 1500
+        return
+    assert all(0 <= each.start_s < each.end_s <= length / RATE_HZ for each in found.segments)
+    assert not any(np.isinf(lane.values).any() for lane in found.lanes)
+
+
+def test_a_real_person_lying_still_on_filtered_sensors_does_not_move(shared):
+    table = np.loadtxt(shared / "data/bed-loadcells/recording.csv.gz", delimiter=",", skiprows=1)
+    legs = [Signal.from_array(table[:, 1 + n], 1000, role=role) for n, role in enumerate(LEG_ROLES)]
+    found = read_movements(legs)
+    assert not only(found.segments)
+    assert "high-pass filtered" in found.notes[-1]

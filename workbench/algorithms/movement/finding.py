@@ -26,6 +26,10 @@ from workbench.model.signal import Series, Signal
 Method = Literal["auto", "kurihara"]
 LEAST_RATE_HZ = 20.0
 LEAST_DURATION_S = 10.0
+_NO_BREATHING = (
+    "No breathing shows, so the signals may have been high-pass filtered. That also removes the shifts of "
+    "weight by which turnovers, sitting up and bed exits are found; use the unfiltered recording."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +93,7 @@ def read_movements(
             for name, values in lanes.items()
         ],
         channels=[leg.name for leg in legs],
-        notes=layout.limits() + notes + _unread(loads),
+        notes=layout.limits() + notes + _unread(loads) + [_NO_BREATHING] * (not loads.breathes),
         untold=layout.untold(),
         body_weight=weight[0] if weight else None,
         weighed=bool(weight and weight[1]),
@@ -113,7 +117,9 @@ def _check(legs: Sequence[Signal]) -> None:
 def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], Frames, list[str]]:
     """Without the legs that are dead, and with reversed ones turned round."""
     varies = np.array([leg.value_range[0] < leg.value_range[1] for leg in legs])
-    signs = wiring(frames.covariance * np.outer(varies, varies))
+    signs = wiring(
+        frames.covariance * np.outer(varies, varies), frames.flow, Layout(tuple(leg.role for leg in legs))
+    )
     sound = signs != 0
     dead = [leg for leg, sign in zip(legs, signs, strict=True) if not sign]
     if sound.sum() < 2:
@@ -121,9 +127,9 @@ def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], F
             f"Movements need two working leg sensors, but {_listed(dead)} did not feel the bed move. "
             "Check the wiring and the channels' roles."
         )
-    notes = [f"{_listed(dead)} did not feel the bed move and was left out."] if dead else []
+    notes = [f"'{leg.name}' did not feel the bed move and was left out." for leg in dead]
     if reversed_legs := [leg for leg, sign in zip(legs, signs, strict=True) if sign < 0]:
-        notes.append(f"{_listed(reversed_legs)} moves against the others and was read as wired in reverse.")
+        notes += [f"'{leg.name}' moves against the others and was read as reversed." for leg in reversed_legs]
         if signs.sum() == 0:
             notes.append(
                 "The others could be the reversed ones, which swaps every direction. Check one event."

@@ -92,17 +92,31 @@ class Layout:
         ]
 
 
-def wiring(covariance: NDArray[np.float64]) -> NDArray[np.float64]:
+def wiring(covariance: NDArray[np.float64], flow: Values, layout: Layout) -> NDArray[np.float64]:
     """For each leg 1, or −1 if it is reversed, or 0 if it does not feel the bed.
 
-    A force anywhere between the legs presses on all of them at once, so sound legs move together.
+    A jolt presses on all legs at once, and a breath takes from the head's what it gives to the foot's.
+    Either can mislead, so a leg counts as reversed or deaf only if both say so.
     """
     spread = np.sqrt(np.diag(covariance))
-    alive = spread > 0.02 * spread.max()
-    with np.errstate(invalid="ignore", divide="ignore"):
-        likeness = np.nan_to_num(covariance / np.outer(spread, spread)) * np.outer(alive, alive)
-    shape = np.linalg.eigh(likeness)[1][:, -1]
-    signs = np.sign(shape) * (alive & (np.abs(shape) > 0.25 * np.abs(shape).max()))
+    alive = spread > 0.005 * spread.max()
+    if alive.sum() < 2:
+        return alive.astype(float)
+    # The load moved in each 1.5 s, less that of the 1.5 s before: free of offset, and mostly breathing.
+    size = 15
+    moved = np.diff(flow[alive, : flow.shape[1] // size * size].reshape(alive.sum(), -1, size).sum(axis=2))
+    breathing = np.nan_to_num(np.sign(moved)) * layout.patterns[FOOT, alive, None]
+    by_jolts, by_breaths = _agreement(covariance[np.ix_(alive, alive)]), _agreement(breathing @ breathing.T)
+    signs = np.zeros(len(alive))
+    signs[alive] = np.where(by_jolts == by_breaths, by_jolts, 1)
+    return signs
+
+
+def _agreement(covariance: NDArray[np.float64]) -> NDArray[np.float64]:
+    """1 for the legs that move with the majority, −1 against it, and 0 on their own."""
+    spread = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
+    shape = np.linalg.eigh(covariance / np.outer(spread, spread))[1][:, -1]
+    signs = np.sign(shape) * (np.abs(shape) > 0.25 * np.abs(shape).max())
     return signs * (np.sign(signs.sum()) or signs[np.argmax(np.abs(signs))])
 
 

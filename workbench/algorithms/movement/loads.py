@@ -17,6 +17,7 @@ from workbench.model.signal import Samples
 
 _EPOCH = 30 * FRAME_HZ
 _BEAT = 2 * FRAME_HZ  # long enough to hold a heartbeat
+_LEAST_BREATH_S = 0.03  # a breath's load over the heartbeat's amplitude; the papers' figures give over 0.1
 _SLOW = np.hanning(17)[1:-1] / np.hanning(17).sum()  # passes a posture change, not a stroke
 
 
@@ -32,6 +33,7 @@ class Loads:
     rhythm: Samples  # one value a second; see `Frames`
     known: NDArray[np.bool_]
     breath: float  # the load that one breath moves on a leg, in the signal's unit × s
+    breathes: bool  # False if `breath` had to be taken from the heartbeat
 
     def slow(self, first: int, stop: int) -> NDArray[np.float64]:
         """The load in breaths over frames [first, stop), from 0, without strokes or ringing."""
@@ -70,6 +72,9 @@ def measure_loads(frames: Frames) -> Loads:
             "Use a longer recording."
         )
     breath = float(np.quantile(breaths[occupied], 0.7))
+    # Where a filter has removed the breathing, its remains must not become the yardstick.
+    least = _LEAST_BREATH_S * float(_quantile(calm[None, occupied], 0.5)[0]) / np.sqrt(len(flow))
+    breathes, breath = bool(breath >= least), max(breath, least)
     return Loads(
         flow=flow,
         sway=sway,
@@ -79,6 +84,7 @@ def measure_loads(frames: Frames) -> Loads:
         speed=(np.sqrt(speed) / breath).astype(np.float32),
         known=known,
         breath=breath,
+        breathes=breathes,
     )
 
 
@@ -110,7 +116,7 @@ def _each_frame(epochs: Samples, n: int) -> Samples:
 
 def _calm_levels(amplitude: Samples, known: NDArray[np.bool_]) -> Samples:
     """For each epoch, the peak that its calmer moments reach: the heartbeat, or an empty bed's noise."""
-    peaks = _folded(np.where(known, amplitude, np.nan), _BEAT).max(axis=1)
+    peaks = np.fmax.reduce(_folded(np.where(known, amplitude, np.nan), _BEAT), axis=1)
     return _quantile(_folded(peaks, _EPOCH // _BEAT), 0.12)
 
 
