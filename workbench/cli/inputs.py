@@ -40,7 +40,7 @@ def read_options(command: Command) -> Command:
         return command(**given, options=options)
 
     for option in reversed(_OPTIONS):
-        with_options = option(with_options)  # type: ignore[assignment]
+        with_options = option(with_options)
     return with_options
 
 

@@ -50,6 +50,8 @@ def test_roles_follow_names(role):
         ("Motion", "", "oximeter", ["Motion", "SpO2"], "other"),
         ("HR", "", "night", ["HL", "HR", "FL"], "piezo_hr"),
         ("HR", "bpm", "bed", ["HR", "RR"], "other"),
+        ("Pulse", "", "night", ["Pulse", "SpO2"], "other"),
+        ("ch4", "", "accelerometer", ["accel_x", "ch4"], "other"),
         ("Pulse", "bpm", "night", ["Pulse", "SpO2"], "other"),
     ],
 )

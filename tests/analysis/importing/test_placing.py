@@ -118,6 +118,18 @@ def test_an_anonymous_date_still_gives_the_time_of_day(tmp_path):
     assert Imported(bed, wrist(tmp_path, datetime(2024, 3, 2, 0, 0, 1))).offsets_s["wrist.csv"] == 3
 
 
+def test_a_time_column_that_counts_from_power_on_does_not_stretch_the_night(tmp_path):
+    found = Imported(
+        write_edf(tmp_path / "bed.edf"), write_table(tmp_path / "phone.csv", [9e5, 9e5 + 1], x=[0, 1])
+    )
+    assert (found.times_s["x"].tolist(), "moved to the start" in found.said) == ([0, 1], True)
+
+
+def test_mne_annotations_without_a_date_count_from_the_start(tmp_path):
+    events = write_text(tmp_path / "a.csv", "onset,duration,description\n1970-01-01 00:00:03.5,1,scratch\n")
+    assert Imported(write_edf(tmp_path / "bed.edf"), events).events() == [(3.5, 4.5, "scratch")]
+
+
 def test_a_given_start_places_a_file_that_has_none(tmp_path):
     paths = write_edf(tmp_path / "bed.edf"), write_table(tmp_path / "log.csv", [0, 1], x=[0, 1])
     assert "states no start time" in Imported(*paths).said

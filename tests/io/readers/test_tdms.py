@@ -40,6 +40,14 @@ def test_a_channel_of_times_gives_the_rate(tmp_path, times):
     assert [(each.name, each.rate_hz, each.n_samples) for each in found.channels.values()] == [("x", 50, 100)]
 
 
+def test_a_rising_temperature_is_no_time(tmp_path):
+    channels = {
+        "T1": (20 + np.arange(100) / 50, WAVEFORM | {"unit_string": "°C"}),
+        "x": (wave(100), WAVEFORM),
+    }
+    assert list(Imported(write_tdms(tmp_path / "a.tdms", {"log": channels})).channels) == ["T1", "x"]
+
+
 def test_without_a_rate_it_asks(tmp_path):
     path = write_tdms(tmp_path / "a.tdms", {"log": {"x": (wave(100), {})}})
     with pytest.raises(AmbiguousInputError, match="--rate"):

@@ -40,6 +40,11 @@ class OpenFile:
     def stem(self) -> str:
         return stem_of(self.path)
 
+    @property
+    def series(self) -> str:
+        """What the names of numbered files have in common."""
+        return re.sub(r"\d+", "#", self.stem)
+
     @cached_property
     def channels(self) -> dict[int, ChannelHeader]:
         """The channels to keep, by position, each with a name and a role."""

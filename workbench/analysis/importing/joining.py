@@ -42,7 +42,7 @@ def next_part(
 ) -> Joint | None:
     """The first of `waiting` to continue a recording that began with `head` and has got to `reached_s`."""
     began_s = reached_s if last.shift_s is None else last.shift_s + last.part.first_s
-    for part in sorted(waiting, key=lambda part: _series(part.file) != _series(head.file)):
+    for part in sorted(waiting, key=lambda part: part.file.series != head.file.series):
         shift_s = _stated_shift_s(head, part)
         begins_s = shift_s + part.first_s
         slack_s = min(_STAMP_SLACK_S, (reached_s - began_s) / 2)
@@ -61,7 +61,7 @@ def _layout(file: OpenFile) -> Hashable:
     def describe(position: int) -> Hashable:
         header = file.channels[position]
         # An audio file's channels are named after it.
-        name = header.name.replace(file.stem, _series(file))
+        name = header.name.replace(file.stem, file.series)
         coding = header.missing is not None and (header.missing, header.scale, header.offset)
         return position, name, header.unit, header.rate_hz, header.grid, coding
 
@@ -74,17 +74,13 @@ def _in_order(files: list[OpenFile]) -> list[Part]:
     def begins_s(part: Part) -> float:
         return _stated_shift_s(named_first, part) + part.first_s
 
-    if len({_series(file) for file in files}) == 1:
+    if len({file.series for file in files}) == 1:
         parts.sort(key=lambda part: natural_order(part.file.path))
     earliest, *_ = parts = sorted(parts, key=begins_s)
     # Of devices that ran at the same time, the one named first gives the session its clock.
     if 0 < begins_s(named_first) - begins_s(earliest) < earliest.at_least_s - _STAMP_SLACK_S:
         return [named_first, *sorted(others, key=begins_s)]
     return parts
-
-
-def _series(file: OpenFile) -> str:
-    return re.sub(r"\d+", "#", file.stem)
 
 
 def _stated_shift_s(head: Part, part: Part) -> float:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from workbench.algorithms.movement.labels import LABELS as MOVEMENT_LABELS
+from workbench.algorithms.movement.labels import NO_TURN
 from workbench.analysis.importing.roles import matches
 from workbench.io.exports.labels import REJECTED_PREFIX
 from workbench.model.document import REFERENCE_NAMES
@@ -24,7 +26,6 @@ _OBVIOUS = re.compile(rf"(?:(?:{_DETAIL}) )*(?:{_SCRATCHING})(?: (?:{_DETAIL}))*
 _STAGE = re.compile(
     r"(sleep )?(stage ?)?(w|wake|awake|n[1-4]|s[1-4]|n?rem( ?[1-4])?|r)|(sleep )?stage( .*)?|覚醒"
 )
-_MOVEMENT = re.compile(r"turnover( left| right)?|sit up|lie down|bed (exit|entry)|(leg )?movement")
 _VITALS = re.compile(r"beat|breath|breathing pause")
 
 
@@ -70,7 +71,7 @@ def topic_of(track_name: str, segments: list[Segment], beside_signals: bool) -> 
         return "stages"
     if track_name.casefold() in REFERENCE_NAMES or not segments:
         return "scratch"
-    if all(map(_MOVEMENT.fullmatch, words.values())):
+    if labels <= {*MOVEMENT_LABELS, NO_TURN}:
         return "movement"
     if all(map(_VITALS.fullmatch, words.values())):
         return "vitals"

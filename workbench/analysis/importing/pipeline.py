@@ -41,8 +41,11 @@ def add_files(
 ) -> None:
     # Every header is read first, so that a wrong file is refused before the long work starts.
     videos, files = [], []
+    known = {source.name for source in writer.document.sources.values()}
     for path in _once_each(paths, progress):
         progress.update(0, f"Opening {path.name}")
+        if path.name in known:
+            progress.warn(f"The session already has a file named {path.name}. This one was added beside it.")
         if is_video(path, head_of(path)):
             videos.append(path)
         else:
@@ -96,7 +99,10 @@ def _add_family(
             add_track(writer, track_of(head.file, recording.events, progress), source)
         _tell_of_joining(joints, progress)
         heads.append(head.file)
-    if len(heads) > 1 and options.join is None and not all(file.contents.start_time for file in heads):
+    in_doubt = (
+        not all(file.contents.start_time for file in heads) or len({file.series for file in heads}) == 1
+    )
+    if len(heads) > 1 and options.join is None and in_doubt:
         progress.warn(
             f"{_listed([file.path for file in heads])} have the same channels and were placed side by side. "
             "If they are parts of one recording, give --join."

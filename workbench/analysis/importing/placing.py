@@ -11,7 +11,7 @@ _FARTHEST_S = _DAY_S  # from the rest of the session; beyond it, a device's cloc
 _ZONE_STEP_S, _WIDEST_ZONE_S = 1800, 14 * 3600
 # What programs write where they know the time of day but not the date.
 UNDATED = datetime(1900, 1, 1)
-_NO_DATES = (UNDATED.date(), date(1985, 1, 1), date(1970, 1, 1), date(1899, 12, 30))
+_NO_DATES = (UNDATED.date(), date(1985, 1, 1), date(1899, 12, 30))
 
 
 def is_dated(time: datetime) -> bool:
@@ -40,19 +40,8 @@ def clock_for(
     """Where a source that covers `own_s` goes, among the sources that were there `before` it."""
     anchors = [other for other in before.sources.values() if other.start_time]
     start = source.start_time
-    if not anchors:
-        if start and start.year != 1970 and source.kind == "events" and before.channels:
-            progress.warn(
-                f"{source.name} gives clock times, but the recording states no start time, so its first "
-                "event was put at time 0. Give the recording's start with --start-time."
-            )
-        return source.clock
-    if start is None:
-        if source.kind == "signals":
-            progress.warn(
-                f"{source.name} states no start time, so it starts with the session. Check its sync."
-            )
-        return source.clock
+    if not (start and anchors):
+        return _without_start(source, own_s, before, progress)
     covered_s = _covered_s(before)
     # One that agrees about having a zone needs no guess.
     anchors.sort(key=lambda other: _has_zone(other) != _has_zone(source))
@@ -86,6 +75,31 @@ def clock_for(
         f"{anchors[0].start_time:%Y-%m-%d %H:%M}. One clock must be wrong, so it starts with the session. "
         "Check its sync."
     )
+    return source.clock
+
+
+def _without_start(source: Source, own_s: tuple[float, float], before: Document, progress: Progress) -> Clock:
+    """Where the source or the session has no start time, the file's own times are the session's."""
+    if not before.channels or source.video:
+        return source.clock
+    if source.kind == "events":
+        if source.start_time and own_s[0] == 0:
+            progress.warn(
+                f"{source.name} gives clock times, but the recording states no start, so its first event "
+                "was put at time 0. Give the recording's start with --start-time."
+            )
+        return source.clock
+    covered_s = _covered_s(before)
+    apart_s = _apart_s(own_s, 0.0, covered_s)
+    if apart_s > 0:
+        moved = apart_s > _FARTHEST_S
+        progress.warn(
+            f"By its time column, {source.name} misses the rest of the session by {_spoken(apart_s)}. It was "
+            f"{'moved to the start' if moved else 'placed there'}; check its sync."
+        )
+        return Clock(covered_s[0] - own_s[0]) if moved else source.clock
+    if before.start_time:
+        progress.warn(f"{source.name} states no start time, so it starts with the session. Check its sync.")
     return source.clock
 
 

@@ -77,7 +77,7 @@ def _content_key(preview: Preview) -> str:
     contents, stem = preview.file.contents, preview.file.stem
     channels = [(header.name, header.unit, header.grid) for header in contents.channels]
     # Numbers tell channels apart, except where they come from the file's name.
-    text = repr(channels).replace(stem, re.sub(r"\d+", "#", stem))
+    text = repr(channels).replace(stem, preview.file.series)
     return hashlib.sha256(f"{contents.format}{text}".encode(errors="replace")).hexdigest()[:20]
 
 

@@ -1,5 +1,6 @@
 """Guesses what a channel measures from its name, its unit and its file's name."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -29,7 +30,7 @@ _BY_NAME = (
     ),
     (Role.GYRO, r"\bgyr|angular|rotation rate|^g ?[xyz]$|ジャイロ|角速度"),
     (Role.ACCEL, r"\bacc(el\w*|l|[xyz])?\b|^a ?[xyz]$|加速度"),
-    (Role.STRAIN, r"strain|ひずみ|歪"),
+    (Role.STRAIN, r"strain|\bst ch\b|ひずみ|歪"),
     (
         Role.MIC,
         rf"\bmic\b|microphone|\baudio|\bsound|ceramic sheet|マイク|音|(?=.*({_HAND})).*(piezo|ceramic|圧電)",
@@ -60,6 +61,8 @@ def guess_role(
         return Role.OTHER
     name, unit = _words(channel.name), unicodedata.normalize("NFKC", channel.unit).casefold().replace(" ", "")
     by_name, by_file = _named(name), _named(_words(file_stem))
+    if name == "pulse" and any(re.search(r"s[pa]o ?2|oxygen", other, re.IGNORECASE) for other in neighbours):
+        return Role.OTHER  # an oximeter's pulse rate
     by_unit = next((role for role, units in _BY_UNIT.items() if unit in units), None)
     if by_name in (None, Role.BED) and not by_unit:
         # A bare 'HR' is a heart rate, unless its surroundings speak of a bed's legs.
@@ -71,6 +74,8 @@ def guess_role(
         return by_name or by_unit or Role.OTHER
     # A file's name speaks only for channels whose own names say nothing.
     anonymous = _ANONYMOUS.fullmatch(name) or len(neighbours) <= 1
+    if any(_named(_words(other)) == by_file for other in neighbours):
+        by_file = None  # the file is named after those others
     if by_file == Role.BED and anonymous and unit in _VOLTS:
         return (_leg(_words(file_stem), True) if len(neighbours) <= 1 else None) or Role.BED
     if by_file and by_file != Role.BED and anonymous:
@@ -100,6 +105,7 @@ def matches(pattern: str, name: str) -> bool:
     return bool(re.fullmatch(".*".join(map(re.escape, re.split(r"\*+", pattern))), name, re.IGNORECASE))
 
 
+@functools.lru_cache(maxsize=4096)
 def _words(text: str) -> str:
     """'AccelX_2' as 'accel x 2'."""
     text = unicodedata.normalize("NFKC", text)
@@ -107,10 +113,12 @@ def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
+@functools.lru_cache(maxsize=4096)
 def _named(words: str) -> Role | None:
     return next((role for role, pattern in _BY_NAME if re.search(pattern, words)), None)
 
 
+@functools.lru_cache(maxsize=4096)
 def _leg(words: str, on_bed: bool) -> Role | None:
     if short := re.search(r"(?:\b|^e)([hf][lr])\b", words):
         return _LEGS[short[1]] if on_bed or short[1] != "hr" else None

@@ -41,6 +41,12 @@ def read_tracks(
     if first := all(starts) and starts[0]:
         offsets_s = [seconds_between(first, start or first, options.zone) for start in starts]
     tracks = [track_of(file, file.contents.events or [], progress) for file in files]
+    for file, track in zip(files, tracks, strict=True):
+        if not first and file.contents.start_time and track.segments.spans[:1, 0].tolist() == [0]:
+            progress.warn(
+                f"{file.path.name} gives clock times, but the other file does not, so its first event was "
+                "put at time 0. Say when the other's time 0 was with --start-time."
+            )
     return [
         _moved(track, Clock(offset_s - min(offsets_s)))
         for track, offset_s in zip(tracks, offsets_s, strict=True)

@@ -19,7 +19,7 @@ from workbench.model.progress import Progress
 from workbench.model.source import Clock
 from workbench.model.timebase import Timebase
 
-_PASS_CELLS = 1 << 20
+_PASS_CELLS = 1 << 18
 
 
 @dataclass

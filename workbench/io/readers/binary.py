@@ -140,6 +140,11 @@ class TimeVector:
             return None
         if first.dtype.kind == "M":
             return cls(1.0, first[0], first[0].astype("M8[us]").item().replace(tzinfo=UTC))
+        # 'T1' may as well be a temperature that creeps up.
+        if "time" not in name.lower() and (
+            unit not in ("", *_TIME_UNITS_S) or np.mean(first[1:] > first[:-1]) < 0.9
+        ):
+            return None
         ending = re.search(r"(?:^t|time|[\W_])(s|sec|seconds|ms|us|µs|ns|min|h)\W?$", name, re.IGNORECASE)
         stated = unit if unit in _TIME_UNITS_S else ending[1].lower() if ending else options.time_unit
         if stated == "samples":
@@ -157,4 +162,4 @@ class TimeVector:
         if values.dtype.kind == "M":
             return (values - self.zero) / np.timedelta64(1, "s")
         exact = values.astype(np.float64 if values.dtype.kind == "f" else np.int64)
-        return (exact - exact.dtype.type(self.zero)) * self.unit_s
+        return np.asarray((exact - exact.dtype.type(self.zero)) * self.unit_s, np.float64)

@@ -17,18 +17,24 @@ from workbench.model.progress import Progress
 from workbench.model.segments import Segment, Status
 
 _REVISIONS = range(30, 200)
-_MAX_HEADER_READS = 300_000
+_MAX_HEADER_READS = 200_000
+_MAX_READS_IN_PLACE = 1000
 _MAX_CYCLE = 1 << 20  # base-rate ticks × channels before the order of the samples repeats
 
 
 class _HeaderFile(io.BufferedReader):
     """Stops a parser that a damaged count or length sends round in circles or asks for gigabytes."""
 
-    n_reads = 0
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self._n_reads = self._n_in_place = self._last_at = 0
 
     def read(self, size: int | None = -1, /) -> bytes:
-        self.n_reads += 1
-        if self.n_reads > _MAX_HEADER_READS or size is None or not 0 <= size <= 16 * BLOCK_BYTES:
+        self._n_reads += 1
+        self._n_in_place = self._n_in_place + 1 if self.tell() <= self._last_at else 0
+        self._last_at = max(self.tell(), self._last_at)
+        circling = self._n_reads > _MAX_HEADER_READS or self._n_in_place > _MAX_READS_IN_PLACE
+        if circling or size is None or not 0 <= size <= 16 * BLOCK_BYTES:
             raise ValueError("its headers contradict each other")
         if len(data := super().read(size)) < size:
             raise EOFError("it ends inside a header")
@@ -48,7 +54,7 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
 
     logging.getLogger("bioread").setLevel(logging.CRITICAL)
     require_unpacked(path)
-    with _HeaderFile(io.FileIO(path)) as file:
+    with _HeaderFile(path) as file:
         acq = AcqReader.read_headers(file)
     if acq.datafile is None or (acq.is_compressed and not acq.channel_compression_headers):
         raise InputError(f"{path}: the BIOPAC headers are cut off or damaged. Copy or save the file again.")
@@ -122,7 +128,8 @@ def _interleaved(path: Path, acq: Any, progress: Progress) -> Iterator[Block]:
     cycle = math.lcm(*dividers.tolist())
     if dividers.min() < 1 or left.min() < 0 or cycle * len(channels) > _MAX_CYCLE:
         raise ValueError("its channels' rates or lengths are impossible")
-    n_ticks = cycle * max(BLOCK_BYTES // 8 // (cycle * len(channels)), 1)
+    n_cycles = min(BLOCK_BYTES // 8 // (cycle * len(channels)), int((left * dividers).max()) // cycle + 1)
+    n_ticks = cycle * max(n_cycles, 1)
     order = np.nonzero(np.arange(n_ticks)[:, None] % dividers == 0)[1]
     turns = [np.flatnonzero(order == position) for position in range(len(channels))]
     n_values, n_first = int(left.sum()), 0

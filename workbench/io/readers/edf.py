@@ -27,7 +27,7 @@ def _recognises(path: Path, head: bytes) -> bool:
     if head.startswith(BDF_MAGIC):
         return True
     # A table of numbers can also begin with a zero and spaces, but it has line ends.
-    return head.startswith(EDF_MAGIC) and b"\n" not in head[:256]
+    return head[:8].replace(b"\0", b" ") == EDF_MAGIC and b"\n" not in head[:256]
 
 
 def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:

@@ -1,5 +1,6 @@
 """National Instruments TDMS, through npTDMS."""
 
+import io
 import logging
 import math
 from collections.abc import Iterator
@@ -35,6 +36,17 @@ class _Lane:
     waiting_times: list[NDArray[Any]] = field(default_factory=list)
 
 
+class _File(io.BufferedReader):
+    """A damaged length must not reserve more memory than the file could fill."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self._size = path.stat().st_size
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(size and min(size, self._size))
+
+
 def _recognises(path: Path, head: bytes) -> bool:
     return head.startswith((b"TDSm", b"TDSh"))
 
@@ -48,7 +60,7 @@ def _open(file: Any) -> Any:
 
 def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
     require_unpacked(path)
-    with path.open("rb") as file:
+    with _File(path) as file:
         if file.read(4) == b"TDSh":
             raise InputError(f"{path} is only the index of a TDMS file. Choose the .tdms file beside it.")
         file.seek(0)
@@ -158,7 +170,7 @@ def _number_channels(lanes: list[_Lane]) -> list[ChannelHeader]:
 def _blocks(path: Path, lanes: list[_Lane], progress: Progress) -> Iterator[Block]:
     n_read = n_waiting = 0
     n_values = sum(len(lane.channel) for lane in lanes)
-    with path.open("rb") as file:
+    with _File(path) as file:
         for chunk in _open(file).data_chunks():
             for lane in lanes:
                 group = chunk[lane.channel.group_name]

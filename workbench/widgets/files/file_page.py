@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from workbench.algorithms.movement.labels import LABELS as MOVEMENT_LABELS
 from workbench.analysis.importing.labels import our_labels
 from workbench.analysis.importing.options import ChannelChoice
 from workbench.analysis.importing.placing import start_text
@@ -28,7 +29,9 @@ from workbench.widgets.files.glimpse import GlimpsePlot
 from workbench.widgets.files.reading_form import ReadingForm
 from workbench.widgets.shell import kit
 
-_MAX_LABELS = 200
+_MAX_LABELS = 100
+_MEANINGS = {SCRATCH: "Scratching", POSSIBLE_SCRATCH: "Possible scratching"}
+_MEANINGS |= {label: label.replace("_", " ").capitalize() for label in MOVEMENT_LABELS}
 _NAME, _UNIT, _RATE, _ROLE = range(4)
 
 
@@ -146,7 +149,7 @@ class FilePage(QWidget):
             self.labels.setItem(row, 0, tables.cell(label or "(no label)"))
             self.labels.setItem(row, 1, tables.cell(f"{count:,}"))
             box = kit.named(tables.CellChoice(), f"Import {label} as", "Only scratching counts toward TST.")
-            meanings = {label: "As it is", SCRATCH: "Scratching", POSSIBLE_SCRATCH: "Possible scratching"}
+            meanings = {label: "As it is", **_MEANINGS}
             kit.fill(box, [(text, meaning) for meaning, text in meanings.items()], ours[label])
             box.activated.connect(partial(self._set_label, label, box))
             self.labels.setCellWidget(row, 2, box)
