@@ -24,9 +24,8 @@ def main() -> None:
     parser.add_argument("--folder", type=Path)
     arguments = parser.parse_args()
     packages = ", ".join(f"{name} {version(name)}" for name in ("mne-qt-browser", "mne", "polars", "scipy"))
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    )
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}")
     print(f"{packages}\n\n| Work | Target | Result | Peer or baseline | Met |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch, virtual_display():
         folder = arguments.folder or Path(scratch)

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from workbench.cli import commands
-from workbench.model.errors import WorkbenchError
+from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.version import __version__
 
 BAD_INPUT = 2
@@ -55,13 +55,29 @@ def workbench() -> None:
     """
 
 
+def run_command(*arguments: object) -> int:
+    """Run any command in this process, as in `run_command("sync", "night.h5", "--apply")`.
+
+    Returns its exit code; bad input raises `WorkbenchError`.
+    """
+    try:
+        return _run([str(argument) for argument in arguments])
+    except click.ClickException as error:
+        raise InputError(error.format_message()) from error
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    code = workbench.main(arguments, prog_name="workbench", standalone_mode=False)
+    return code if isinstance(code, int) else 0
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy console must not crash on a Japanese channel name
             stream.reconfigure(errors="backslashreplace")
     try:
-        code = workbench.main(arguments, prog_name="workbench", standalone_mode=False)
+        return _run(arguments)
     except click.ClickException as error:
         error.show()
         return BAD_INPUT
@@ -76,4 +92,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except click.Abort:
         click.echo("Cancelled.", err=True)
         return INTERRUPTED
-    return code if isinstance(code, int) else 0

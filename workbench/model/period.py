@@ -39,6 +39,8 @@ def set_period(period: Period) -> Edit:
     start_s, end_s = period.lights_out_s
     if end_s <= start_s:
         raise InputError("Lights-on must come after lights-off.")
+    if any(last_s <= first_s for first_s, last_s in period.excluded_s):
+        raise InputError("An excluded stretch must end after it starts.")
     value = asdict(period) | {"excluded_s": as_spans(period.excluded_s).tolist()}
     return Edit("Change measured period", (PutSetting(PERIOD, value),))
 

@@ -4,7 +4,7 @@ import json
 import math
 import random
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Any
@@ -58,7 +58,7 @@ class Segment:
         return self.end_s - self.start_s
 
 
-NUMBER_COLUMNS = {"id": np.int64, "start_s": np.float64, "end_s": np.float64, "confidence": np.float64}
+NUMBER_COLUMNS = {"id": "<i8", "start_s": "<f8", "end_s": "<f8", "confidence": "<f8"}
 TEXT_COLUMNS = ("label", "status", "flag", "note", "site", "measurements")
 
 
@@ -82,9 +82,11 @@ class Segments:
     @classmethod
     def of(cls, segments: Iterable[Segment] = ()) -> "Segments":
         rows = list(segments)
+        if len({row.id for row in rows}) < len(rows):  # as when one segment was copied to make another
+            rows = [replace(row, id=new_id()) for row in rows]
         kinds = NUMBER_COLUMNS | dict.fromkeys(("label", "flag", "note", "site"), object)
         columns = {name: np.array([getattr(row, name) for row in rows], kind) for name, kind in kinds.items()}
-        columns["status"] = np.array([row.status.value for row in rows], object)
+        columns["status"] = np.array([Status(row.status).value for row in rows], object)
         columns["measurements"] = np.array([_measurements_text(row.measurements) for row in rows], object)
         return cls(columns)
 

@@ -35,13 +35,23 @@ def name_for_run(document: Document, wanted: str) -> str:
 
 def delete_track(document: Document, name: str) -> Edit:
     unlocked(document, name)
-    return Edit("Delete track", (PutTrack(name, None), *_follow_name(document, name, None)))
+    score = document.track(name).run.get("score")
+    lanes = [PutSeries(score, None)] if score in document.series else []
+    return Edit("Delete track", (PutTrack(name, None), *lanes, *_follow_name(document, name, None)))
 
 
 def rename_track(document: Document, name: str, new_name: str) -> Edit:
     _check_new_name(document, new_name)
     renamed = PutTrack(new_name, replace(unlocked(document, name), name=new_name))
     return Edit("Rename track", (PutTrack(name, None), renamed, *_follow_name(document, name, new_name)))
+
+
+def choose_special(document: Document, result: str | None, reference: str | None) -> Edit:
+    """None leaves the choice to the default rule; a reference of "" means that there is none."""
+    for name in filter(None, (result, reference)):
+        if document.track(name).topic != "scratch":
+            raise InputError(f"Track '{name}' is not about scratching. Choose another.")
+    return Edit("Choose result and reference", (PutSetting(RESULT, result), PutSetting(REFERENCE, reference)))
 
 
 def sign_off(document: Document, name: str, signer: str) -> Edit:
@@ -52,6 +62,8 @@ def sign_off(document: Document, name: str, signer: str) -> Edit:
 
 
 def reopen(document: Document, name: str) -> Edit:
+    if not document.track(name).signed_by:
+        raise InputError(f"Track '{name}' is not signed off, so there is nothing to reopen.")
     track = replace(document.track(name), signed_by="", signed_at="")
     return Edit("Reopen signed track", (PutTrack(name, track),), final=True)
 

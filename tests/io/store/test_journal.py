@@ -57,7 +57,8 @@ def random_edit(document, kind, pick, time_s, text):
     }[kind]()
 
 
-KINDS = "accept reject flag delete resize split merge note confident rename drop sync period role series add track"
+KINDS = """accept reject flag delete resize split merge note confident
+    rename drop sync period role series add track"""
 steps = st.lists(
     st.tuples(
         st.sampled_from([*KINDS.split(), "undo", "redo", "save"]),

@@ -54,9 +54,9 @@ def change_json(change: Change) -> list[Any]:
         case PutTrack(name, None):
             return ["track", name, None, None]
         case PutTrack(name, Track() as track):
-            return ["track", name, description(track), _segments_json(track.segments)]
+            return ["track", name, description(track), _packed(track.segments)]
         case PutSegments(name, put, remove):
-            return ["segments", name, _segments_json(put), list(remove)]
+            return ["segments", name, _packed(put), list(remove)]
         case PutSeries(name, None):
             return ["series", name, None, None]
         case PutSeries(name, Series() as series):
@@ -73,9 +73,9 @@ def change_from(data: list[Any]) -> Change:
         case ["role", channel, role]:
             return PutRole(channel, Role(role))
         case ["track", name, track, segments]:
-            return PutTrack(name, track and Track(**track, segments=segments_from(segments)))
+            return PutTrack(name, track and Track(**track, segments=_unpacked(segments)))
         case ["segments", name, put, remove]:
-            return PutSegments(name, segments_from(put), tuple(remove))
+            return PutSegments(name, _unpacked(put), tuple(remove))
         case ["series", name, series, values]:
             return PutSeries(name, series and Series(**series, data=base64.b64decode(values)))
         case ["setting", key, value]:
@@ -88,5 +88,16 @@ def segments_from(columns: Json) -> Segments:
     return Segments({name: np.asarray(columns[name], dtype=kind) for name, kind in kinds.items()})
 
 
-def _segments_json(segments: Segments) -> Json:
-    return {name: column.tolist() for name, column in segments.columns.items()}
+def _packed(segments: Segments) -> Json:
+    """Numbers go as bytes: printing a night's heartbeats as decimals would stall the window."""
+    columns = segments.columns
+    numbers = {name: columns[name].astype(kind).tobytes() for name, kind in NUMBER_COLUMNS.items()}
+    packed = {name: base64.b64encode(data).decode() for name, data in numbers.items()}
+    return packed | {name: columns[name].tolist() for name in TEXT_COLUMNS}
+
+
+def _unpacked(data: Json) -> Segments:
+    numbers = {
+        name: np.frombuffer(base64.b64decode(data[name]), kind) for name, kind in NUMBER_COLUMNS.items()
+    }
+    return segments_from(data | numbers)

@@ -6,7 +6,6 @@ from workbench.model import track_edits
 from workbench.model.blind import Blind, end_blind, start_blind
 from workbench.model.consensus import TOLERANCE_S, add_consensus
 from workbench.model.document import REFERENCE, RESULT, free_name
-from workbench.model.edit import Edit, PutSetting
 from workbench.model.errors import InputError
 from workbench.model.track import Track
 from workbench.widgets.shell import kit, preferences
@@ -93,8 +92,9 @@ def ask_special(window: MainWindow) -> None:
     )
 
     def choose() -> None:
-        changes = (PutSetting(RESULT, result.currentData()), PutSetting(REFERENCE, reference.currentData()))
-        workspace.apply(Edit("Choose result and reference", changes))
+        workspace.apply(
+            track_edits.choose_special(workspace.document, result.currentData(), reference.currentData())
+        )
 
     about = "The live figures, reports and batches take the result, and compare it with the reference."
     kit.dialog(window, "Result and reference", _form(about, result, reference), "Choose", choose)

@@ -6,7 +6,6 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QWidget
 
-from workbench.model.errors import InputError
 from workbench.model.intervals import total_s
 from workbench.model.period import Period, measured_spans, set_period
 from workbench.model.timetext import length_text
@@ -31,8 +30,6 @@ def exclude(workspace: Workspace) -> None:
     if span_s is None:
         scoring.begin_mark()
         workspace.said.emit("Go to the other end of the stretch to exclude, and press X again. Esc drops it.")
-    elif span_s[0] == span_s[1]:
-        workspace.failed.emit(InputError("Move the cursor between marking the two ends of a stretch."))
     else:
         change(workspace, excluded_s=tuple(sorted((*Period.of(workspace.document).excluded_s, span_s))))
 

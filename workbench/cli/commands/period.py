@@ -1,0 +1,64 @@
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from workbench.cli.terminal import print_json
+from workbench.model.errors import InputError
+from workbench.model.timetext import length_text, parse_time
+
+
+@click.command()
+@click.argument("path", metavar="S.h5", type=click.Path(path_type=Path))
+@click.option("--lights-off", metavar="TIME", help="When the measured period starts.")
+@click.option("--lights-on", metavar="TIME", help="When it ends.")
+@click.option("--exclude", nargs=2, multiple=True, metavar="FROM TO", help="Leave a stretch out. Repeatable.")
+@click.option("--in-bed/--whole-time", default=None, help="Count only time in bed; run 'movements' first.")
+@click.option("--clock", is_flag=True, help="The times are times of day, such as 23:15.")
+@click.option("--clear", is_flag=True, help="Start from the whole recording again.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+def command(
+    path: Path,
+    lights_off: str | None,
+    lights_on: str | None,
+    exclude: tuple[tuple[str, str], ...],
+    in_bed: bool | None,
+    clock: bool,
+    clear: bool,
+    as_json: bool,
+) -> None:
+    """Show or set the measured period, which gives Tm.
+
+    A TIME is seconds, m:ss or h:mm:ss from the session's start.
+    """
+    from workbench.io.store.session import Session
+    from workbench.model.intervals import total_s
+    from workbench.model.period import Period, measured_spans, set_period
+
+    changing = clear or exclude or (lights_off, lights_on, in_bed) != (None, None, None)
+    with Session.open(path, read_only=not changing) as session:
+        document = session.document
+        if clock and not document.start_time:
+            raise InputError(f"{path} has no start time, so give elapsed times and leave out --clock.")
+        if in_bed and not document.movements:
+            raise InputError(f"Time in bed comes from the movements. Run 'workbench movements {path}' first.")
+        origin = document.start_time if clock else None
+        period = Period() if clear else Period.of(document)
+        stretches = tuple((parse_time(start, origin), parse_time(end, origin)) for start, end in exclude)
+        fields: dict[str, Any] = {
+            "lights_off_s": lights_off and parse_time(lights_off, origin),
+            "lights_on_s": lights_on and parse_time(lights_on, origin),
+            "excluded_s": period.excluded_s + stretches,
+            "in_bed_only": in_bed,
+        }
+        period = replace(period, **{name: value for name, value in fields.items() if value is not None})
+        if changing:
+            session.apply(set_period(period))
+        spans = measured_spans(session.document)
+    if as_json:
+        print_json(asdict(period) | {"tm_s": total_s(spans), "measured_s": spans})
+        return
+    click.echo(f"Tm is {total_s(spans):.1f} s ({length_text(total_s(spans))}), measured over:")
+    for start_s, end_s in spans:
+        click.echo(f"  {start_s:.1f} to {end_s:.1f} s")
