@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from benchmarks.fitting.training import new_network, to_json, train
-from benchmarks.fitting.worn_examples import ring_examples, wrist_examples
+from benchmarks.fitting.worn_examples import fault_examples, ring_examples, simulated_examples, wrist_examples
 from benchmarks.worn_data import FOLDS, HELD_OUT, RING_PEOPLE, WRIST_PEOPLE
 from workbench.algorithms.scratch.worn.evidence import RESOURCE
 
@@ -23,10 +23,18 @@ CREDIT = [
     "M. Borazio, E. Berlin, N. Kücükyildiz, P. M. Scholl, K. Van Laerhoven, 'Towards a benchmark for "
     "wearable sleep analysis with inertial wrist-worn sensing units', ICHI 2014.",
 ]
-WIDTH = 32
+WIDTH = 40
 DILATIONS = (1, 2, 4, 8, 16, 4)
-STEPS = 4000
-CROPS = {"ring accel": 6, "ring mic": 3, "scene accel": 3, "scene motion": 2, "scene sound": 1, "wrist": 1}
+STEPS = 7000
+CROPS = {
+    "ring accel": 6,
+    "ring mic": 3,
+    "scene accel": 4,
+    "scene motion": 3,
+    "scene sound": 2,
+    "wrist": 1,
+    "faults": 2,
+}
 CROP_FRAMES = 128
 NOISE = 0.15
 
@@ -71,10 +79,11 @@ def write(network, path, people):
 def main(shared):
     examples = [example for person in RING_PEOPLE for example in ring_examples(shared, person)]
     examples += [example for person in WRIST_PEOPLE for example in wrist_examples(shared, person)]
+    examples += [*simulated_examples(), *fault_examples()]
     fits = {HELD_OUT / f"worn_{index}.json": fold for index, fold in enumerate(FOLDS)}
     for path, left_out in {PROJECT / "workbench" / "resources" / RESOURCE: (), **fits}.items():
         kept = [example for example in examples if example.person not in left_out]
-        write(fit(kept), path, sorted({example.person for example in kept}))
+        write(fit(kept), path, sorted({*RING_PEOPLE, *WRIST_PEOPLE} - set(left_out)))
         click.echo(f"Wrote {path.name}")
 
 

@@ -1,6 +1,6 @@
 """Features and labels for fitting the worn network: the recordings, many times over and degraded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.signal import resample_poly
@@ -22,11 +22,14 @@ from workbench.algorithms.blocks import resampled
 from workbench.algorithms.scratch.worn.features import FRAME_HZ
 from workbench.algorithms.scratch.worn.sensors import Sensor
 from workbench.algorithms.scratch.worn.survey import survey
-from workbench.model.channel import Role
+from workbench.algorithms.simulation.scenes import simulate_night
+from workbench.model.channel import WORN_ROLES, Role
 from workbench.model.intervals import as_spans, covered_s, union
+from workbench.model.segments import SCRATCH
 
-SCENES = {Role.ACCEL: 14, Role.GYRO: 5, Role.STRAIN: 5, Role.MIC: 5, Role.EMG: 2}  # for each person
+SCENES = {Role.ACCEL: 32, Role.GYRO: 16, Role.STRAIN: 13, Role.MIC: 13, Role.EMG: 6}  # for each person
 _SCENE_S = 150.0
+_FAULTY_SCENES = 70  # of each role
 # (thinning, step in g, axes) for each pass over a person's accelerometer
 _LOGGERS = (
     *[(1, 0, 3)] * 6,
@@ -41,6 +44,7 @@ _LOGGERS = (
 )
 _MIC_RATES_HZ = (3200, 3200, 3200, 3200, 3200, 1600, 800, 400, 200, 50)
 _PACE_STEPS = 20
+_FIRST_SEED, _NIGHTS = 1000, 12  # apart from the seeds of the demo and the tests
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,34 @@ def wrist_examples(shared, person):
         yield _example(person, "wrist", rng, logged, WRIST_HZ / factor, Role.ACCEL, as_spans([]))
 
 
+def simulated_examples():
+    """Nights from the project's own simulator, for its coughs, turns and uneven strokes."""
+    for seed in range(_FIRST_SEED, _FIRST_SEED + _NIGHTS):
+        rng = np.random.default_rng(seed)
+        night = simulate_night(seed, duration_s=400.0, mean_rest_s=4.0)
+        for role in (Role.ACCEL, Role.GYRO, Role.STRAIN, Role.MIC):
+            axes = [signal for signal in night.signals.values() if signal.role is role]
+            values = np.stack([axis.read(0, axis.n_samples) for axis in axes])
+            factor = int(rng.choice((1, 1, 2, 4)))
+            values = _logged(rng, values, factor, 0, rng.choice((1, 3)), smooth=False)
+            yield _example(
+                "", _group(role), rng, values, axes[0].rate_hz / factor, role, night.spans(SCRATCH)
+            )
+
+
+def fault_examples():
+    """Sensors that record nothing but faults."""
+    rng = np.random.default_rng(0)
+    for role in WORN_ROLES * _FAULTY_SCENES:
+        yield replace(_scene_example("", rng, Scene(rng, role, None, 60.0, {"fault": 1.0})), group="faults")
+
+
+def _group(role):
+    return {Role.ACCEL: "scene accel", Role.MIC: "scene sound", Role.EMG: "scene sound"}.get(
+        role, "scene motion"
+    )
+
+
 def _scene_example(person, rng, scene):
     role, values = scene.role, scene.values
     factor = int(rng.choice((1, 1, 2, 2, 2, 4, 8, 16, 32) if scene.sound else (1, 1, 2, 2, 4, 4, 8)))
@@ -112,8 +144,9 @@ def _scene_example(person, rng, scene):
         step = spread(rng, 0.002, 0.05) * (rng.random() < 0.3)
         axes = rng.choice((1, 1, 3)) if role is Role.GYRO else 1
         values = _logged(rng, values, factor, step, axes, smooth=not scene.sound and rng.random() < 0.5)
-    group = "scene accel" if role is Role.ACCEL else "scene sound" if scene.sound else "scene motion"
-    return _example(person, group, rng, values, scene.rate_hz / factor, role, as_spans(scene.scratching))
+    return _example(
+        person, _group(role), rng, values, scene.rate_hz / factor, role, as_spans(scene.scratching)
+    )
 
 
 def _paced(values, pace):

@@ -11,7 +11,8 @@ from benchmarks.worn_data import ACCEL_HZ, JOIN_S, MIC_HZ, thinned
 from workbench.algorithms.simulation.body import ease
 from workbench.model.channel import Role
 
-SHARES = {"strokes": 0.2, "clip": 0.27, "toss": 0.35, "reach": 0.06, "fault": 0.12}
+SHARES = {"strokes": 0.21, "clip": 0.27, "toss": 0.35, "reach": 0.06, "fault": 0.11}
+_FAULT_SHARES = (0.1, 0.12, 0.22, 0.08, 0.2, 0.04, 0.06, 0.06, 0.06, 0.06)
 
 
 def spread(rng, low, high):
@@ -31,7 +32,7 @@ def shaped(values, rate_hz, low_hz, high_hz, slope=0.0, order=4):
 class Scene:
     """One sensor's recording. Strokes have a size near 1; an accelerometer's are then scaled to g."""
 
-    def __init__(self, rng, role, ring, duration_s):
+    def __init__(self, rng, role, ring, duration_s, shares=SHARES):
         self.rng, self.role, self.ring = rng, role, ring
         self.sound = role in (Role.MIC, Role.EMG)
         self.rate_hz = 1600 if self.sound else ACCEL_HZ
@@ -43,7 +44,7 @@ class Scene:
         self.n_samples = 0
         while self.n_samples < duration_s * self.rate_hz:
             self._add(np.zeros((self.axes, self._samples(spread(rng, 0.3, 7)))))
-            getattr(self, f"_{rng.choice(list(SHARES), p=list(SHARES.values()))}")()
+            getattr(self, f"_{rng.choice(list(shares), p=list(shares.values()))}")()
         values = np.hstack(self.parts)
         self.values = values + self._background(values.shape[1])
 
@@ -93,7 +94,7 @@ class Scene:
                 * spread(self.rng, *((0.1, 1) if self.role is Role.EMG else (0.001, 0.2)))
             )
         if self.role is Role.GYRO:
-            return self._direction() * speed * extent * spread(self.rng, 0.5, 5)
+            return self._direction() * speed * extent * spread(self.rng, 0.7, 7)
         before = self.posture
         if self.role is Role.ACCEL:
             after = before + 1.2 * extent * self._direction()
@@ -107,7 +108,7 @@ class Scene:
 
     def _between_reaches(self, values, scratching):
         reaches = self.rng.random() < 0.75
-        pause = np.zeros((self.axes, self._samples(spread(self.rng, 0.02, 0.4))))
+        pause = np.zeros((self.axes, self._samples(spread(self.rng, 0.04, 0.4))))
         if reaches:
             self._reach()
             self._add(pause)
@@ -145,7 +146,7 @@ class Scene:
         rng = self.rng
         if self.role is Role.EMG:
             return self._strokes()
-        scratching = rng.random() < 0.65
+        scratching = rng.random() < 0.8
         # Only friction tells scratching the air from scratching skin, and these sensors do not feel it.
         blind = self.role in (Role.GYRO, Role.STRAIN)
         others = ("keyboard typing", "texting", "writing")
@@ -164,11 +165,13 @@ class Scene:
         values = thinned(values, rate_hz // self.rate_hz)
         size = self.size
         if self.role is Role.ACCEL:
-            size = values.std(axis=1).mean() * spread(rng, 0.3, 1.2)
+            size = values.std(axis=1).mean() * spread(rng, 0.3, 1.6)
             # The wrist feels less of the nails' friction than a finger does.
             values = shaped(values, self.rate_hz, spread(rng, 0.3, 1.5), spread(rng, 15, 600), order=1)
         else:
             values = shaped(values, self.rate_hz, 1.0, 9000, 0 if flexing else rng.uniform(-1.5, -0.7))
+        if self.role is Role.ACCEL and rng.random() < 0.4:
+            values = values + self.friction * self._hiss(values.shape[1]) * np.abs(values[:1]).clip(0, 2)
         values = values[rng.permutation(len(values))]
         if len(values) > self.axes or rng.random() < 0.4:
             values = self._mixed(values[: self.axes]) * np.sqrt(self.axes)
@@ -190,9 +193,9 @@ class Scene:
         self._add(values * swell * self.size + turning)
 
     def _fault(self):
-        """What a loose lead, a buzzing telephone, a knock or a snorer leaves in a recording."""
+        """What a loose lead, a buzzing telephone, a knock, a heart or a snorer leaves in a recording."""
         rng = self.rng
-        n = self._samples(spread(rng, 0.5, 12))
+        n = self._samples(spread(rng, 0.8, 25))
         times_s = np.arange(n) / self.rate_hz
         pops = rng.random(n) < spread(rng, 0.4, 8) / self.rate_hz
         tone = np.sin(2 * np.pi * rng.choice((50, 60, spread(rng, 14, 190))) * times_s)
@@ -200,20 +203,41 @@ class Scene:
         breaths = np.sin(2 * np.pi * rng.uniform(0.15, 0.45) * times_s).clip(0) ** 2
         values = (
             lambda: rng.normal(size=(self.axes, n)),
-            lambda: self._noise(n, 0.1, 9000, rng.uniform(-1, 0)),
+            lambda: self._noise(n, 0.1, 9000, rng.uniform(-1.3, 0)),
+            lambda: (
+                np.cumsum(rng.normal(size=(self.axes, n)), axis=1) / self.rate_hz**0.5 * self._fade(n, 0.2)
+            ),
+            lambda: self._mixed(rng.normal(size=(self.axes, n))),
+            lambda: self._direction() * 3 * self._heart(n),
             lambda: self._direction() * tone,
             lambda: self._direction() * 3 * (np.cumsum(pops) % 2),
             lambda: self._direction() * np.convolve(pops * rng.normal(0, 4, n), decay)[:n],
             lambda: breaths * (self._hiss(n) + rng.uniform(0, 2) * tone),
             lambda: rng.normal(size=(self.axes, n)).clip(-0.5, 0.5) * 4,
-        )[rng.integers(7)]()
-        self._add(values * self.size * spread(rng, 0.1, 4))
+        )[rng.choice(10, p=_FAULT_SHARES)]()
+        self._add(values * self.size * spread(rng, 0.15, 4))
+
+    def _heart(self, n):
+        """A spike or a short ringing for each beat, and a slower wave after it."""
+        rng = self.rng
+        pace_hz = rng.uniform(0.8, 1.8) * (1 + 0.05 * np.sin(np.arange(n) / self.rate_hz * 1.5))
+        since_s = np.cumsum(pace_hz / self.rate_hz) % 1 / pace_hz
+        beat = np.exp(-(((since_s - 0.1) / spread(rng, 0.01, 0.08)) ** 2))
+        beat *= np.cos(2 * np.pi * spread(rng, 2, 30) * (since_s - 0.1))
+        beat -= rng.uniform(0, 0.8) * np.exp(-(((since_s - 0.135) / 0.015) ** 2))
+        return beat + rng.uniform(-0.2, 0.6) * np.exp(-(((since_s - rng.uniform(0.27, 0.38)) / 0.05) ** 2))
 
     def _background(self, n):
         rng = self.rng
         times_s = np.arange(n) / self.rate_hz
         level = spread(rng, 0.0007, 0.015) if self.role is Role.ACCEL else spread(rng, 0.001, 0.12)
-        beats = (times_s * rng.uniform(0.7, 1.7)) % 1
-        pulse = np.exp(-beats * rng.uniform(4, 15)) * np.sin(2 * np.pi * beats * rng.uniform(1, 8))
-        body = spread(rng, 0.05, 5) * pulse + spread(rng, 0.1, 6) * np.sin(times_s * rng.uniform(1, 2.5))
-        return level * (rng.normal(size=(self.axes, n)) + self._direction() * body * (rng.random() < 0.5))
+        body = spread(rng, 0.1, 12) * self._heart(n) + spread(rng, 0.1, 6) * np.sin(
+            times_s * rng.uniform(1, 2.5)
+        )
+        values = level * (rng.normal(size=(self.axes, n)) + self._direction() * body * (rng.random() < 0.5))
+        if rng.random() < 0.2:
+            values += level * np.cumsum(rng.normal(size=(self.axes, n)), axis=1) * spread(rng, 0.02, 0.4)
+        if self.role not in (Role.ACCEL, Role.GYRO) and rng.random() < 0.3:
+            mains = 2 * np.pi * (rng.choice((50, 60)) + rng.normal(0, 0.08)) * times_s
+            values += spread(rng, 0.02, 3) * (np.sin(mains) + rng.uniform(0, 0.3) * np.sin(3 * mains))
+        return values

@@ -2,11 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.algorithms.scratch.evidence import CLIPPED, DEAD_SENSOR, DISAGREE, Evidence, Fault, Measures
+from workbench.algorithms.scratch.evidence import (
+    CLIPPED,
+    DEAD_SENSOR,
+    DISAGREE,
+    LOOSE_SENSOR,
+    Evidence,
+    Fault,
+    Measures,
+)
 from workbench.algorithms.scratch.network import Network, shipped_network
 from workbench.algorithms.scratch.worn.features import FRAME_HZ, REACH_S
 from workbench.algorithms.scratch.worn.measuring import measure
@@ -14,7 +23,7 @@ from workbench.algorithms.scratch.worn.sensors import Sensor, find_sensors
 from workbench.algorithms.scratch.worn.survey import Survey, survey
 from workbench.model.channel import Role
 from workbench.model.errors import InputError
-from workbench.model.intervals import Spans, covered_s, true_runs, union
+from workbench.model.intervals import Spans, true_runs, union
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
@@ -30,6 +39,13 @@ _DISAGREE_LOG_ODDS = 2.0
 _DISAGREE_S = 1.5
 
 
+@dataclass(frozen=True, eq=False)
+class _Scored:
+    sensor: Sensor
+    survey: Survey
+    log_odds: Samples  # −inf where the sensor is still, NaN where it cannot tell
+
+
 def worn_evidence(
     signals: Sequence[Signal],
     progress: Progress = SILENT,
@@ -43,54 +59,38 @@ def worn_evidence(
     network = network or shipped_network(RESOURCE)
     start_s = min(each.start_s for each in usable)
     n_frames = math.ceil((max(each.end_s for each in usable) - start_s) * FRAME_HZ - 1e-6)
-    surveys, scores = [], []
+    scored = []
     for index, sensor in enumerate(sensors):
         part = progress.part(index / len(sensors), (index + 1) / len(sensors), "Reading worn sensors")
-        surveys.append(survey(sensor, part.part(0, 0.3)))
-        log_odds = np.where(_frames(surveys[-1].working, start_s, n_frames), -np.inf, np.nan).astype(
-            np.float32
-        )
-        moving = _frames(surveys[-1].moving, start_s, n_frames)
-        _score(log_odds, sensor, moving, start_s, network, block_s, part.part(0.3, 1))
-        scores.append(log_odds)
-        faults += surveys[-1].faults
-    roles = list(dict.fromkeys(sensor.role for sensor in sensors))
+        scored.append(_scored(sensor, start_s, n_frames, network, block_s, part))
+        faults += [*scored[-1].survey.faults, *_silence_drones(scored[-1], start_s)]
+    roles = sorted({sensor.role for sensor in sensors}, key=_MEASURED_BY.index)
     # Two sensors of one kind sit on different limbs, and either limb may scratch.
-    by_role = np.array(
-        [
-            np.fmax.reduce([s for s, by in zip(scores, sensors, strict=True) if by.role is role])
-            for role in roles
-        ]
-    )
-    lead = min(roles, key=_MEASURED_BY.index)
-    unit = next(sensor.unit for sensor in sensors if sensor.role is lead)
+    by_role = np.empty((len(roles), n_frames), np.float32)
+    for row, role in enumerate(roles):
+        by_role[row] = np.fmax.reduce([each.log_odds for each in scored if each.sensor.role is role])
+    lead = next(sensor for sensor in sensors if sensor.role is roles[0])
 
-    def measure_all(spans: Spans) -> list[Measures]:
-        frames = np.rint((spans - start_s) * FRAME_HZ).astype(int).clip(0, n_frames)
-        found = []
-        for span, (first, stop) in zip(spans, frames, strict=True):
-            sensor = _witness(sensors, surveys, [score[first:stop] for score in scores], span)
-            measures = measure(sensor, *span)
-            # Intensities from different kinds of sensor cannot be compared.
-            comparable = (sensor.role, sensor.unit) == (lead, unit)
-            found.append(
-                measures if comparable else Measures(strokes=measures.strokes, rate_hz=measures.rate_hz)
-            )
-        return found
+    def measure_one(span: Spans) -> Measures:
+        sensor = _witness(scored, span, start_s)
+        measures = measure(sensor, *span)
+        # Intensities from different kinds of sensor cannot be compared.
+        alike = (sensor.role, sensor.unit, sensor.rate_hz) == (lead.role, lead.unit, lead.rate_hz)
+        return measures if alike else replace(measures, intensity=None)
 
     return Evidence(
         score=_pooled(by_role, np.array([_WEIGHTS[role] for role in roles], np.float32)),
         rate_hz=FRAME_HZ,
         start_s=start_s + 0.5 / FRAME_HZ,
         channels=tuple(each.name for each in usable),
-        measure=measure_all,
+        measure=lambda spans: [measure_one(span) for span in spans],
         doubts={
             CLIPPED: union([(fault.start_s, fault.end_s) for fault in faults if fault.kind == CLIPPED]),
             DISAGREE: start_s + _disagreements(by_role),
         },
         faults=tuple(faults),
-        intensity_unit=unit,
-        notes={"worn_sensors": [_note(*pair) for pair in zip(sensors, surveys, strict=True)]},
+        intensity_unit=lead.unit,
+        notes={"worn_sensors": [_note(each) for each in scored]},
     )
 
 
@@ -113,34 +113,50 @@ def _usable(signals: Sequence[Signal], progress: Progress) -> tuple[list[Signal]
     return usable, faults
 
 
+def _slice(span: Spans, start_s: float) -> slice:
+    return slice(*(max(round((edge_s - start_s) * FRAME_HZ), 0) for edge_s in span))
+
+
 def _frames(spans: Spans, start_s: float, n_frames: int) -> NDArray[np.bool_]:
     mask = np.zeros(n_frames, bool)
-    for first, stop in np.rint((spans - start_s) * FRAME_HZ).astype(int).clip(0, n_frames).tolist():
-        mask[first:stop] = True
+    for span in spans:
+        mask[_slice(span, start_s)] = True
     return mask
 
 
-def _score(
-    log_odds: Samples,
-    sensor: Sensor,
-    moving: NDArray[np.bool_],
-    start_s: float,
-    network: Network,
-    block_s: float,
-    progress: Progress,
-) -> None:
-    """Fill in the moving frames. The margins cover all that a frame's score depends on."""
+def _scored(
+    sensor: Sensor, start_s: float, n_frames: int, network: Network, block_s: float, progress: Progress
+) -> _Scored:
+    """Only the moving frames are scored. The margins cover all that a frame's score depends on."""
+    surveyed = survey(sensor, progress.part(0, 0.3))
+    log_odds = np.full(n_frames, np.nan, np.float32)
+    log_odds[_frames(surveyed.working, start_s, n_frames)] = -np.inf
+    moving = _frames(surveyed.moving, start_s, n_frames)
     feature_margin = round(REACH_S * FRAME_HZ)
     margin = network.reach_frames + feature_margin
     size = round(block_s * FRAME_HZ)
     for run_first, run_stop in union(true_runs(moving), bridge_s=2 * margin).astype(int).tolist():
         for first in range(run_first, run_stop, size):
-            progress.update(first / len(moving))
+            progress.update(0.3 + 0.7 * first / n_frames)
             stop = min(first + size, run_stop)
             features = sensor.features(start_s + (first - margin) / FRAME_HZ, stop - first + 2 * margin)
             found = network.log_odds(features[feature_margin:-feature_margin])
             core = found[network.reach_frames : -network.reach_frames]
             np.copyto(log_odds[first:stop], core, where=moving[first:stop])
+    return _Scored(sensor, surveyed, log_odds)
+
+
+def _silence_drones(scored: _Scored, start_s: float) -> list[Fault]:
+    """Take away the sensor's vote where it drones without scratching: it can feel nothing else there."""
+    faults = []
+    for span in scored.survey.droning:
+        frames = _slice(span, start_s)
+        if np.mean(scored.log_odds[frames] > 0) < 0.5:
+            scored.log_odds[frames] = np.nan
+            faults += [
+                Fault(float(span[0]), float(span[1]), LOOSE_SENSOR, axis.name) for axis in scored.sensor.axes
+            ]
+    return faults
 
 
 def _pooled(by_role: Samples, weights: Samples) -> Samples:
@@ -159,21 +175,23 @@ def _disagreements(by_role: Samples) -> Spans:
     return spans[spans[:, 1] - spans[:, 0] >= _DISAGREE_S]
 
 
-def _witness(sensors: list[Sensor], surveys: list[Survey], scores: list[Samples], span: Spans) -> Sensor:
+def _witness(scored: list[_Scored], span: Spans, start_s: float) -> Sensor:
     """The sensor to measure a bout by: one that moved through it, of the clearest kind, then the surest."""
 
-    def rank(index: int) -> tuple[bool, int, float]:
-        missed = covered_s(span[None], surveys[index].moving)[0] < 0.5 * (span[1] - span[0])
-        sureness = np.nan_to_num(scores[index], nan=-_SURE).clip(-_SURE, _SURE).sum()
-        return missed, _MEASURED_BY.index(sensors[index].role), -float(sureness)
+    def rank(each: _Scored) -> tuple[bool, int, float]:
+        log_odds = each.log_odds[_slice(span, start_s)]
+        missed = 2 * np.count_nonzero(np.isfinite(log_odds)) < len(log_odds)
+        sureness = np.nan_to_num(log_odds, nan=-_SURE).clip(-_SURE, _SURE).sum()
+        return bool(missed), _MEASURED_BY.index(each.sensor.role), -float(sureness)
 
-    return sensors[min(range(len(sensors)), key=rank)]
+    return min(scored, key=rank).sensor
 
 
-def _note(sensor: Sensor, surveyed: Survey) -> dict[str, object]:
+def _note(scored: _Scored) -> dict[str, object]:
+    sensor = scored.sensor
     return {
         "channels": [axis.name for axis in sensor.axes],
-        "still_below": float(f"{surveyed.gate:.3g}"),
+        "still_below": float(f"{scored.survey.gate:.3g}"),
         "unit": sensor.unit,
         "g_per_unit": sensor.g_per_unit,
         "hum_hz": sensor.hum_hz,

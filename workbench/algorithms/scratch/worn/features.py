@@ -6,6 +6,7 @@ waving has no friction, and turning over has no rhythm.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, band_pass, filtered, low_pass, moving_mean
@@ -14,7 +15,7 @@ from workbench.model.signal import Samples
 
 FRAME_HZ = 10.0
 BASE_HZ = 50.0
-REACH_S = 3.0  # no feature depends on samples further away than this
+REACH_S = 3.5  # no feature depends on samples further away than this, the removal of hum included
 _OCTAVES = 7  # from 11–25 Hz up to 670–1,600 Hz
 _SUBFRAMES = round(BASE_HZ / FRAME_HZ)
 _SLOW_BANDS_HZ = ((0.6, 1.4), (1.4, 2.4), (2.4, 4.0), (4.0, 6.5), (6.5, 11.0))
@@ -58,6 +59,9 @@ def frame_features(values: Samples, rate_hz: float, role: Role, *, in_g: bool, f
         for p, mean in zip(subframes, octave_means, strict=True)
     ] + absent
     columns += [np.clip(np.gradient(log_level), -2, 2), (log_level / 3 + 1) * in_g]
+    # The slow bands ring on past a bout's end; the plain slope stops with it.
+    slope = (np.gradient(base, axis=1) ** 2).sum(axis=0).reshape(n_frames, -1) + floor_power
+    columns += [np.log(part / level + 1e-5) / 3 + 1 for part in (slope.max(axis=1), np.median(slope, axis=1))]
 
     strokes = filtered(base, _STROKE_TAPS)
     # The lowest octave still holds the strokes' own harmonics, so friction starts above it where it can.
@@ -96,16 +100,21 @@ def _around(values: Floats, n_frames: int) -> Samples:
 
 def _rhythm(values: Samples, n_frames: int, floor_power: np.float32) -> list[Samples]:
     """The best correlation of the signal with itself in each range of lags, and the most opposite one."""
-    lags = range(_LAG_EDGES[0], _LAG_EDGES[-1])
-    pad, n = _LAG_EDGES[-1], values.shape[1]
-    padded = np.pad(values, ((0, 0), (pad, pad)))
-    power = (padded * padded).sum(axis=0) + floor_power
-    products, powers = np.empty((2, len(lags), n), np.float32)
-    for row, lag in enumerate(lags):
-        early, late = (slice(pad + shift, pad + shift + n) for shift in (-(lag // 2), lag - lag // 2))
-        np.einsum("an,an->n", padded[:, early], padded[:, late], out=products[row])
-        np.add(power[early], power[late], out=powers[row])
-    likeness = 4 * _around(products, n_frames) / _around(powers, n_frames)
+    half = _LAG_EDGES[-1] // 2
+    padded = np.pad(values, ((0, 0), (half + 1, half + 1)))
+    shifted, power = (
+        sliding_window_view(each, values.shape[1], axis=-1)
+        for each in (padded, (padded * padded).sum(axis=0) + floor_power)
+    )
+    # Each lag is split between looking back and looking ahead, so that the feature stays centred.
+    sums = np.empty((2, 2 * half, values.shape[1]), np.float32)
+    back = slice(half, 0, -1)
+    for odd in (0, 1):
+        ahead = slice(half + 2 + odd, 2 * half + 2 + odd)
+        np.einsum("aln,aln->ln", shifted[:, back], shifted[:, ahead], out=sums[0, odd::2])
+        np.add(power[back], power[ahead], out=sums[1, odd::2])
+    products, powers = _around(sums[:, :-1], n_frames)
+    likeness = 4 * products / powers
     best = np.maximum.reduceat(likeness, np.array(_LAG_EDGES[:-1]) - _LAG_EDGES[0])
     return [*best, likeness.min(axis=0) + 1]
 

@@ -40,5 +40,10 @@ def without_hum(values: Samples, rate_hz: float, hum_hz: float) -> Samples:
     waves = hum_waves(frames.shape[-1], rate_hz, hum_hz)
     if not len(waves):
         return values
-    steady = moving_mean((frames @ waves.T).swapaxes(1, 2), _STEADY_FRAMES).swapaxes(1, 2)
-    return (frames - steady @ waves).reshape(values.shape)
+    found = (frames @ waves.T).swapaxes(1, 2)
+    # The mains wanders, so its phase turns slowly. A second pass takes what the first one lagged by.
+    steady = moving_mean(found, _STEADY_FRAMES)
+    steady += moving_mean(found - steady, _STEADY_FRAMES)
+    turning = np.gradient(steady, axis=2).swapaxes(1, 2)
+    ramp = np.linspace(-0.5, 0.5, frames.shape[-1], dtype=np.float32)
+    return (frames - steady.swapaxes(1, 2) @ waves - turning @ (waves * ramp)).reshape(values.shape)

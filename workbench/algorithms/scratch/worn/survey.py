@@ -21,6 +21,8 @@ _STILL_G = (0.012, 0.03)  # the gate's range: a logger's last bit is still, the 
 _BELOW_BUSIEST = 20.0  # a recording may hold no rest at all, so the gate stays well under its activity
 _DEAD_S = 10.0
 _CLIPPED_SHARE = 0.04
+_DRONE_S = 30.0
+_DRONE_SWING = 0.2  # the mean change of level from step to step, in natural logs
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,6 +30,7 @@ class Survey:
     gate: float  # in the sensor's unit: a smaller standard deviation is stillness
     working: Spans  # recorded, and not dead
     moving: Spans
+    droning: Spans  # far above rest and steadier than a body moves, as a loose lead or a machine is
     faults: tuple[Fault, ...]
 
 
@@ -55,7 +58,7 @@ def survey(sensor: Sensor, progress: Progress = SILENT) -> Survey:
     flat = subtract(spans(level == 0), gaps)
     long = flat[:, 1] - flat[:, 0] >= _DEAD_S
     # A coarse logger is often exactly flat, briefly too. Only a sensor that is noisy at rest dies that way.
-    noisy = rest < busiest / 10 and np.count_nonzero(flat[:, 1] - flat[:, 0] < _DEAD_S) <= 2 + n_steps / 1000
+    noisy = rest < busiest / 10 and np.count_nonzero(~long) <= 2 + n_steps / 1000
     dead = flat[long & noisy] if len(stirring) else flat
     faults = []
     for axis, (_, at_limit, missing) in zip(sensor.axes, scans, strict=True):
@@ -66,7 +69,15 @@ def survey(sensor: Sensor, progress: Progress = SILENT) -> Survey:
     busy = moving_mean((level > gate).astype(np.float32), 5) > 0.3
     moving = union(spans(busy & (level > gate)) + np.array([-_STEP_S, _STEP_S]))
     working = subtract(whole, np.vstack([gaps, dead]))
-    return Survey(gate=float(gate), working=working, moving=intersect(moving, working), faults=tuple(faults))
+    swing = np.abs(np.diff(np.log(np.fmax(level, 1e-30)), prepend=0)).clip(0, 1)
+    drones = spans((level > 10 * rest) & (moving_mean(swing, 21) < _DRONE_SWING))
+    return Survey(
+        gate=float(gate),
+        working=working,
+        moving=intersect(moving, working),
+        droning=drones[drones[:, 1] - drones[:, 0] >= _DRONE_S],
+        faults=tuple(faults),
+    )
 
 
 def _scan(
