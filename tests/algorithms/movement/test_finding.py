@@ -160,15 +160,13 @@ def test_lanes_step_with_the_body_and_only_the_published_ones_drift():
 def test_errors_in_many_turnovers_do_not_add_up():
     def act(director):
         for number in range(120):
-            # Each turn to the right reads a tenth larger than the turn back.
-            step_m = -0.18 if number % 2 else 0.2
-            director.act(
-                "turnover", 3, replace(director.posture, x_m=director.posture.x_m + step_m), strength=0.3
-            )
+            director.act("turnover", 3, replace(director.posture, x_m=0.0 if number % 2 else 0.2))
             director.rest(8)
 
-    lane = read_movements(staged(act, duration_s=1400)).lanes[0].values
-    assert np.ptp(lane) < 2.2 * 0.065
+    values = np.array([leg.read(0, leg.n_samples) for leg in staged(act, duration_s=1400)])
+    # Each turn to the right reads a tenth too large, which would add up to six whole turns.
+    values[:, (np.arange(values.shape[1]) / RATE_HZ - 30) % 22 < 3] *= 1.1
+    assert np.ptp(read_movements(signals(values)).lanes[0].values) == pytest.approx(0.1, abs=0.035)
 
 
 def test_quick_turns_there_and_back_both_count():
