@@ -97,13 +97,13 @@ def test_every_column_comes_back(read):
     result = read(
         "start_s,end_s,label,confidence,flag,strokes,rate_hz,intensity,site,status,note,scorer\n"
         '1,2,scratch,0.75,short,4,3.5,,head,rejected,"\'=1+1, ""he"" said\nlater",007\n'
-        "3,4,possible_scratch,,,,,,,,,\n"
+        "3,4,possible_scratch,,FALSE,,,,,,,\n"
     )
     full, bare = result.contents.events
     assert (full.confidence, full.flag, full.site, full.status) == (0.75, "short", "head", Status.REJECTED)
     assert full.note == '=1+1, "he" said\nlater'
     assert full.measurements == {"strokes": 4, "rate_hz": 3.5, "scorer": "007"}
-    assert (bare.confidence, bare.status, bare.measurements) == (None, Status.ACCEPTED, {})
+    assert (bare.confidence, bare.flag, bare.status, bare.measurements) == (None, "", Status.ACCEPTED, {})
 
 
 @pytest.mark.parametrize(

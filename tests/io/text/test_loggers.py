@@ -82,6 +82,16 @@ def test_lvm_with_an_x_column_for_each_channel(read):
     assert result.values(1) == [7, 8]
 
 
+def test_lvm_with_a_slower_channel_and_no_date(read):
+    segment = (
+        "Channels\t2\nSamples\t2\t1\nDate\t1903/12/31\nTime\t19:00:00\nDelta_X\t0.5\t1.0\n***End_of_Header***\n"
+        "X_Value\ta\tb\tComment\n0.0\t1\t7\n0.5\tNaN\t\n1.0\t3\t8\n1.5\t4\t\n"
+    )
+    result = read(lvm("One", segment))
+    assert (result.values(0), result.values(1), result.times(1)) == ([1, None, 3, 4], [7, 8], [0, 1])
+    assert result.start == "2024-03-15 21:00:00"
+
+
 def test_labchart_blocks_keep_their_gap_and_one_unit(read):
     result = read(LABCHART + labchart_block("0\t500\n", "45366.75", "mV"))
     assert (result.times(), result.values()) == ([0, 0.5, 1, 21_600], [1.5, 2.5, 3.5, 0.5])

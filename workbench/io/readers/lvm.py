@@ -36,7 +36,8 @@ class _Segment:
 
     def start(self, text: Text, column: int) -> datetime | None:
         start = header_time(text, f"{self.cell('Date', column)} {self.cell('Time', column)}")
-        return start and start.replace(tzinfo=None)
+        # LabVIEW writes its own epoch, 1904, for a waveform that has no time.
+        return start.replace(tzinfo=None) if start and start.year > 1904 else None
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class _Clock:
 
     x_column: int | None
     step_s: float | None
+    fills_rows: bool  # else its empty cells are no samples
 
 
 def _recognises(lines: Sequence[str]) -> bool:
@@ -96,7 +98,9 @@ def _clock(table: Table, segment: _Segment, x_columns: Sequence[int], column: in
         len(x_columns) == 1 and step_s != segment.value("Delta_X", leading) and step_s not in (None, 1.0)
     )
     usable = table.columns[x_column].kind is Kind.NUMBER and not borrowed
-    return _Clock(x_column if usable else None, step_s if step_s and step_s > 1e-9 else None)
+    most = max(segment.value("Samples", other) or 0 for other in range(len(segment.titles)))
+    fills_rows = len(x_columns) == 1 and (segment.value("Samples", column) or most) == most
+    return _Clock(x_column if usable else None, step_s if step_s and step_s > 1e-9 else None, fills_rows)
 
 
 def _blocks(
@@ -120,15 +124,14 @@ def _blocks(
         for rows in reader.read(opener):
             for clock, positions in groups.items():
                 values = {n: rows.values[channels[n].columns[0]] for n in positions}
-                # The columns of a slower channel end early.
-                held = np.isfinite(list(values.values())).any(axis=0) | (len(groups) == 1)
+                held = np.isfinite(list(values.values())).any(axis=0) | clock.fills_rows
                 if clock.x_column is None:
                     block = Block(values={n: v[held] for n, v in values.items()})
                     yield block if clock in begun else replace(block, start_s=start_s)
                     begun.add(clock)
                     continue
                 times_s = rows.values[clock.x_column]
-                if len(groups) == 1 and not np.isfinite(times_s).all():
+                if clock.fills_rows and not np.isfinite(times_s).all():
                     raise text.error(
                         "X_Value is missing. Correct or delete the row.",
                         rows.lines[int(np.argmax(np.isnan(times_s)))],

@@ -107,7 +107,7 @@ def _segment(
         *span_s,
         label=part("label") if "label" in header.parts else unlabelled,
         status=status or Status.ACCEPTED,
-        flag=part("flag"),
+        flag="" if part("flag").lower() in ("0", "false", "no") else part("flag"),
         note=part("note"),
         site=part("site").lower() if part("site").lower() in SITES else part("site"),
         confidence=confidence,
