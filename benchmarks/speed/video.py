@@ -71,7 +71,7 @@ def _frames() -> Iterator[tuple[float, np.ndarray]]:
 
     rng = np.random.default_rng(0)
     room = cv2.resize(rng.integers(30, 200, (45, 80), np.uint8), (1280, 720), interpolation=cv2.INTER_CUBIC)
-    grains = rng.integers(0, 10, (7, 720, 1280), np.uint8)
+    grains = rng.integers(0, 22, (7, 720, 1280), np.uint8)
     for number in range(DURATION_S * RATE_HZ):
         picture = cv2.add(room, grains[number % len(grains)])
         cv2.circle(picture, (640 + round(200 * np.sin(number / 5)), 360), 90, 230, -1)
@@ -144,10 +144,10 @@ def main(session: str) -> None:
         window.open_session(Path(session))
         settle(window)
         watcher, next_ms, jump_ms = _Watcher(window), [], []
-        window.commands.actions["score.next"].trigger()
+        window.commands.actions["go.next"].trigger()
         for _ in range(8):
             watcher.wait(LOOK_S)
-            next_ms.append(watcher.shown_ms(window.commands.actions["score.next"].trigger))
+            next_ms.append(watcher.shown_ms(window.commands.actions["go.next"].trigger))
         for time_s in np.random.default_rng(0).uniform(0, DURATION_S, 9).tolist():
             jump_ms.append(watcher.shown_ms(lambda time_s=time_s: window.workspace.timeline.go_to(time_s)))
         (shown_1, lag_1), (shown_8, lag_8) = watcher.play(1, 10), watcher.play(8, 10)

@@ -157,8 +157,8 @@ def _traces(
         lane.plot(
             envelope.times_s.repeat(2),
             np.column_stack([envelope.low, envelope.high]).ravel(),
-            color="#0072b2",
-            linewidth=1,
+            color="#004a75",
+            linewidth=1.5,
         )
         low, high = lane.get_ylim()
         label = f"{name[:16]}\n↕ {high - low:.3g} {session.document.channel(name).unit[:8]}"

@@ -37,7 +37,7 @@ LANE_RATE_HZ = 10.0
 WHOLE_PICTURE = Region()
 _RUN_FRAMES = 20_000
 _MARGIN_S = 3.0
-_STRETCHES = 12  # of a long video; each gives its share of excerpts
+_STRETCH_INTERVALS = 180  # about half an hour; each such stretch gives its share of excerpts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,7 +157,7 @@ def _busy_runs(reader: "FrameReader", share: float, progress: Progress) -> list[
             before = picture
     spans = np.column_stack([firsts, np.r_[firsts[1:], index.n_frames]])
     chosen = []
-    for rows in np.array_split(np.arange(len(spans)), min(_STRETCHES, len(spans))):
+    for rows in np.array_split(np.arange(len(spans)), len(spans) // _STRETCH_INTERVALS + 1):
         chosen += rows[np.argsort(-changes[rows])[: int(np.ceil(share * len(rows)))]].tolist()
     margin = _MARGIN_S * index.rate_hz
     runs = union(spans[chosen] + np.array([-margin, margin])).clip(0, index.n_frames)

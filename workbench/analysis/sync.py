@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from workbench.algorithms.motion import push_of
 from workbench.algorithms.sync.activity import RATE_HZ, activity_of, level_of
-from workbench.algorithms.sync.fitting import Fit, fit_clock
+from workbench.algorithms.sync.fitting import AGREES_S, Fit, fit_clock
 from workbench.analysis.motion import video_motion
 from workbench.io.store.session import Session
-from workbench.io.video.linking import parts_of
+from workbench.io.video.linking import cameras_of, parts_of, video_of
 from workbench.model.document import Document
 from workbench.model.edit import Edit, PutSetting
 from workbench.model.errors import InputError
@@ -19,7 +21,8 @@ from workbench.model.source import Clock, Source
 from workbench.model.track_edits import set_clocks
 
 EVIDENCE = "sync"  # the setting that holds the last fit of each source, by its id
-_MAX_VIDEO_PIXELS = 3e10  # about 18 minutes of 720p; of a longer video only the busiest parts are watched
+_MAX_VIDEO_PIXELS = 5e10  # half an hour of 720p; of more from one camera, only the busiest is watched
+_MAX_CAMERA_S = 7 * 86_400
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,9 +93,7 @@ def move_source(document: Document, source: Source, clock: Clock, *, whole_camer
     """Give a source a clock by hand. With `whole_camera`, its camera's other parts move along."""
     clocks = {source.id: clock}
     for part in parts_of(document, source.video.camera) if source.video and whole_camera else ():
-        relative = _against(part.clock, source.clock)
-        drift_ppm = round((relative.stretch * clock.stretch - 1) * 1e6, 6)
-        clocks.setdefault(part.id, Clock(clock.to_session(relative.offset_s), drift_ppm))
+        clocks.setdefault(part.id, _after(_against(part.clock, source.clock), clock))
     return set_clocks(document, clocks)
 
 
@@ -132,7 +133,61 @@ def estimate_sync(
             now = _against(source.clock, anchor.clock)
             fit = fit_clock(activity[anchor.id], activity[source.id], now, step.part(0.8, 1))
             fits[source.id] = _in_session(fit, anchor.clock)
+    for camera in cameras_of(session.document):
+        parts = [part for part in parts_of(session.document, camera) if part.id in activity]
+        if len(parts) > 1 and anchor not in parts and any(fits[part.id].verdict != "good" for part in parts):
+            fits |= _fit_together(anchor, parts, activity, fits, progress.part(1, 1))
     return Sync(reference=anchor, fits=fits, sources={each.id: each for each in sources}, activity=activity)
+
+
+def _fit_together(
+    anchor: Source,
+    parts: list[Source],
+    activity: Mapping[int, Signal],
+    fits: Mapping[int, Fit],
+    progress: Progress,
+) -> dict[int, Fit]:
+    """Clocks for a camera's parts that are too short to tell by themselves, from all of them as they lie."""
+    places = {part.id: _against(part.clock, parts[0].clock) for part in parts}
+    end_s = max(places[part.id].to_session(activity[part.id].end_s) for part in parts)
+    if end_s > _MAX_CAMERA_S:
+        return {}
+    values = np.full(int(end_s * RATE_HZ), np.nan, np.float32)
+    for key, place in places.items():
+        own = activity[key]
+        first, stop = (round(place.to_session(time_s) * RATE_HZ) for time_s in (own.start_s, own.end_s))
+        rows = np.arange(first, min(stop, len(values)))
+        own_rows = (place.to_own(rows / RATE_HZ) - own.start_s) * RATE_HZ
+        if own.n_samples:
+            values[rows] = np.interp(own_rows, np.arange(own.n_samples), own.read(0, own.n_samples))
+    now = _against(parts[0].clock, anchor.clock)
+    whole = fit_clock(activity[anchor.id], Signal.from_array(values, RATE_HZ), now, progress)
+    if whole.verdict != "good" or whole.clock is None:
+        return {}
+    clock = whole.clock
+    agreeing_s = [own_s for own_s, at_s in whole.matches if abs(clock.to_session(own_s) - at_s) < AGREES_S]
+    found = {}
+    for part in parts:
+        place = places[part.id]
+        # Nothing vouches for a part beyond the last shared movement, unless the camera's own clock does.
+        is_between = (
+            agreeing_s[0] < place.to_session(activity[part.id].end_s) and place.offset_s < agreeing_s[-1]
+        )
+        if fits[part.id].verdict != "good" and (is_between or part.start_time):
+            fit = replace(
+                whole,
+                message=f"Fitted together with the camera's other parts: {whole.message}",
+                clock=_after(place, clock),
+                matches=tuple((place.to_own(own_s), at_s) for own_s, at_s in whole.matches),
+            )
+            found[part.id] = _in_session(fit, anchor.clock)
+    return found
+
+
+def _after(clock: Clock, then: Clock) -> Clock:
+    return Clock(
+        round(then.to_session(clock.offset_s), 6), round((clock.stretch * then.stretch - 1) * 1e6, 4) + 0.0
+    )
 
 
 def _against(clock: Clock, reference: Clock) -> Clock:
@@ -143,19 +198,19 @@ def _against(clock: Clock, reference: Clock) -> Clock:
 def _in_session(fit: Fit, reference: Clock) -> Fit:
     if fit.clock is None:
         return fit
-    drift_ppm = (fit.clock.stretch * reference.stretch - 1) * 1e6
+    clock = _after(fit.clock, reference)
     return replace(
         fit,
-        clock=Clock(round(reference.to_session(fit.clock.offset_s), 4), round(drift_ppm, 2) + 0.0),
+        clock=Clock(round(clock.offset_s, 4), round(clock.drift_ppm, 2)),
         matches=tuple((round(own_s, 3), round(reference.to_session(at_s), 3)) for own_s, at_s in fit.matches),
     )
 
 
 def _activity(session: Session, source: Source, progress: Progress) -> Signal:
     if source.video:
-        motion = video_motion(
-            session, source, RATE_HZ, measure=push_of, max_pixels=_MAX_VIDEO_PIXELS, progress=progress
-        )
+        n_frames = sum(video_of(part).n_frames for part in parts_of(session.document, source.video.camera))
+        budget = _MAX_VIDEO_PIXELS * source.video.n_frames / n_frames
+        motion = video_motion(session, source, RATE_HZ, measure=push_of, max_pixels=budget, progress=progress)
         return Signal.from_array(level_of(motion**2), RATE_HZ, start_s=0.5 / RATE_HZ)
     channels = [each for each in session.document.channels.values() if each.source_id == source.id]
     return activity_of([session.stored(each.name).signal(each, Clock()) for each in channels], progress)

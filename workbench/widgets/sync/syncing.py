@@ -95,7 +95,7 @@ class Syncing(QObject):
         marks = {**self.marks, (moment, side): (source, reference)[side].clock.to_own(timeline.cursor_s)}
         pairs = {
             each: (marks[each, SOURCE], reference.clock.to_session(marks[each, REFERENCE]))
-            for each in (0, 1.5)
+            for each in (0, 1)
             if (each, SOURCE) in marks and (each, REFERENCE) in marks
         }
         if moment in pairs:
@@ -149,5 +149,5 @@ class Syncing(QObject):
             return Curves(start_s=start_s, rate_hz=RATE_HZ, values=tuple(curves))
 
         yield ComputedLane(
-            name=LANE, compute=compute, longest_span_s=_MAX_LANE_POINTS / RATE_HZ, value_range=(0, 1)
+            name=LANE, compute=compute, longest_span_s=_MAX_LANE_POINTS / RATE_HZ, value_range=(0, 1.5)
         )
