@@ -1,4 +1,4 @@
-"""The public functions. Each calls what the window and the command line call; import them from `workbench`."""
+"""The public functions, imported from `workbench`. They call what the window and the commands call."""
 
 import os
 import warnings
@@ -116,7 +116,7 @@ class Night:
         profile: _Place | None = None,
         parameters: Mapping[str, Any] | None = None,
     ) -> str:
-        """Find scratching and return the new track's name. A track that a person worked on is never replaced."""
+        """Find scratching, and return the new track's name. A person's work is never replaced."""
         from workbench.analysis.detection import detect
 
         found = detect(
@@ -142,7 +142,7 @@ class Night:
         return name
 
     def vitals(self, *, channels: Sequence[str] = ()) -> dict[str, NDArray[np.float64]]:
-        """Find and store beats, breaths and pauses. Returns the columns of rates.csv, NaN where unreliable."""
+        """Store beats, breaths and pauses. Returns the columns of rates.csv, NaN where unreliable."""
         from workbench.analysis.vitals import required_rates
         from workbench.analysis.vitals_run import find_vitals
 

@@ -129,10 +129,10 @@ sys.exit(main())
 
 
 def test_help_loads_neither_qt_nor_the_numeric_libraries():
-    script = "import atexit; atexit.register(lambda: print(sorted({'PySide6', 'h5py', 'scipy'} & set(sys.modules))))"
+    script = "import atexit; atexit.register(lambda: print({'PySide6', 'h5py', 'scipy'} & set(sys.modules)))"
     done = as_process("--help", script=script)
     assert "screenshot" in done.stdout
-    assert done.stdout.splitlines()[-1] == "[]"
+    assert done.stdout.splitlines()[-1] == "set()"
 
 
 def test_a_mistyped_command_is_not_taken_for_a_file(capsys):

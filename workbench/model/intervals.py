@@ -13,13 +13,15 @@ def as_spans(pairs: ArrayLike) -> Spans:
 def union(pairs: ArrayLike, *, bridge_s: float = 0.0) -> Spans:
     """Sorted, disjoint spans covering the same time; holes up to `bridge_s` are closed."""
     spans = as_spans(pairs)
-    spans = spans[spans[:, 1] > spans[:, 0]]
-    if not len(spans):
-        return spans
-    spans = spans[np.argsort(spans[:, 0], kind="stable")]
-    reach_s = np.maximum.accumulate(spans[:, 1])
-    breaks = spans[1:, 0] > reach_s[:-1] + bridge_s
-    return np.column_stack([spans[np.r_[True, breaks], 0], reach_s[np.r_[breaks, True]]])
+    starts, ends = spans.T
+    if (ends > starts).all() and (starts[1:] > ends[:-1] + bridge_s).all():
+        return spans.copy()  # as nearly always, and the live figures ask after every edit
+    order = np.argsort(starts, kind="stable")
+    order = order[ends[order] > starts[order]]
+    starts, reach = starts[order], np.maximum.accumulate(ends[order])
+    opens = np.ones(len(order), bool)
+    opens[1:] = starts[1:] > reach[:-1] + bridge_s
+    return np.column_stack([starts[opens], reach[np.roll(opens, -1)]])
 
 
 def overlapping_pairs(a: Spans, b: Spans) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -37,7 +39,7 @@ def intersect(a: ArrayLike, b: ArrayLike) -> Spans:
 
 
 def subtract(a: ArrayLike, b: ArrayLike) -> Spans:
-    return intersect(a, np.r_[-np.inf, union(b).ravel(), np.inf])
+    return intersect(a, np.concatenate([[-np.inf], union(b).ravel(), [np.inf]]))
 
 
 def total_s(pairs: ArrayLike) -> float:

@@ -46,6 +46,8 @@ class Timebase:
 
     def times_s(self, indices: ArrayLike) -> NDArray[np.float64]:
         indices = np.asarray(indices)
+        if len(self.first) == 1:
+            return self.start_s[0] + indices * self.step_s[0]
         run = np.maximum(np.searchsorted(self.first, indices, side="right") - 1, 0)
         return self.start_s[run] + (indices - self.first[run]) * self.step_s[run]
 

@@ -35,4 +35,4 @@ class Track:
     @property
     def scratch_spans(self) -> Spans:
         """What counts: labelled as scratching and not rejected. Spans may overlap."""
-        return self.segments.spans[self.segments.counted]
+        return self.segments.spans.compress(self.segments.counted, axis=0)

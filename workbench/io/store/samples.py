@@ -15,6 +15,7 @@ from workbench.model.signal import Samples, Signal
 from workbench.model.source import Clock
 from workbench.model.timebase import Timebase
 
+_BREAK = np.full((1, 2), np.nan)
 _DIRECT_SAMPLES = 8192  # below this, splitting a request costs more than it saves
 
 
@@ -83,20 +84,31 @@ class StoredChannel:
         base = self.timebase
         pixel_s = (end_s - start_s) / max(pixels, 1)
         size = pyramid.bin_for(pixel_s * self._rate_hz)
-        stretches = base.stretches[(base.stretches[:, 0] <= end_s) & (base.stretches[:, 1] >= start_s)]
         view_first, view_last = base.nearest([start_s, end_s]).tolist()
         view_first, view_stop = (view_first // size - 1) * size, (view_last // size + 2) * size
         times_s, bins = [np.empty(0)], [np.empty((0, 2))]
-        for first, last in base.nearest(union(stretches, bridge_s=pixel_s)).tolist():
-            first, stop = max(first, view_first), min(last + 1, view_stop)
+        for first, stop in self._unbroken(start_s, end_s, pixel_s):
+            first, stop = max(first, view_first), min(stop, view_stop)
             if stop > first:
-                edges = np.arange(first // size * size, stop + size, size).clip(first, stop)
-                times_s += [base.times_s((edges[:-1] + edges[1:] - 1) // 2), base.times_s([stop - 1])]
-                bins += [self._bins(first, stop, size), np.full((1, 2), np.nan)]
+                middles = np.arange(first // size * size, stop + size, size) + (size - 1) // 2
+                # The outer bins may be cut short; the last time belongs to the break that follows.
+                middles[0] = (first + min(first // size * size + size, stop) - 1) // 2
+                middles[-2:] = (max((stop - 1) // size * size, first) + stop - 1) // 2
+                times_s.append(base.times_s(middles))
+                bins += [self._bins(first, stop, size), _BREAK]
         rows = np.concatenate(bins)[:-1]
-        rows[rows[:, 0] > rows[:, 1]] = np.nan
+        if self.missing is not None:
+            rows[rows[:, 0] > rows[:, 1]] = np.nan
         low, high = self._in_unit(rows).T[:: -1 if self.scale < 0 else 1]
         return Envelope(np.concatenate(times_s)[:-1], low, high, size)
+
+    def _unbroken(self, start_s: float, end_s: float, pixel_s: float) -> list[list[int]]:
+        """The [first, stop) of the stretches in view; a gap narrower than a pixel breaks none."""
+        base, stretches = self.timebase, self.timebase.stretches
+        if len(stretches) == 1:
+            return [[0, base.n_samples]] if stretches[0, 0] <= end_s and stretches[0, 1] >= start_s else []
+        seen = union(stretches[(stretches[:, 0] <= end_s) & (stretches[:, 1] >= start_s)], bridge_s=pixel_s)
+        return (base.nearest(seen) + np.array([0, 1])).tolist()
 
     def _in_unit(self, raw: NDArray[Any]) -> NDArray[np.float64]:
         if self.decimals is not None:

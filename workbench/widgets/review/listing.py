@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QTableView
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segments, Status
 from workbench.widgets.review.scoring import Scoring, segment_words
@@ -18,7 +18,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _TITLES = ("", "Start", "Length", "Sure", "Remarks")
 _WIDEST = ("✓", "00:00:00.0", "Length", "Sure")
-_DISPLAY, _FOREGROUND = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.ForegroundRole.value
+_DISPLAY = Qt.ItemDataRole.DisplayRole.value
 _TOOL_TIP = Qt.ItemDataRole.ToolTipRole.value
 
 
@@ -27,7 +27,6 @@ class _Queue(QAbstractTableModel):
         super().__init__(parent)
         self.segments, self.rows = Segments.of(), np.empty(0, np.intp)
         self._workspace = workspace
-        self._muted = QColor(theme.colours().muted)
         self._cells: dict[int, Sequence[str]] = {}
 
     def replace(self, segments: Segments, rows: np.ndarray) -> None:
@@ -49,14 +48,15 @@ class _Queue(QAbstractTableModel):
 
     def data(self, index: _Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
-            if index.row() not in self._cells:
-                self._cells[index.row()] = self._words(index.row())
-            return self._cells[index.row()][index.column()]
-        if role == _FOREGROUND and not self.segments.standing[self.rows[index.row()]]:
-            return self._muted
+            return self.words(index.row())[index.column()]
         if role == _TOOL_TIP:
             return kit.plain_tip(segment_words(self._workspace, self.segments[self.rows[index.row()]]))
         return None
+
+    def words(self, place: int) -> Sequence[str]:
+        if place not in self._cells:
+            self._cells[place] = self._words(place)
+        return self._cells[place]
 
     def _words(self, place: int) -> Sequence[str]:
         segment = self.segments[self.rows[place]]
@@ -73,13 +73,35 @@ class _Queue(QAbstractTableModel):
         )
 
 
+class _Cell(QStyledItemDelegate):
+    """Qt's own delegate asks the model eight questions a cell, which is most of an edit's time."""
+
+    def __init__(self, queue: _Queue, table: QTableView) -> None:
+        super().__init__(table)
+        self._queue, self._metrics, self._colours = queue, table.fontMetrics(), theme.colours()
+        self.chosen = -1
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        place, box, colours = index.row(), option.rect, self._colours
+        colour = colours.text if self._queue.segments.standing[self._queue.rows[place]] else colours.muted
+        if place == self.chosen:
+            painter.fillRect(box, QColor(colours.accent))
+            colour = colours.on_accent
+        if text := self._queue.words(place)[index.column()]:
+            painter.setPen(QColor(colour))
+            text = self._metrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width() - 8)
+            painter.drawText(box.adjusted(6, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
+
+
 class SegmentList(QTableView):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._scoring = workspace, workspace.service(Scoring)
         self._queue = _Queue(workspace, self)
         self._following = False
+        self._cell = _Cell(self._queue, self)
         self.setModel(self._queue)
+        self.setItemDelegate(self._cell)
         kit.tidy_table(self, "Segments")
         self.setMinimumHeight(80)
         self.horizontalHeader().setMinimumSectionSize(10)
@@ -102,6 +124,7 @@ class SegmentList(QTableView):
         try:
             self._queue.replace(track.segments if track else Segments.of(), rows)
             places = np.flatnonzero(rows == track.segments.row_of(segment.id)) if track and segment else []
+            self._cell.chosen = int(places[0]) if len(places) else -1
             if len(places):
                 self.selectRow(int(places[0]))
                 self.scrollTo(

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFrame
 
-from workbench.analysis.comparison import compare_tracks
-from workbench.analysis.summary import summarise
+from workbench.analysis.comparison import compare_spans
+from workbench.model.period import measured_spans
 from workbench.model.timetext import length_text
 from workbench.widgets.review.scoring import segment_words
 from workbench.widgets.shell import kit, theme
@@ -119,11 +119,13 @@ class FiguresStrip(QFrame):
             self.own.say(f"{simulated}No scratching is scored yet.")
             self.agreement.say("Press Detect, or import a table of events.")
             return
-        night = summarise(document, track)
+        rival = reference.scratch_spans if reference and reference is not track else []
+        found = compare_spans(track.scratch_spans, rival, measured_spans(document))
+        bouts = found.matched + found.extra
         self.own.say(
-            f"{simulated}{track.name}: TST% {figure(night.tst_percent, '{:.2f}')}  ·  "
-            f"{length_text(night.tst_s or 0)} of {length_text(night.tm_s)} measured  ·  "
-            f"{night.bouts} bout{'s' * (night.bouts != 1)}"
+            f"{simulated}{track.name}: TST% {figure(found.tst_percent, '{:.2f}')}  ·  "
+            f"{length_text(found.tst_s)} of {length_text(found.tm_s)} measured  ·  "
+            f"{bouts} bout{'s' * (bouts != 1)}"
         )
         if workspace.blind:
             self.agreement.say("Agreement is hidden while you score blind.")
@@ -132,7 +134,6 @@ class FiguresStrip(QFrame):
                 "Nothing to compare yet. The Tracks menu chooses the result and the reference."
             )
         else:
-            found = compare_tracks(document, track, reference)
             self.agreement.say(
                 f"Against {reference.name} (TST% {figure(found.reference_tst_percent, '{:.2f}')}):  "
                 f"RMSE {figure(found.rmse_s, '{:.2f} s')}  ·  "

@@ -24,6 +24,7 @@ def keys_text(action: Action) -> str:
 class Commands:
     def __init__(self, window: "MainWindow", actions: Sequence[Action]) -> None:
         self._window = window
+        self._enabled: dict[str, bool] = {}
         self.declared = sorted(actions, key=lambda a: (MENUS.index(a.menu.split("/")[0]), a.order))
         self.actions = {action.id: self._make(action) for action in self.declared}
         self.menus = {title: window.menuBar().addMenu(title) for title in MENUS}
@@ -52,13 +53,16 @@ class Commands:
     def refresh(self) -> None:
         window = self._window
         blind = window.has_session and window.workspace.blind is not None
+        has_session = window.has_session
         for declared in self.declared:
-            action = self.actions[declared.id]
-            possible = window.has_session or not declared.needs_session
+            possible = has_session or not declared.needs_session
             allowed = possible and not (blind and declared.reveals_results)
-            action.setEnabled(allowed and (declared.enabled is None or bool(declared.enabled(window))))
+            enabled = allowed and (declared.enabled is None or bool(declared.enabled(window)))
+            if self._enabled.get(declared.id) != enabled:  # this runs after every edit, so spare Qt
+                self._enabled[declared.id] = enabled
+                self.actions[declared.id].setEnabled(enabled)
             if declared.checked:
-                action.setChecked(possible and declared.checked(window))
+                self.actions[declared.id].setChecked(possible and declared.checked(window))
 
     def _make(self, declared: Action) -> QAction:
         action = QAction(kit.plain_item(declared.text), self._window)

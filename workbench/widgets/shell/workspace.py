@@ -51,6 +51,7 @@ class Workspace(QObject):
         self.memory: dict[str, Any] = {}  # JSON data that is given back when this user reopens the session
         self._track_name = ""
         self._segment_id: int | None = None
+        self._found: tuple[Track, Segment | None] | None = None
         self._services: dict[Any, Any] = {}
 
     def service(self, kind: Callable[["Workspace"], _Service]) -> _Service:
@@ -129,11 +130,15 @@ class Workspace(QObject):
     @property
     def segment(self) -> Segment | None:
         track = self.track
-        return track.segments.get(self._segment_id) if track and self._segment_id is not None else None
+        if track is None or self._segment_id is None:
+            return None
+        if self._found is None or self._found[0] is not track:
+            self._found = (track, track.segments.get(self._segment_id))
+        return self._found[1]
 
     def select(self, track: str, segment_id: int | None = None, *, frame: bool = False) -> None:
         """With `frame`, also bring the segment into view and cue the cursor to it."""
-        self._track_name, self._segment_id = track, segment_id
+        self._track_name, self._segment_id, self._found = track, segment_id, None
         if frame and (segment := self.segment):
             self.timeline.frame(segment.start_s, segment.end_s)
         self.selection_changed.emit()

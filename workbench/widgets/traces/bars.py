@@ -1,5 +1,8 @@
 """Draws a track's segments as bars. Colour tells the label; shape and sign tell the status."""
 
+from collections import defaultdict
+from functools import cache, cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 from pyqtgraph.Qt.internals import PrimitiveArray
@@ -13,9 +16,11 @@ from workbench.widgets.traces.labels import colour_of
 from workbench.widgets.traces.scales import TimeScale
 
 SIGNS = {Status.PROPOSED: "?", Status.ACCEPTED: "✓", Status.EDITED: "✎", Status.REJECTED: "✕"}
+_MOST_COLOURS = 50
 _MOST_IN_DETAIL = 60  # more bars than this are too narrow for words, and are drawn a pixel at a time
 
 
+@cache
 def mixed(colour: str, ground: str, share: float) -> QColor:
     """A tint without transparency, which is much quicker to fill."""
     ours, theirs = QColor(colour).getRgb(), QColor(ground).getRgb()
@@ -54,55 +59,80 @@ class Bars:
     def __init__(self, segments: Segments, definitions: dict[str, dict[str, str]]) -> None:
         self.segments = segments
         self._colours = theme.colours()
-        labels = segments.columns["label"]
-        self._colour_of = {label: colour_of(label, definitions) for label in set(labels)}
-        self._groups: dict[str, NDArray[np.bool_]] = {}
-        for label, colour in self._colour_of.items() if len(self._colour_of) <= 50 else ():
-            self._groups[colour] = self._groups.get(colour, False) | (labels == label)
-        self._groups = self._groups or {self._colours.muted: np.ones(len(segments), bool)}
+        self._colour_of = {
+            label: colour_of(label, definitions) for label in set(segments.columns["label"].tolist())
+        }
 
     def paint(
         self, painter: QPainter, scale: TimeScale, top: float, height: float, *, detail: bool = True
     ) -> None:
         rows = self.segments.touching(scale.start_s, scale.end_s)
         if detail and len(rows) <= _MOST_IN_DETAIL:
-            for row in rows:
-                self._paint_one(painter, scale, row, top, height)
+            self._paint_each(painter, scale, rows, top, height)
             return
-        segments, colours = self.segments, self._colours
-        spans, standing, undecided = segments.spans[rows], segments.standing[rows], segments.undecided[rows]
-        fill_spans(painter, scale, spans[~standing], top + height / 2, 1, QColor(colours.muted))
-        for colour, members in self._groups.items():
-            here = members[rows] & standing
-            fill_spans(painter, scale, spans[here & ~undecided], top, height, QColor(colour))
-            tint = mixed(colour, colours.canvas, 0.6)
-            fill_spans(painter, scale, spans[here & undecided], top + height * 0.4, height * 0.6, tint)
-        fill_spans(painter, scale, spans[segments.flagged[rows] & undecided], top, 3, QColor(colours.bad))
+        for spans, colour, drop, share in self._crowds:
+            # Spans are in order of their starts, so those past the view are cut off cheaply.
+            spans = spans[: np.searchsorted(spans[:, 0], scale.end_s)]
+            fill_spans(
+                painter,
+                scale,
+                spans.compress(spans[:, 1] >= scale.start_s, axis=0),
+                top + height * drop,
+                max(height * share, 1),
+                colour,
+            )
 
-    def _paint_one(self, painter: QPainter, scale: TimeScale, row: int, top: float, height: float) -> None:
-        columns, colours = self.segments.columns, self._colours
-        label, status = columns["label"][row], Status(columns["status"][row])
-        left = round(max(scale.x(columns["start_s"][row]), scale.left - 2))
-        right = round(min(scale.x(columns["end_s"][row]), scale.left + scale.width + 2))
-        box = QRectF(left, top, max(right - left, 1), height)
+    @cached_property
+    def _crowds(self) -> list[tuple[Spans, QColor, float, float]]:
+        """What is drawn alike from afar: spans, colour, and their top and height as shares of the row."""
+        segments, colours, labels = self.segments, self._colours, self.segments.columns["label"]
+        standing, undecided = segments.standing, segments.undecided
+        crowds = [(~standing, QColor(colours.muted), 0.5, 0.0)]
+        several = 1 < len(self._colour_of) <= _MOST_COLOURS
+        for label, colour in list(self._colour_of.items())[: None if several else 1]:
+            here = standing & (labels == label) if several else standing
+            crowds.append((here & ~undecided, QColor(colour), 0.0, 1.0))
+            crowds.append((here & undecided, mixed(colour, colours.canvas, 0.6), 0.4, 0.6))
+        crowds.append((segments.flagged & undecided, QColor(colours.bad), 0.0, 0.25))
+        return [(segments.spans.compress(rows, axis=0), *look) for rows, *look in crowds if rows.any()]  # type: ignore[misc]
+
+    def _paint_each(
+        self, painter: QPainter, scale: TimeScale, rows: NDArray[np.intp], top: float, height: float
+    ) -> None:
+        columns = self.segments.columns
+        edges = scale.x(self.segments.spans[rows]).clip(scale.left - 2, scale.left + scale.width + 2).round()
+        alike: dict[tuple[str, str], list[QRectF]] = defaultdict(list)
+        for (left, right), label, status in zip(
+            edges.tolist(), columns["label"][rows], columns["status"][rows], strict=True
+        ):
+            alike[label, status].append(QRectF(left, top, max(right - left, 1), height))
+        for (label, status), boxes in alike.items():
+            self._paint_alike(painter, boxes, label, Status(status))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(self._colours.bad))
+        for left, right in edges[self.segments.flagged[rows]].tolist():
+            x = max(right, left + 1)
+            painter.drawPolygon(QPolygonF([QPointF(x, top), QPointF(x - 9, top), QPointF(x, top + 9)]))
+
+    def _paint_alike(self, painter: QPainter, boxes: list[QRectF], label: str, status: Status) -> None:
+        colours, metrics = self._colours, painter.fontMetrics()
         colour = colours.muted if status == Status.REJECTED else self._colour_of[label]
         solid = status in (Status.ACCEPTED, Status.EDITED)
         doubtful = label == POSSIBLE_SCRATCH or status == Status.REJECTED
         painter.setPen(QPen(QColor(colour), 1, Qt.PenStyle.DashLine if doubtful else Qt.PenStyle.SolidLine))
         painter.setBrush(QColor(colour) if solid else mixed(colour, colours.canvas, 0 if doubtful else 0.15))
-        painter.drawRect(box)
-        if box.width() >= 16 and height >= 12:
-            words = SIGNS[status] if label == SCRATCH else f"{SIGNS[status]} {label.replace('_', ' ')}"
-            room = box.adjusted(4, 0, -2, 0)
-            if painter.fontMetrics().horizontalAdvance(words) > room.width():
-                words = painter.fontMetrics().elidedText(
-                    words, Qt.TextElideMode.ElideRight, int(room.width())
+        painter.drawRects(boxes)
+        if boxes[0].height() < 12:
+            return
+        on_solid = "#ffffff" if QColor(colour).lightness() < 130 else "#10151a"
+        painter.setPen(QColor(on_solid if solid else colours.text))
+        name = "near miss" if label == POSSIBLE_SCRATCH else label.replace("_", " ")
+        sign, baseline = SIGNS[status], boxes[0].center().y() + (metrics.ascent() - metrics.descent()) / 2 + 1
+        for box in boxes:
+            room = int(box.width()) - 6
+            if room >= 10:
+                named = label != SCRATCH and room >= 40
+                words = (
+                    metrics.elidedText(f"{sign} {name}", Qt.TextElideMode.ElideRight, room) if named else sign
                 )
-            on_solid = "#ffffff" if QColor(colour).lightness() < 130 else "#10151a"
-            painter.setPen(QColor(on_solid if solid else colours.text))
-            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, words if words[1:] else SIGNS[status])
-        if columns["flag"][row]:
-            corner = box.topRight()
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(colours.bad))
-            painter.drawPolygon(QPolygonF([corner, corner + QPointF(-9, 0), corner + QPointF(0, 9)]))
+                painter.drawText(QPointF(box.left() + 4, baseline), words)

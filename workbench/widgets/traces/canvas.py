@@ -55,7 +55,7 @@ class Canvas(pg.GraphicsView):
         self._readout = QTimer(self, singleShot=True, interval=_READOUT_MS)
         self._readout.timeout.connect(self._update_gutter)
         self._ready = True
-        workspace.timeline.moved.connect(self._redraw)
+        workspace.timeline.moved.connect(self._follow_view)
         workspace.timeline.cursor_moved.connect(self._move_cursor)
         workspace.changed.connect(self._follow_edit)
         workspace.selection_changed.connect(self._lay_out_tracks)
@@ -114,8 +114,8 @@ class Canvas(pg.GraphicsView):
         for place, (row, lane) in enumerate(zip(self.lane_rows, lanes, strict=True)):
             row.lane, row.top = lane, self.lanes_top + room * place // len(lanes)
             row.height = self.lanes_top + room * (place + 1) // len(lanes) - row.top
-        self._half_ranges = {}
-        self._redraw()
+        self._half_ranges, self._stale = {}, True
+        self.viewport().update()
         self.laid_out.emit()
 
     def refresh_curves(self) -> None:
@@ -138,10 +138,14 @@ class Canvas(pg.GraphicsView):
         super().paintEvent(event)
 
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        painting.behind_curves(self, painter)
+        if rect.right() > self.gutter_px + 2:
+            painting.behind_curves(self, painter)
 
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        painting.over_curves(self, painter, with_gutter=rect.left() < self.gutter_px)
+        if rect.right() > self.gutter_px + 2:  # Qt widens the rectangle by a pixel or two
+            painting.over_curves(self, painter)
+        if rect.left() < self.gutter_px - 2:
+            painting.gutter(self, painter)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self.setSceneRect(QRectF(self.rect()))
@@ -180,22 +184,24 @@ class Canvas(pg.GraphicsView):
         ]
         if lanes_too and self.lanes_top != lanes_top:
             self.lay_out()
-        self.viewport().update()
+        self.viewport().update(self.gutter_px, 0, self.width(), self.height())
+        self._update_readout_soon()
 
     def _bars_of(self, name: str | None, segments: Segments) -> Bars:
         if name in self._bars and self._bars[name].segments is segments:
             return self._bars[name]
         return Bars(segments, labels.defined(self.workspace.document))
 
-    def _redraw(self) -> None:
+    def _follow_view(self) -> None:
         self._stale = True
-        self.viewport().update()
+        self.viewport().update(self.gutter_px, 0, self.width(), self.height())
+        self._update_readout_soon()
 
     def _move_cursor(self) -> None:
         x = round(min(max(self.time_scale.x(self.workspace.timeline.cursor_s), -9), self.width() + 9))
         if x != self._cursor_x:
             left, right = sorted((x, min(max(self._cursor_x, -9), self.width() + 9)))
-            self.viewport().update(left - 6, 0, right - left + 13, self.height())
+            self.viewport().update(max(left - 6, self.gutter_px), 0, right - left + 13, self.height())
         self._update_readout_soon()
 
     def _update_readout_soon(self) -> None:

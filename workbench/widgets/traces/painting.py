@@ -62,13 +62,11 @@ def behind_curves(canvas: "Canvas", painter: QPainter) -> None:
         painter.fillRect(0, y, width, 1, QColor(colours.line if y in (top, bottom) else colours.grid))
 
 
-def over_curves(canvas: "Canvas", painter: QPainter, *, with_gutter: bool) -> None:
+def over_curves(canvas: "Canvas", painter: QPainter) -> None:
     painter.setFont(canvas.font())
     _tracks(canvas, painter)
     _remarks(canvas, painter)
     _cursor(canvas, painter)
-    if with_gutter:
-        _gutter(canvas, painter)
     if canvas.drop_y is not None:
         painter.fillRect(0, canvas.drop_y - 1, canvas.width(), 3, QColor(canvas.colours.accent))
 
@@ -133,9 +131,10 @@ def _cursor(canvas: "Canvas", painter: QPainter) -> None:
         )
 
 
-def _gutter(canvas: "Canvas", painter: QPainter) -> None:
+def gutter(canvas: "Canvas", painter: QPainter) -> None:
     workspace, colours, width, line = canvas.workspace, canvas.colours, canvas.gutter_px, canvas.line_px
     text, muted = QColor(colours.text), QColor(colours.muted)
+    painter.setFont(canvas.font())
     painter.fillRect(0, 0, width, canvas.height(), QColor(colours.window))
     painter.fillRect(width - 1, 0, 1, canvas.axis_top, QColor(colours.line))
     metrics = painter.fontMetrics()

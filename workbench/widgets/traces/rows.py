@@ -14,6 +14,7 @@ from workbench.widgets.traces.lane_data import ChannelLane, Lane
 from workbench.widgets.traces.lanes import Picture
 from workbench.widgets.traces.scales import TimeScale, round_scale, value_text
 
+_EVERYWHERE = QRectF(-1e5, -1e5, 2e5, 2e5)
 _DOTS_FROM_PX = 7  # single samples this far apart are marked
 
 
@@ -24,6 +25,13 @@ class TrackRow:
     bars: Bars | None
     top: int
     height: int
+
+
+class _Curve(pg.PlotCurveItem):
+    """Every curve is in view by construction, so pyqtgraph need not measure it for each frame."""
+
+    def boundingRect(self) -> QRectF:
+        return _EVERYWHERE
 
 
 class LaneRow:
@@ -93,15 +101,18 @@ class LaneRow:
         curve.setData(x, y, connect="all" if whole else "finite", skipFiniteCheck=whole)
         curve.show()
         if envelope.bin_samples == 1 and curve is self.curves[0]:
-            alone = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
-            self.dots = np.column_stack([x, y])[known if len(x) * _DOTS_FROM_PX < scale.width else alone]
+            marked = known.copy()
+            if len(x) * _DOTS_FROM_PX >= scale.width:  # then only those that no line would show
+                marked[1:] &= ~known[:-1]
+                marked[:-1] &= ~known[1:]
+            self.dots = np.column_stack([x[marked], y[marked]])
 
     def _curve(self, index: int) -> pg.PlotCurveItem:
         if index == len(self.curves):
             colours = theme.colours()
             colour = colours.series[index % len(colours.series)] if index else colours.trace
             # Width 0 is one device pixel on any screen; anything wider draws twenty times slower.
-            self.curves.append(pg.PlotCurveItem(pen=pg.mkPen(colour, width=0), antialias=False))
+            self.curves.append(_Curve(pen=pg.mkPen(colour, width=0), antialias=False))
             self._scene.addItem(self.curves[-1])
         return self.curves[index]
 
@@ -125,12 +136,13 @@ class LaneRow:
 def _strokes(x: np.ndarray, envelope: Envelope) -> tuple[np.ndarray, np.ndarray]:
     """One upright stroke for each pixel column, run alternately up and down so that they join shortly."""
     columns, blank = np.floor(x), np.isnan(envelope.low)
-    starts = np.flatnonzero(np.r_[True, (columns[1:] != columns[:-1]) | (blank[1:] != blank[:-1])])
-    ends = np.column_stack(
-        [np.minimum.reduceat(envelope.low, starts), np.maximum.reduceat(envelope.high, starts)]
-    )
-    ends[1::2] = ends[1::2, ::-1]
-    return np.repeat(columns[starts], 2), ends.ravel()
+    begins = np.ones(len(x), bool)
+    begins[1:] = (columns[1:] != columns[:-1]) | (blank[1:] != blank[:-1])
+    starts = np.flatnonzero(begins)
+    low, high = np.minimum.reduceat(envelope.low, starts), np.maximum.reduceat(envelope.high, starts)
+    y = np.empty(2 * len(starts))
+    y[0::4], y[1::4], y[2::4], y[3::4] = low[0::2], high[0::2], high[1::2], low[1::2]
+    return columns[starts].repeat(2), y
 
 
 def _range_in_view(envelopes: list[Envelope]) -> tuple[float, float]:
