@@ -170,6 +170,10 @@ def test_a_bad_row_names_its_line(read, row, said, below):
         read(f"start_s,end_s,label\n1,2,scratch\n{row}\n{below}")
 
 
+def test_rows_swallowed_by_two_stray_quotes_are_pointed_out(read):
+    assert "line 3: this looks like a row" in read('start,end,label\n1,2,"a\n3,4,b"\n').warnings
+
+
 def test_a_cut_last_row_is_left_out(read):
     result = read("start_s,end_s,label\n1,2,scratch\n30,4")
     assert (result.events, "line 3" in result.warnings) == ([(1, 2, "scratch")], True)

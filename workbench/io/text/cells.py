@@ -31,6 +31,7 @@ _UNIT = re.compile(
     r"|[ymdhs]+[-/:.][-ymdhsf0/:. ]+)"
     r"|[CFK]|[^ -~]{1,2}C"
 )
+_LONGEST_NUMBER = 100
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _PLAIN = re.compile(rf"{_NUMBER}|[+-]?(?i:inf|infinity)", re.ASCII)
 _GROUPED = {
@@ -61,6 +62,8 @@ def is_missing(cell: str) -> bool:
 
 def number(cell: str, decimal: str = ".") -> float | None:
     """The cell's value, or None if it is not a number written with this decimal mark."""
+    if len(cell) > _LONGEST_NUMBER:
+        return None
     if decimal != "," and _PLAIN.fullmatch(cell):
         return float(cell)
     if not cell.isascii():
@@ -85,7 +88,7 @@ def any_number(cell: str) -> float | None:
 
 def quantity(cell: str) -> tuple[float, str] | None:
     """`50ms` gives (50, "ms"), and `50` gives (50, "")."""
-    match = _WITH_UNIT.fullmatch(cell)
+    match = _WITH_UNIT.fullmatch(cell[:_LONGEST_NUMBER])
     value = any_number(cell)
     if value is None and match and (value := any_number(match[1])) is not None:
         return (value, match[2]) if math.isfinite(value) else None

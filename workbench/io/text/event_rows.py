@@ -63,6 +63,8 @@ def _records(text: Text, delimiter: str, quoted: bool) -> Iterator[tuple[int, st
     held: list[str] = []
     first = 0
     for number, line in _lines(text):
+        if held and all(kind_of(cell) in VALUES for cell in [*line.split(delimiter), ""][:2]):
+            text.warn("this looks like a row, but a quotation mark above makes it part of a cell.", number)
         first = first if held else number
         held.append(line)
         record = "\n".join(held)

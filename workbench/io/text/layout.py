@@ -77,10 +77,9 @@ def find_table(text: Text) -> Table:
     if _MARKUP.match("".join(lines[:3]).lstrip()):
         raise _no_table(text)
     delimiter = find_delimiter(lines)
-    if (
-        widest := max(line.count(delimiter) for line in lines[:20])
-    ) > MAX_SHEET_CELLS + 2 and delimiter != SPACES:
-        raise too_wide(text, widest + 1)
+    widest = max(len(split(line, delimiter)) for line in lines[:20])
+    if widest > MAX_SHEET_CELLS + 2:
+        raise too_wide(text, widest)
     if delimiter == "," and _is_one_column_with_commas(text, lines):
         delimiter = ONE_COLUMN
     rows = {

@@ -73,7 +73,8 @@ class RowReader:
 
     def _parsed(self, until: str) -> Iterator[tuple[Chunk, Rows | None]]:
         """polars works on the next chunk while the caller stores this one."""
-        with ThreadPoolExecutor(1) as worker:
+        worker = ThreadPoolExecutor(1)
+        try:
             waiting: deque[tuple[Chunk, Future[Rows | None]]] = deque()
             for chunk in self._text.chunks(until.encode()):
                 if chunk.n_lines * self._width > _MAX_CHUNK_CELLS:
@@ -90,6 +91,9 @@ class RowReader:
                     yield chunk, job.result()
             for chunk, job in waiting:
                 yield chunk, job.result()
+        finally:
+            # An abandoned reader may be collected on any thread, the worker included.
+            worker.shutdown(wait=False, cancel_futures=True)
 
     def _for_polars(self, chunk: Chunk) -> tuple[bytes, str]:
         """The lines with a separator of one byte."""

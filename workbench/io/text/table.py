@@ -22,6 +22,7 @@ from workbench.io.text.limits import MAX_SHEET_CELLS
 from workbench.io.text.text import Text
 from workbench.io.text.titles import names_remark
 
+_LONGEST_NAME = 200
 _SAMPLE_CELLS = 12_000
 
 
@@ -136,4 +137,4 @@ def _column(rows: Sequence[Sequence[str]], index: int, name: str, unit: str) -> 
     if kind is Kind.NUMBER:
         typed = {measured[1] for measured in map(quantity, cells[:20]) if measured}
         suffix = typed.pop() if len(typed) == 1 else ""
-    return Column(name=name, unit=unit or suffix, kind=kind, suffix=suffix, cells=cells)
+    return Column(name=name[:_LONGEST_NAME], unit=unit or suffix, kind=kind, suffix=suffix, cells=cells)
