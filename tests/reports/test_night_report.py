@@ -94,7 +94,7 @@ def test_the_pdf_prints_every_name_with_embedded_fonts(report, tmp_path):
         write_report(report, tmp_path / "a.pdf")
     pages = pypdf.PdfReader(tmp_path / "a.pdf").pages
     first, second = (" ".join(page.extract_text().split()) for page in pages[:2])
-    for text in (*AWKWARD, TRACK, "Łucja 髙橋", "22.50 %", "Signed off"):
+    for text in (*AWKWARD, TRACK, "Łucja 髙橋", "22.50 %", "Signed off", "By site", "Wake"):
         assert text in first
     assert second.count("Agreement with camera") == 1
     fonts = [font.get_object() for font in pages[0]["/Resources"]["/Font"].values()]

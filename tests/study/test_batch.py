@@ -147,6 +147,12 @@ def test_notes_are_left_out_of_a_night_but_a_damaged_recording_fails_it(run, fol
     assert run()["c"].status == "failed"
 
 
+def test_an_event_file_alone_is_no_night(run, folder):
+    write_events(folder / "a_truth.csv", [(20, 30)])
+    row = run()["a_truth"]
+    assert (row.status, row.tst_percent, "length is unknown" in row.message) == ("failed", None, True)
+
+
 def test_the_results_follow_the_review_without_a_run(run, tmp_path):
     found_s = run()["b"].tst_s
     with Session.open(tmp_path / "out" / "sessions" / "b.h5") as session:

@@ -51,6 +51,8 @@ def test_a_workbook_with_files_and_numbered_nights(tmp_path):
         ("subject,night\nx,a\ny,a\n", "row 3: night 'a' is listed twice"),
         ("subject,night\n,a\n", "row 2: the subject is missing"),
         ("subject,night,group\nx,a,Drug\ny,b,drug\n", "also spelt"),
+        ("subject,night\ns1,a\nS1,b\n", "Spell each subject"),
+        ("subject,night\nx,a.5\n", "names none"),
         ("subject,night\nDoe, Jane,a\n", "more cells"),
         ('subject,night,group\nx,a,"drug\ny,b,drug\n', "quote"),
     ],

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -114,7 +115,7 @@ def _largest_first(in_theirs: Rows, in_ours: Rows, overlap: Floats, n_theirs: in
 
 def figures(pairing: Pairing, epoch_s: float = EPOCH_S) -> dict[str, float]:
     """Every figure of agreement by name; NaN where undefined."""
-    sums = {name: amounts.sum() for name, (_, amounts) in _tallies(pairing, epoch_s).items()}
+    sums: dict[str, Any] = {name: amounts.sum() for name, (_, amounts) in _tallies(pairing, epoch_s).items()}
     from_sums = _from_sums(sums | {"tm_s": np.float64(pairing.tm_s)}, epoch_s)
     return {name: float(value) for name, value in from_sums.items()}
 

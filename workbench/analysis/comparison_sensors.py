@@ -82,10 +82,7 @@ def run_sensors(session: "Session", progress: Progress = SILENT) -> list[Track]:
     ]
     tracks = []
     for done, (name, method) in enumerate(runs):
-        part = progress.part(done / len(runs), (done + 1) / len(runs))
-        part = replace(
-            part, on_update=lambda share, _, to=part, say=f"{name}, {method}": to.update(share, say)
-        )
+        part = _saying(progress.part(done / len(runs), (done + 1) / len(runs)), f"{name}, {method}")
         channels = [channel.name for channel in sensors[name]]
         try:
             if method == "shino":  # it reads one axis: the paper's
@@ -97,3 +94,7 @@ def run_sensors(session: "Session", progress: Progress = SILENT) -> list[Track]:
         else:
             tracks.append(replace(track, name=f"{name}: {method}", run={**track.run, _SENSOR: name}))
     return tracks
+
+
+def _saying(progress: Progress, text: str) -> Progress:
+    return replace(progress, on_update=lambda fraction, _: progress.on_update(fraction, text))

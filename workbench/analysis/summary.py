@@ -70,6 +70,14 @@ def summarise(document: Document, track: Track | str | None = None) -> Summary:
     )
 
 
+def reported_track(document: Document, reference: Track | None) -> Track | None:
+    """The result; where that is missing or is the reference, the latest other track, else the reference."""
+    result = document.result
+    if result is not None and result is not reference:
+        return result
+    return next((each for each in reversed(document.scratch_tracks) if each is not reference), reference)
+
+
 def review_state(track: Track) -> str:
     """One of 'signed', 'reviewed', 'partly reviewed', 'unreviewed' and 'imported' (taken as it came)."""
     undecided = int(track.segments.undecided.sum())

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.algorithms.agreement import Floats
 from workbench.algorithms.reliability import Limits, limits_of_agreement
@@ -16,6 +17,8 @@ from workbench.reports.drawing import BLUE, INK, MUTED, PAGE_WIDTH_IN, VERMILION
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MANY_POINTS = 1000
+_CELLS_ACROSS = 80
 _SIZE_IN = (PAGE_WIDTH_IN / 2, 2.5)
 
 
@@ -87,11 +90,22 @@ def spans_of_points(comparison: Comparison) -> tuple[Spans, Spans, Spans]:
     return theirs[pairing.matched], theirs[~pairing.matched], pairing.found.spans[pairing.extra]
 
 
+def visible_points(x: ArrayLike, y: ArrayLike) -> Floats:
+    """As (n, 2). Of very many points, those that would hide behind another are left out."""
+    points = np.column_stack(np.broadcast_arrays(x, y)).astype(np.float64)
+    if len(points) <= _MANY_POINTS:
+        return points
+    cells = np.rint(points / (np.ptp(points, axis=0) + 1e-9) * _CELLS_ACROSS)
+    return points[np.unique(cells, axis=0, return_index=True)[1]]
+
+
 def bland_altman_chart(paired: Paired) -> Chart:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         axes.axhline(0, color=MUTED, linewidth=0.5)
-        axes.plot(paired.means, paired.differences, "o", color=BLUE, **_dots(len(paired.track)))
+        axes.plot(
+            *visible_points(paired.means, paired.differences).T, "o", color=BLUE, **_dots(len(paired.track))
+        )
         if limits := paired.limits:
             lines = {"+1.96 SD": limits.high, "bias": limits.bias, "−1.96 SD": limits.low}
             for name, value in lines.items():
@@ -121,12 +135,19 @@ def scatter_chart(paired: Paired) -> Chart:
         axes = figure.subplots()
         top = 1.06 * np.r_[paired.reference, paired.track, paired.missed, paired.extra].max(initial=0) or 1
         axes.plot([0, top], [0, top], color=MUTED, linewidth=0.6)
-        axes.plot(paired.reference, paired.track, "o", color=BLUE, **_dots(len(paired.track)))
-        lone = {"markersize": 4, "color": VERMILION, "clip_on": False, "markerfacecolor": "none"}
+        axes.plot(
+            *visible_points(paired.reference, paired.track).T, "o", color=BLUE, **_dots(len(paired.track))
+        )
+        lone: dict[str, Any] = {
+            "markersize": 4,
+            "color": VERMILION,
+            "clip_on": False,
+            "markerfacecolor": "none",
+        }
         if len(paired.missed):
-            axes.plot(paired.missed, np.zeros(len(paired.missed)), "x", label="missed", **lone)
+            axes.plot(*visible_points(paired.missed, 0).T, "x", label="missed", **lone)
         if len(paired.extra):
-            axes.plot(np.zeros(len(paired.extra)), paired.extra, "^", label="extra", **lone)
+            axes.plot(*visible_points(0, paired.extra).T, "^", label="extra", **lone)
         if len(paired.missed) or len(paired.extra):
             axes.legend(loc="lower right", handletextpad=0.1)
         axes.set(xlim=(0, top), ylim=(0, top))
@@ -142,5 +163,5 @@ def scatter_chart(paired: Paired) -> Chart:
     )
 
 
-def _dots(count: int) -> dict[str, float]:
+def _dots(count: int) -> dict[str, Any]:
     return {"markersize": 4 if count < 300 else 2, "alpha": 0.7 if count < 300 else 0.4, "markeredgewidth": 0}

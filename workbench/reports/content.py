@@ -1,7 +1,9 @@
 """What tables and reports say, apart from any format. All text here is plain, never markup."""
 
+import bisect
 import itertools
 import math
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
@@ -114,7 +116,7 @@ class Report:
     @property
     def footer(self) -> str:
         parts = [
-            self.subject,
+            shortened(self.subject, 60),
             "Simulated data" * self.simulated,
             f"Scratch Workbench {__version__}",
             NOT_A_DEVICE,
@@ -140,6 +142,12 @@ def count_text(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def shortened(name: str, letters: int = 28) -> str:
+def letter_width(letter: str) -> int:
+    """In columns of a terminal: a Japanese letter takes two, an accent none."""
+    return 0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
+
+
+def shortened(name: str, columns: int = 28) -> str:
     """A name cut to fit an axis."""
-    return name if len(name) <= letters else f"{name[: letters - 1]}…"
+    widths = list(itertools.accumulate(map(letter_width, name), initial=0))
+    return name if widths[-1] <= columns else f"{name[: bisect.bisect_left(widths, columns) - 1]}…"

@@ -7,7 +7,7 @@ from typing import Any
 
 from workbench.analysis.calibration import stored_check
 from workbench.analysis.comparison import scratch_track
-from workbench.analysis.summary import Summary, summarise
+from workbench.analysis.summary import Summary, reported_track, summarise
 from workbench.analysis.summary_night import Moves, Rate, Share, by_stage, moves, vital_rates
 from workbench.analysis.vitals import stored_rates
 from workbench.io.store.session import Session
@@ -83,9 +83,7 @@ def night_of(
     """By default the session's result against its reference. The session is only read."""
     stored = document = session.document
     truth = stored.reference if reference is None else scratch_track(stored, reference) if reference else None
-    chosen = stored.result if track is None else scratch_track(stored, track)
-    if track is None and (chosen is None or chosen is truth):
-        chosen = next((each for each in reversed(stored.scratch_tracks) if each is not truth), truth)
+    chosen = reported_track(stored, truth) if track is None else scratch_track(stored, track)
     wanted = [SCRATCHING] * (chosen is None)
     wanted += [MOVEMENTS] * (stored.movements is None) + [VITALS] * (stored_rates(stored) is None)
     wanted += [QUALITY] * (stored_check(stored) is None)

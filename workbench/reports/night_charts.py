@@ -20,6 +20,7 @@ Lane = tuple[float, Callable[[Any], None]]  # its height in inches, and what dra
 
 _STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400)
 _DENSITY_FROM_S = 3600  # in anything shorter the single bouts can be told apart
+_MOST_BARS = 9  # a lab's own sites or stages can be many; the tables have all
 _BAR_HEIGHT_IN = 1.65
 
 
@@ -171,6 +172,9 @@ def breakdowns(night: Night) -> list[Chart]:
         return []
     side_in = 2.05 if night.stages else 2.8
     sites_s = night.summary.tst_by_site_s
+    if len(sites_s) > _MOST_BARS:
+        ranked = sorted(sites_s.items(), key=lambda site: -site[1])
+        sites_s = dict(ranked[: _MOST_BARS - 1]) | {"the rest": sum(s for _, s in ranked[_MOST_BARS - 1 :])}
     sides = [
         _side_chart(
             night,
@@ -183,11 +187,13 @@ def breakdowns(night: Night) -> list[Chart]:
         )
     ]
     if night.stages:
-        percents = [share.tst_percent or 0.0 for share in night.stages.values()]
+        percents = [share.tst_percent or 0.0 for share in night.stages.values()][:_MOST_BARS]
         labels = [f"{percent:.1f} %" for percent in percents]
         caption = "Share of each stage spent scratching."
         sides.append(
-            _side_chart(night, "sleep stage", list(night.stages), percents, labels, caption, side_in)
+            _side_chart(
+                night, "sleep stage", list(night.stages)[:_MOST_BARS], percents, labels, caption, side_in
+            )
         )
     return [_hour_chart(night, PAGE_WIDTH_IN - side_in * len(sides)), *sides]
 

@@ -134,6 +134,13 @@ def _details(night: Night) -> Iterator[Block]:
     step, edges_s, parts = night_charts.by_hour(night)
     spans = [f"{night.clock_text(a)} to {night.clock_text(b)}" for a, b in itertools.pairwise(edges_s)]
     yield _shares(f"Scratching by {step}", "Time", list(zip(spans, parts, strict=True)))
+    if sites_s := night.summary.tst_by_site_s:
+        yield Table(
+            name="sites",
+            title="Scratching by site",
+            columns=[Column("site", "Site"), Column("tst_s", "TST (s)", 1), Column("share", "Share (%)", 1)],
+            rows=[[site, tst_s, tst_s / sum(sites_s.values()) * 100] for site, tst_s in sites_s.items()],
+        )
     if night.stages:
         yield _shares("Scratching by sleep stage", "Stage", list(night.stages.items()))
     segments = night.track.segments

@@ -119,7 +119,9 @@ def _rate(rate: Rate | None, unit: str) -> str:
 def _quality(night: Night) -> str:
     document = night.document
     if not document.channels:
-        return "The session holds no signals."
+        return "The session holds no signals" + (
+            "." if document.videos else ", so Tm ends with the last event."
+        )
     check = stored_check(document)
     if check is None:
         said = ["Not checked."]

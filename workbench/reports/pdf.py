@@ -1,6 +1,5 @@
 """A report as A4 pages."""
 
-import functools
 import io
 import itertools
 from collections.abc import Iterator, Sequence
@@ -11,27 +10,24 @@ from reportlab import platypus
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
-from reportlab.pdfbase.ttfonts import TTFont
 
 from workbench.model.progress import SILENT, Progress
 from workbench.reports import fonts
 from workbench.reports.content import Block, Charts, Facts, Report, Table, Text, Tiles
 from workbench.reports.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, SHADE
 from workbench.reports.pdf_chart import ChartFlowable
+from workbench.reports.pdf_fonts import BOLD, REGULAR, register_fonts, runs
 
 _WIDTH = PAGE_WIDTH_IN * 72
 _TOP, _BOTTOM = 40, 50
 _HEIGHT = A4[1] - _TOP - _BOTTOM
-_REGULAR, _BOLD, _JAPANESE = "Workbench", "Workbench-Bold", "Workbench-Japanese"
-_KOREAN, _CHINESE = "HYGothic-Medium", "STSong-Light"  # supplied by the PDF reader
 _PAD = 3
 _FLUSH = [("LEFTPADDING", (0, 0), (-1, -1), 0), ("RIGHTPADDING", (0, 0), (-1, -1), 0)]
 _TOP_ALIGNED = ("VALIGN", (0, 0), (-1, -1), "TOP")
 
 
 def as_pdf(report: Report, progress: Progress = SILENT) -> bytes:
-    _register_fonts()
+    register_fonts()
     data = io.BytesIO()
     left = (A4[0] - _WIDTH) / 2
 
@@ -40,7 +36,7 @@ def as_pdf(report: Report, progress: Progress = SILENT) -> bytes:
         said = _paragraph(report.footer, 6.5, MUTED)
         height = said.wrap(_WIDTH - 40, _BOTTOM)[1]
         said.drawOn(canvas, left, _BOTTOM - 12 - height)
-        canvas.setFont(_REGULAR, 6.5)
+        canvas.setFont(REGULAR, 6.5)
         canvas.setFillColor(MUTED)
         canvas.drawRightString(left + _WIDTH, _BOTTOM - 18.5, f"Page {document.page}")
 
@@ -54,7 +50,7 @@ def as_pdf(report: Report, progress: Progress = SILENT) -> bytes:
         subject="",
         creator="Scratch Workbench",
         lang="en",
-        initialFontName=_REGULAR,
+        initialFontName=REGULAR,
     )
     front = [
         _paragraph(report.title, 9, BLUE, bold=True),
@@ -67,35 +63,9 @@ def as_pdf(report: Report, progress: Progress = SILENT) -> bytes:
     return data.getvalue()
 
 
-@functools.cache
-def _register_fonts() -> None:
-    files = {
-        _REGULAR: fonts.latin_file(),
-        _BOLD: fonts.latin_file(bold=True),
-        _JAPANESE: fonts.japanese_file(),
-    }
-    for name, file in files.items():
-        pdfmetrics.registerFont(TTFont(name, str(file)))
-    for name in (_KOREAN, _CHINESE):
-        pdfmetrics.registerFont(UnicodeCIDFont(name))
-
-
-def _runs(text: str, font: str) -> Iterator[tuple[str, str]]:
-    """The text in pieces, each with a font that has its letters."""
-
-    def font_for(char: str) -> str:
-        for name in (font, _JAPANESE):
-            if ord(char) in pdfmetrics.getFont(name).face.charToGlyph:
-                return name
-        return _KOREAN if "\uac00" <= char <= "\ud7af" else _CHINESE if "\u3400" <= char <= "\u9fff" else font
-
-    for name, chars in itertools.groupby(fonts.printable(text), font_for):
-        yield name, "".join(chars)
-
-
 def _paragraph(text: str, size: float, colour: str = INK, *, bold: bool = False, **style: Any) -> Any:
-    font = _BOLD if bold else _REGULAR
-    markup = "".join(f'<font name="{name}">{escape(run)}</font>' for name, run in _runs(text, font))
+    font = BOLD if bold else REGULAR
+    markup = "".join(f'<font name="{name}">{escape(run)}</font>' for name, run in runs(text, font))
     look = ParagraphStyle("", fontName=font, fontSize=size, leading=size * 1.35, textColor=colour, **style)
     return platypus.Paragraph(markup, look)
 
@@ -182,7 +152,7 @@ def _table(table: Table) -> Iterator[Any]:
             look += [("SPAN", *ends), ("LINEBELOW", *ends, 0.4, RULE)] if title else []
             head[0] += [_paragraph(title, size, alignment=1), *[""] * (n - 1)]
     look += [
-        ("FONT", (0, 0), (-1, -1), _REGULAR, size, size * 1.35),
+        ("FONT", (0, 0), (-1, -1), REGULAR, size, size * 1.35),
         ("TEXTCOLOR", (0, 0), (-1, -1), INK),
         ("ALIGN", (0, 0), (-1, -1), "RIGHT"),
         ("VALIGN", (0, 0), (-1, len(head) - 1), "BOTTOM"),
@@ -210,7 +180,7 @@ def _fit(table: Table, shown: Sequence[Sequence[str]]) -> tuple[float, list[floa
     """The largest type at which the table fits the page, and its columns' widths."""
 
     def ems(text: str) -> float:
-        return sum(pdfmetrics.stringWidth(run, font, 1) for font, run in _runs(text, _REGULAR)) + 0.05
+        return sum(pdfmetrics.stringWidth(run, font, 1) for font, run in runs(text, REGULAR)) + 0.05
 
     needed, wanted = [], []
     for index, column in enumerate(table.shown_columns):

@@ -1,4 +1,4 @@
-"""A chart on a PDF page as vectors, so that it stays sharp at any zoom and on paper."""
+"""A chart on a PDF page as vectors and real text, sharp at any zoom and open to a search."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from reportlab.platypus import Flowable
 
 from workbench.reports.content import Chart
 from workbench.reports.drawing import figure_of
+from workbench.reports.pdf_fonts import BOLD, REGULAR, runs
 
 _CAPS = {"butt": 0, "round": 1, "projecting": 2}
 
@@ -24,7 +25,7 @@ class ChartFlowable(Flowable):
 
 
 class _Renderer(RendererBase):
-    """Matplotlib reduces markers, collections and text to paths, so drawing those is enough."""
+    """Matplotlib reduces everything else to paths and text, so drawing those is enough."""
 
     def __init__(self, canvas: Any, width: float, height: float) -> None:
         super().__init__()
@@ -57,6 +58,29 @@ class _Renderer(RendererBase):
             opaque = gc.get_forced_alpha() or len(rgbFace) == 3
             canvas.setFillColorRGB(*rgbFace[:3], gc.get_alpha() if opaque else rgbFace[3])
         canvas.drawPath(outline, stroke=int(stroked), fill=int(rgbFace is not None), fillMode=1)
+        canvas.restoreState()
+
+    def draw_text(
+        self,
+        gc: Any,
+        x: float,
+        y: float,
+        s: str,
+        prop: Any,
+        angle: float,
+        ismath: Any = False,
+        mtext: Any = None,
+    ) -> None:
+        canvas = self._canvas
+        canvas.saveState()
+        canvas.translate(x, y)
+        canvas.rotate(angle)
+        canvas.setFillColorRGB(*gc.get_rgb())
+        text = canvas.beginText()
+        for font, run in runs(s, BOLD if prop.get_weight() == "bold" else REGULAR):
+            text.setFont(font, prop.get_size_in_points())
+            text.textOut(run)
+        canvas.drawText(text)
         canvas.restoreState()
 
     def _outline(self, path: Any, transform: Any) -> Any:

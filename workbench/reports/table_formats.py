@@ -2,14 +2,13 @@
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.io.files import replacing
 from workbench.io.spreadsheet import Sheet, csv_text, write_csv, write_workbook
 from workbench.model.errors import InputError
-from workbench.reports.content import UNDEFINED, Cell, Table
+from workbench.reports.content import UNDEFINED, Cell, Table, letter_width
 
 TABLE_FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".md": "Markdown", ".tex": "LaTeX"}
 _PAGE_ROWS = 40
@@ -163,7 +162,7 @@ def _plain_grid(table: Table) -> str:
 
 
 def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+    return sum(map(letter_width, text))
 
 
 def _one_line(text: str) -> str:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,7 +23,7 @@ _ACROSS, _DOWN = 5, 4
 _MARKERS = "os^Dv<>"
 
 
-def _look(index: int) -> dict[str, str]:
+def _look(index: int) -> dict[str, Any]:
     return {"color": PALETTE[index % len(PALETTE)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
@@ -38,7 +38,9 @@ def groups_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Cha
             lines = {"color": INK, "linewidth": 0.7}
             axes.plot([index - 0.25, index + 0.25], [np.median(means)] * 2, color=INK, linewidth=1.4)
             if len(means) >= _LEAST_FOR_BOX:
-                looks = {f"{part}props": lines for part in ("box", "whisker", "cap", "median")}
+                looks: dict[str, Any] = {
+                    f"{part}props": lines for part in ("box", "whisker", "cap", "median")
+                }
                 axes.boxplot(means, positions=[index], widths=0.5, showfliers=False, **looks)
             shown = np.sort(means)[np.linspace(0, len(means) - 1, min(len(means), 500)).astype(int)]
             spread = (np.arange(len(shown)) * 0.618 + 0.5) % 1 * 0.36 - 0.18

@@ -55,7 +55,9 @@ def study_report(study: Study, rows: Sequence[NightRow]) -> Report:
     followed = [subject for subject in subjects if len(subject.nights) > 1]
     front: list[Block] = [*(Text(notice, "notice") for notice in notices(rows)), _headline(rows, subjects)]
     rest: list[Block] = []
-    if subjects:
+    if not subjects:
+        front += [_first_rows(table, 12) for table in _nights(rows)]
+    else:
         width_in = PAGE_WIDTH_IN / 2 if followed else PAGE_WIDTH_IN
         pictures = [charts.groups_chart(subjects, width_in, mark)]
         pictures += [charts.trends_chart(subjects, width_in, mark)] if followed else []

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from workbench.analysis.comparison import compare_tracks
-from workbench.analysis.summary import summarise
+from workbench.analysis.summary import reported_track, summarise
 from workbench.analysis.summary_night import moves, vital_rates
 from workbench.model.document import Document
 from workbench.model.errors import InputError
@@ -68,9 +68,12 @@ class NightRow:
 def row_of(name: str, document: Document, reference: str | None = None) -> NightRow:
     """By the session's result. `reference` names the track to compare with, in the nights that have it."""
     truth = document.reference if reference is None else document.tracks.get(reference)
-    track = document.result
-    if track is None or track is truth:
-        track = next((each for each in reversed(document.scratch_tracks) if each is not truth), truth)
+    if not (document.channels or document.videos):
+        raise InputError(
+            "It holds events but no recording, so its length is unknown. "
+            "Put a night's files together in one subfolder."
+        )
+    track = reported_track(document, truth)
     if track is None:
         raise InputError("The session holds no scoring and nothing to detect scratching in. Add its signals.")
     summary, measured = summarise(document, track), measured_spans(document)

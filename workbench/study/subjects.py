@@ -2,18 +2,18 @@
 
 import csv
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from workbench.analysis.importing.inputs import stem_of
 from workbench.io.readers.contract import ReadOptions
 from workbench.io.readers.registry import head_of
 from workbench.io.spreadsheet import unguard_text
 from workbench.io.text.cells import any_number, words
-from workbench.io.text.dialect import DELIMITERS, split
+from workbench.io.text.dialect import DELIMITERS, is_comment, split
 from workbench.io.text.reader import open_text
 from workbench.io.text.text import Text
 from workbench.io.text.worksheet import sheet_names, sheet_pieces
@@ -54,7 +54,7 @@ def read_sheet(
     """By the night's name. The sheet may call a night by that, by its file's name, or as subject/night."""
     names = {folded(night.name): night.name for night in nights}
     entries: dict[str, Entry] = {}
-    groups: dict[str, str] = {}
+    spellings: dict[tuple[str, str], str] = {}
     strangers = []
     for place, cells in _records(path, options, progress):
         key, subject, group = (
@@ -66,8 +66,8 @@ def read_sheet(
             raise InputError(
                 f"{place}: the {'subject' if key else 'night'} is missing. Fill it in, or delete the row."
             )
-        bare = key.removesuffix(".gz").rpartition(".")[0]
-        guesses = [f"{subject}/{key}", key, bare, f"{subject}_{key}", stem_of(Path(folded(key)))]
+        bare = re.sub(r"(\.[a-z][a-z0-9]{1,4})?(\.gz)?$", "", folded(key), count=1)
+        guesses = [f"{subject}/{key}", key, bare, f"{subject}_{key}", bare.rpartition("/")[2]]
         name = next((names[folded(guess)] for guess in guesses if folded(guess) in names), None)
         if name is None:
             strangers.append(key)
@@ -75,10 +75,9 @@ def read_sheet(
         entry = Entry(subject, group, _visit(cells, place))
         if entries.setdefault(name, entry) != entry:
             raise InputError(f"{place}: night '{name}' is listed twice, with different entries. Keep one.")
-        if group and groups.setdefault(folded(group), group) != group:
-            raise InputError(
-                f"{place}: '{group}' is also spelt '{groups[folded(group)]}'. Spell each group one way."
-            )
+        for kind, word in (("subject", subject), ("group", group)):
+            if (earlier := spellings.setdefault((kind, folded(word)), word)) != word:
+                raise InputError(f"{place}: '{word}' is also spelt '{earlier}'. Spell each {kind} one way.")
     if not entries:
         raise InputError(
             f"{path.name} names none of the folder's nights ({_some([night.name for night in nights])}). "
@@ -125,7 +124,7 @@ def _records(path: Path, options: ReadOptions, progress: Progress) -> Iterator[t
                 raise InputError(
                     f"{place}: a cell runs over several lines. Close its quote, or join the lines."
                 )
-            is_remark = not any(cells[1:]) and cells and cells[0].startswith("#")
+            is_remark = not any(cells[1:]) and cells and is_comment(cells[0])
             if any(record.values()) and not is_remark and _columns(cells) != columns:
                 yield place, record
     except csv.Error as error:

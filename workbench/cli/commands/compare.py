@@ -96,7 +96,7 @@ def command(
     if not as_json:
         click.echo(as_plain_text([made[name] for name in shown]))
         return
-    document = constants_of(comparisons) | {"notes": notes_on(comparisons)}
+    document: dict[str, object] = {**constants_of(comparisons), "notes": notes_on(comparisons)}
     if more := {name: made[name].records() for name in shown if name != "tracks"}:
         document |= {"tables": more}
     rows = comparison_table(comparisons, "tracks").records()

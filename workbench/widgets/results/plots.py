@@ -11,12 +11,11 @@ from PySide6.QtWidgets import QWidget
 from workbench.algorithms.agreement import Floats
 from workbench.analysis.comparison import Comparison
 from workbench.model.intervals import Spans, as_spans
-from workbench.reports.agreement_charts import paired_durations, spans_of_points
+from workbench.reports.agreement_charts import paired_durations, spans_of_points, visible_points
 from workbench.reports.content import shortened
 from workbench.widgets.shell import kit, theme
 
 _REACH_PX = 9
-_MOST_SYMBOLS = 1500
 
 
 class BoutPlot(pg.PlotWidget):
@@ -43,11 +42,10 @@ class BoutPlot(pg.PlotWidget):
     def add_points(self, x: Floats, y: Floats, spans: Spans, symbol: str, colour: str) -> None:
         points = np.column_stack([x, y])
         self.points, self._spans = np.r_[self.points, points], np.r_[self._spans, spans]
-        if len(points) > _MOST_SYMBOLS:  # one symbol is enough for those that would lie on each other
-            cells = np.rint(points / (np.ptp(points, axis=0) + 1e-9) * 100)
-            points = points[np.unique(cells, axis=0, return_index=True)[1]]
         self.addItem(
-            pg.ScatterPlotItem(pos=points, symbol=symbol, size=7, pen=None, brush=theme.faded(colour, 0.75))
+            pg.ScatterPlotItem(
+                pos=visible_points(x, y), symbol=symbol, size=7, pen=None, brush=theme.faded(colour, 0.75)
+            )
         )
 
     def _pick(self, event: Any) -> None:

@@ -167,7 +167,7 @@ class Desk(QObject):
         """Follow the nights that a run finishes, and the review of the open one."""
         window, study, out, running = self._window, self.study, self._out, self.running
         session = window.workspace.session if window.has_session else None
-        seen = _Seen(session and session.path, session and session.revision, running)
+        seen = _Seen(session.path, session.revision, running) if session else _Seen(None, None, running)
         if out is None or self._reader.busy or (seen == self._seen and not running):
             return
         before, self._seen, current = self._seen, seen, self.current

@@ -1,5 +1,6 @@
 """A study's nights, and how far their review has come."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
@@ -54,7 +55,7 @@ class StudyPanel(QWidget):
             "Report", self._open_report, "Open the study's report as it was last written."
         )
         self.resume = kit.button(
-            "Reopen the last study", lambda: desk.last and desk.open(desk.last), str(desk.last)
+            "Reopen the last study", lambda: desk.open(desk.last or Path()), str(desk.last)
         )
         start = kit.icon_button("folder-play-outline", "Run a folder of nights", lambda: ask_run(window))
         browse = kit.icon_button("folder-table-outline", "Open a study's results", desk.ask_open)
