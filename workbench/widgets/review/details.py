@@ -131,14 +131,13 @@ class DetailsPanel(QWidget):
             "length_s": segment.duration_s,
             "confidence": segment.confidence,
         }
-        lines = [
-            _fact(name, value)
-            for name, value in (facts | dict(segment.measurements)).items()
-            if value is not None
-        ]
-        if unit := track.run.get("intensity_unit"):
-            lines.append(f"Intensity is in {unit}")
-        self.measured.setText("  ·  ".join(lines))
+        known = {
+            name: value for name, value in (facts | dict(segment.measurements)).items() if value is not None
+        }
+        unit = f" {track.run.get('intensity_unit', '')}"
+        self.measured.setText(
+            "\n".join(_fact(name, value) + unit * (name == "intensity") for name, value in known.items())
+        )
 
 
 def _fact(name: str, value: object) -> str:

@@ -114,6 +114,7 @@ def combo(name: str, choices: Iterable[str | tuple[str, Any]] = (), tip: str = "
     result.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     result.setMinimumContentsLength(7)
     fill(result, choices)
+    result.setCurrentIndex(0)
     return result
 
 

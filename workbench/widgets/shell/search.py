@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem
 
 from workbench.widgets.shell import kit
@@ -65,6 +65,9 @@ class CommandSearch(_Listing):
         super().__init__(window, "Find a command", ["Command", "Menu", "Keys"])
         self._commands = window.commands
         self._found: list[Action] = []
+        blank = QPixmap(32, 32)
+        blank.fill(Qt.GlobalColor.transparent)
+        self._no_icon = QIcon(blank)
         self.field = kit.named(QLineEdit(), "Search", "Type part of a command's name, then press Enter")
         self.field.setPlaceholderText("What do you want to do?")
         self.field.textChanged.connect(self._search)
@@ -98,7 +101,7 @@ class CommandSearch(_Listing):
             item = QTreeWidgetItem(
                 self.tree, [action.text, action.menu.replace("/", " › "), keys_text(action)]
             )
-            item.setIcon(0, actions[action.id].icon())
+            item.setIcon(0, actions[action.id].icon() if action.icon else self._no_icon)
             item.setToolTip(0, kit.plain_tip(action.tip))
             item.setDisabled(not actions[action.id].isEnabled())
         if first := self.tree.topLevelItem(0):

@@ -162,10 +162,12 @@ def gutter(canvas: "Canvas", painter: QPainter) -> None:
         painter.fillRect(0, row.top, width, 1, QColor(colours.line))
         with contextlib.suppress(WorkbenchError):  # the canvas already says what is wrong
             value = lane.value_at(read_at_s)
-            reading = "" if np.isnan(value) else value_text(value, lane.unit)
+            reading = value_text(value, lane.unit, row.half_range) if np.isfinite(value) else ""
         filtered = lane.filter.words if isinstance(lane, ChannelLane) else ""
         lines = [(lane.name, text, filtered), (row.scale_words, muted, reading)]
         if metrics.horizontalAdvance(f"{row.scale_words} {reading}") > width - 18:
+            lines[1] = (row.scale_words, muted, reading.split(" ")[0])  # the scale already names the unit
+        if metrics.horizontalAdvance(f"{row.scale_words} {lines[1][2]}") > width - 18:
             # With no room for both, the readout takes the scale's place while the mouse is over the traces.
             both = [(row.scale_words, muted, ""), ("", muted, reading)]
             lines[1:] = both if row.height >= 3 * line else [both[canvas.pointer_s is not None]]

@@ -70,7 +70,7 @@ class LaneRow:
         lane = self.lane
         if isinstance(lane, ChannelLane) and half_range:
             self.half_range, level = half_range, lane.survey[0]
-            self.scale_words = f"±{value_text(half_range, lane.unit)}"
+            self.scale_words = f"±{value_text(half_range, lane.unit, half_range)}"
             middles = np.sort((envelopes[0].low[::16] + envelopes[0].high[::16]) / 2)
             known = np.searchsorted(middles, np.inf)
             # A wandering level is followed in whole steps, so that the trace holds still while scrolling.
@@ -80,7 +80,7 @@ class LaneRow:
         self.half_range = half_range or (high - low) / 2 or 1.0
         centre = self.half_range if low == 0 else (low + high) / 2
         bottom, top = centre - self.half_range, centre + self.half_range
-        around_zero = f"±{value_text(top, lane.unit)}"
+        around_zero = f"±{value_text(self.half_range, lane.unit, self.half_range)}"
         self.scale_words = (
             around_zero if centre == 0 else f"{bottom:.3g} to {top:.3g} {lane.unit}".replace("-", "−")
         )

@@ -54,12 +54,11 @@ def round_scale(value: float, steps: int = 0) -> float:
     return _LADDER[place] * 10.0 ** (power + decades)
 
 
-def value_text(value: float, unit: str) -> str:
-    if math.isnan(value):
-        return "–"
-    text = (
-        pg.siFormat(value, precision=4, suffix=unit)
-        if unit in _PREFIXED_UNITS
-        else f"{value:.{6 if abs(value) >= 1000 else 4}g} {unit}"
-    )
-    return text.replace("-", "−").strip()
+def value_text(value: float, unit: str, half_range: float) -> str:
+    """A value in a lane of this scale: with the scale's prefix, and to about a thousandth of it."""
+    factor, prefix = pg.siScale(half_range) if unit in _PREFIXED_UNITS else (1.0, "")
+    decimals = min(max(2 - math.floor(math.log10(half_range * factor) + 1e-9), 0), 15)
+    digits = f"{value * factor:z.{decimals}f}"
+    if value == half_range and decimals:
+        digits = digits.rstrip("0").rstrip(".")
+    return f"{digits.replace('-', '−')} {prefix}{unit}".strip()

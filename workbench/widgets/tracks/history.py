@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLineEdit, QTableView, QWidget
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 
 from workbench.io.exports.history import write_history
 from workbench.model.history import HistoryRow
@@ -13,7 +13,7 @@ from workbench.widgets.shell.window import MainWindow
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_COLUMNS = {"When": 19, "Who": 12, "What": 20, "Of": 12, "Before": 42, "After": 42}  # widths in digits
+_COLUMNS = {"When": 18, "Who": 9, "What": 17, "Of": 9, "Before": 0, "After": 0}  # digits wide; 0 stretches
 _DISPLAY = Qt.ItemDataRole.DisplayRole.value
 
 
@@ -65,6 +65,8 @@ class HistoryPanel(QWidget):
         kit.tidy_table(self.table, "History")
         for column, digits in enumerate(_COLUMNS.values()):
             self.table.setColumnWidth(column, self.fontMetrics().horizontalAdvance("0") * digits + 8)
+            if not digits:
+                self.table.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
         self.table.doubleClicked.connect(self._go)
         self.setLayout(
             kit.column(kit.row(self.search, window.commands.button("history.export")), self.table, margin=6)

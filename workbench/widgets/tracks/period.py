@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QSizePolicy, QWidget
 
 from workbench.model.intervals import total_s
 from workbench.model.period import Period, measured_spans, set_period
@@ -54,6 +54,7 @@ class PeriodPanel(QWidget):
         self.excluded = kit.named(
             QListWidget(), "Excluded stretches", "Excluded stretches; double-click to go there"
         )
+        self.excluded.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self.excluded.setMinimumHeight(40)
         self.excluded.itemDoubleClicked.connect(self._go)
         buttons = kit.row(
