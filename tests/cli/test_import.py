@@ -58,6 +58,12 @@ def test_import_then_info(run):
     assert "piezo_hl" in run("info", "s.h5")[1]
 
 
+def test_a_given_rate_is_only_for_files_that_state_none(run, tmp_path):
+    write_text(tmp_path / "bare.csv", "x\n1\n2\n3\n")
+    info = run("info", "bare.csv", "手首 #1.csv", "--rate", "2.02", "--json")[1]
+    assert [each["rate_hz"] for each in info["channels"]] == [2.02, 2]
+
+
 def test_a_session_is_replaced_only_with_force_and_an_input_never(run, tmp_path):
     run("import", "bed.edf", "-o", "s.h5")
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}

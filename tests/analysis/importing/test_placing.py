@@ -1,12 +1,14 @@
 """Joining the parts of a night, and putting sources on one clock."""
 
 from datetime import UTC, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 import soundfile
 
 from tests.recordings import NIGHT, Imported, wave, write_boris, write_edf, write_table, write_text
+from workbench.analysis.importing.placing import seconds_between
 from workbench.analysis.importing.tracks import read_tracks
 from workbench.io.video.encoding import write_video
 from workbench.model.errors import InputError
@@ -128,6 +130,12 @@ def test_a_time_column_that_counts_from_power_on_does_not_stretch_the_night(tmp_
 def test_mne_annotations_without_a_date_count_from_the_start(tmp_path):
     events = write_text(tmp_path / "a.csv", "onset,duration,description\n1970-01-01 00:00:03.5,1,scratch\n")
     assert Imported(write_edf(tmp_path / "bed.edf"), events).events() == [(3.5, 4.5, "scratch")]
+
+
+def test_a_named_zone_knows_summer_time_and_no_history():
+    berlin = ZoneInfo("Europe/Berlin")
+    assert seconds_between(datetime(2024, 3, 31, 1), datetime(2024, 3, 31, 4), berlin) == 7200
+    assert seconds_between(datetime(2024, 7, 1, 23), datetime(1900, 1, 1, 23, 0, 23, 100_000), berlin) == 23.1
 
 
 def test_a_given_start_places_a_file_that_has_none(tmp_path):

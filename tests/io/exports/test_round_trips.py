@@ -126,6 +126,13 @@ def test_edfio_reads_our_edf(tmp_path, rig):
     ours, original = edfio.read_edf(tmp_path / "out.edf"), edfio.read_edf(rig[0])
     np.testing.assert_array_equal(ours.signals[0].data, original.signals[0].data)
     assert (ours.labels, ours.starttime, ours.is_continuous) == (("e_hl",), original.starttime, True)
+    exported(tmp_path, rig, "out.bdf")
+    gapped = edfio.read_bdf(tmp_path / "out.bdf")
+    assert ([each.sampling_frequency for each in gapped.signals], gapped.is_continuous) == (
+        [100, 204, 204, 400],
+        False,
+    )
+    np.testing.assert_allclose(gapped.signals[0].data[:1000], original.signals[0].data, atol=1e-9)
 
 
 @pytest.mark.parametrize("name", ["out.edf", "out.csv"])

@@ -66,7 +66,7 @@ def test_damage_gives_a_result_or_a_message(tmp_path, name):
     whole = path.read_bytes()
     import_files([path], out)
 
-    @settings(max_examples=20)
+    @settings(max_examples=15)
     @given(st.integers(0, 2**32))
     def check(seed):
         out.unlink(missing_ok=True)

@@ -100,7 +100,6 @@ def test_answers_and_corrections_are_used_then_remembered_for_the_rig(qtbot, win
 
     assert channels() == [("e_fr", "piezo_fr", 50), ("ch2", "gyro", 50)]
     assert window.workspace.document.start_time == datetime(2024, 5, 6, 23)
-    window.sessions.close()
     finish(qtbot, window, offer(rateless(tmp_path / "log2.csv")))
     assert channels() == [("e_fr", "piezo_fr", 50), ("ch2", "gyro", 50)]
     assert (window.workspace.session.path.name, window.workspace.document.start_time) == ("log2.h5", None)
@@ -108,8 +107,8 @@ def test_answers_and_corrections_are_used_then_remembered_for_the_rig(qtbot, win
 
 def test_one_answer_and_one_correction_serve_every_part(qtbot, window, offer, tmp_path):
     dialog = offer(*(rateless(tmp_path / f"log_00{n}.csv") for n in (1, 2)))
-    enter(qtbot, dialog.page.reading.fields["rate_hz"], "50")
-    read(qtbot, dialog)
+    qtbot.keyClicks(dialog.focusWidget(), "50")
+    qtbot.waitUntil(lambda: all(entry.ready for entry in dialog.entries), timeout=20_000)
     dialog.page.channels.item(0, 0).setText("e_hl")
     finish(qtbot, window, dialog)
     assert window.workspace.document.channels["e_hl"].n_samples == 400

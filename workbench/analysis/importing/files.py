@@ -9,6 +9,7 @@ from pathlib import Path
 from workbench.analysis.importing.inputs import stem_of
 from workbench.analysis.importing.options import ChannelChoice, ImportOptions
 from workbench.analysis.importing.roles import guess_role, role_given
+from workbench.analysis.importing.timing import Timing
 from workbench.io.readers.contract import ChannelHeader, Contents
 from workbench.io.readers.registry import read_file
 from workbench.model.progress import Progress
@@ -31,6 +32,12 @@ class OpenFile:
         contents = read_file(path, options.read_options(path), relay)
         contents.start_time = options.start_time(path) or contents.start_time
         return cls(path, options, contents, reports_to)
+
+    def timing(self, position: int, progress: Progress) -> Timing:
+        rate_hz = self.contents.channels[position].rate_hz
+        return Timing(
+            str(self.path), rate_hz, progress, given=rate_hz == self.options.read_options(self.path).rate_hz
+        )
 
     def close(self) -> None:
         """Let go of a file whose blocks will not be read to the end."""

@@ -6,8 +6,8 @@ from workbench.model.document import Document
 from workbench.model.progress import Progress
 from workbench.model.source import Clock, Source
 
-_DAY_S = 86_400.0
-_FARTHEST_S = _DAY_S  # from the rest of the session; beyond it, a device's clock was never set
+_DAY, _EPOCH = timedelta(days=1), datetime(1970, 1, 1, tzinfo=UTC)
+_FARTHEST_S = _DAY.total_seconds()  # from the rest of the session; beyond it, a device's clock was never set
 _ZONE_STEP_S, _WIDEST_ZONE_S = 1800, 14 * 3600
 # What programs write where they know the time of day but not the date.
 UNDATED = datetime(1900, 1, 1)
@@ -26,12 +26,16 @@ def start_text(time: datetime) -> str:
 def seconds_between(first: datetime, second: datetime, zone: tzinfo | None) -> float:
     """How much later `second` is. A time with no zone is taken to be in `zone`, else in the other's."""
     assumed = zone or first.tzinfo or second.tzinfo or UTC
-    first_s, second_s = (each.replace(tzinfo=each.tzinfo or assumed).timestamp() for each in (first, second))
-    apart_s = round(second_s - first_s, 6)
+    if not (is_dated(first) and is_dated(second)):
+        # A zone's offset on a placeholder date is not the one it had that night.
+        assumed = timezone(assumed.utcoffset(max(first, second, key=lambda each: each.year)) or timedelta())
+    # Through UTC, since two times in one zone would subtract as if it had no summer time.
+    first_utc, second_utc = (each.replace(tzinfo=each.tzinfo or assumed) - _EPOCH for each in (first, second))
+    apart = second_utc - first_utc
     if not (is_dated(first) and is_dated(second)):
         # A file may start a whole night after another, but hardly that long before.
-        return (apart_s + _DAY_S / 3) % _DAY_S - _DAY_S / 3
-    return apart_s
+        apart = (apart + _DAY / 3) % _DAY - _DAY / 3
+    return apart.total_seconds()
 
 
 def clock_for(

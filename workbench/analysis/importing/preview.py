@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from workbench.analysis.importing.files import OpenFile
 from workbench.analysis.importing.options import FileChoices, ImportOptions
-from workbench.analysis.importing.timing import Timing
 from workbench.io.readers.contract import ChannelHeader, ReadOptions
 from workbench.io.readers.registry import head_of
 from workbench.io.video.linking import is_video
@@ -87,7 +86,7 @@ def _glimpses(file: OpenFile, progress: Progress) -> dict[int, Glimpse]:
         if not fresh:
             continue
         n_samples = min(len(block.values[fresh[0]]), _MAX_SAMPLES)
-        timing = Timing(str(file.path), headers[fresh[0]].rate_hz, progress)
+        timing = file.timing(fresh[0], progress)
         if block.times_s is None:
             timing.add_even(n_samples, block.start_s)
         else:

@@ -98,8 +98,7 @@ class Recording:
 
     def _time(self, block: Block, together: tuple[int, ...], shift_s: float) -> None:
         if together not in self._timings:
-            rate_hz = self._head.channels[together[0]].rate_hz
-            self._timings[together] = Timing(str(self._head.path), rate_hz, self._progress)
+            self._timings[together] = self._head.timing(together[0], self._progress)
         timing = self._timings[together]
         if block.times_s is not None:
             timing.add_stamped(block.times_s + shift_s if shift_s else block.times_s)

@@ -127,7 +127,11 @@ def _untangled(counts: Floats, starts_s: Floats, steps_s: Floats, least_s: float
 class Timing:
     """Collects when the samples of some channels were taken. `file` is named in messages."""
 
-    def __init__(self, file: str, stated_rate_hz: float | None, progress: Progress) -> None:
+    def __init__(
+        self, file: str, stated_rate_hz: float | None, progress: Progress, *, given: bool = False
+    ) -> None:
+        """`given`: the rate is the user's, for files that state none, so timestamps outweigh it."""
+        self._given = given
         self._file, self._stated_hz, self._progress = file, stated_rate_hz, progress
         if stated_rate_hz is not None:
             self._check_rate(stated_rate_hz)
@@ -204,7 +208,7 @@ class Timing:
             step_s = steps_s[order][np.searchsorted(np.cumsum(counts[order]), self.n_samples / 2)]
         else:
             step_s = np.median(self._median_steps_s or steps_s)
-        if self._stated_hz and abs(self._stated_hz * step_s - 1) < 0.03:
+        if self._stated_hz and not self._given and abs(self._stated_hz * step_s - 1) < 0.03:
             return self._stated_hz
         return float(f"{1 / step_s:.12g}")
 

@@ -66,8 +66,8 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
                 format_name = sound.format.replace("WAVEX", "WAV")
         except soundfile.LibsndfileError as error:
             raise InputError(
-                f"{path}: the audio header is cut off or damaged ({error.error_string.strip('. ')}). "
-                "Copy or export the file again."
+                f"{path}: the audio is cut off in its header, damaged, or of a rare kind "
+                f"({error.error_string.strip('. ')}). Copy or export the file again."
             ) from error
     stated = {int(n): header_text(name) for n, name in re.findall(rb"Channel-(\d+): *([^\r\n\0]+)", comments)}
     names = [stated.get(n, f"{path.stem}_{n}") for n in range(1, n_channels + 1)]

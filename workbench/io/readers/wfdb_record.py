@@ -1,7 +1,7 @@
 """PhysioNet's WFDB records: a text header and its data files. Needs the `wfdb` extra."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ _HEADER = re.compile(
 # The bits of a sample in each storage format; the lowest value marks an invalid sample.
 _BITS = {"16": 16, "61": 16, "160": 16, "516": 16, "80": 8, "508": 8, "212": 12, "310": 10, "311": 10}
 _BITS |= {"24": 24, "524": 24, "32": 32}
-_DIFFERENCES = "8"  # can only be read from the start
+_BYTES = {"16": 2, "61": 2, "160": 2, "80": 1, "212": 1.5, "310": 4 / 3, "311": 4 / 3, "24": 3, "32": 4}
 
 
 def header_of(path: Path) -> Path | None:
@@ -37,7 +37,7 @@ def header_of(path: Path) -> Path | None:
 def _recognises(path: Path, head: bytes) -> bool:
     if path.suffix.lower() in (".dat", ".mat") and header_of(path):
         return True
-    return bool(_HEADER.match(head[:4096])) and (path.suffix.lower() == ".hea" or b".dat" in head[:4096])
+    return path.suffix == ".hea" or (b".dat" in head[:4096] and bool(_HEADER.match(head[:4096])))
 
 
 def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
@@ -60,22 +60,35 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
     if not header.n_sig:
         raise InputError(f"{path} lists no signals. Choose another record.")
 
-    def fetch(first: int, stop: int | None) -> Any:
-        # Segments may each have their own gain, so only their physical values line up.
-        return wfdb.rdrecord(name, first, stop, physical=in_segments, smooth_frames=False)
-
     if in_segments:
         layout = wfdb.rdheader(str(path.absolute().with_name(next(s for s in header.seg_name if s != "~"))))
     else:
         layout = header
-    at_once = not header.sig_len or _DIFFERENCES in layout.fmt
+    n_frames = header.sig_len
+    if not in_segments and all(each in _BYTES for each in header.fmt):
+        n_whole = min(_whole_frames(path.with_name(each), header) for each in set(header.file_name))
+        if n_frames and n_whole < n_frames:
+            warn_cut_off(path, progress, n_whole / header.fs)
+        n_frames = min(n_frames or n_whole, n_whole)
     step = max(BLOCK_BYTES // 4 // sum(n or 1 for n in layout.samps_per_frame), 1)
+    # wfdb can start midway only where the header states the length, and never among differences.
+    at_once = not header.sig_len or "8" in layout.fmt
+
+    def blocks() -> Iterator[Block]:
+        for first in [0] if at_once else range(0, n_frames, step):
+            stop = None if at_once else min(first + step, n_frames)
+            # Segments may each have their own gain, so only their physical values line up.
+            yield from _by_channel(
+                wfdb.rdrecord(name, first, stop, physical=in_segments, smooth_frames=False)
+            )
+            progress.update(stop / n_frames if stop else 1)
+
     return Contents(
         format="WFDB",
         start_time=header.base_time
         and datetime.combine(header.base_date or date(1900, 1, 1), header.base_time),
         channels=[_channel(layout, row, header.fs, in_segments) for row in range(layout.n_sig)],
-        blocks=_blocks(path, fetch, None if at_once else header.sig_len, step, header.fs, progress),
+        blocks=blocks(),
     )
 
 
@@ -91,33 +104,10 @@ def _channel(layout: Any, row: int, frame_rate_hz: float, physical: bool) -> Cha
     )
 
 
-def _blocks(
-    path: Path,
-    fetch: Callable[[int, int | None], Any],
-    n_frames: int | None,
-    step: int,
-    frame_rate_hz: float,
-    progress: Progress,
-) -> Iterator[Block]:
-    if n_frames is None:
-        yield from _by_channel(fetch(0, None))
-        return
-    first = 0
-    while first < n_frames and step:
-        stop = min(first + step, n_frames)
-        try:
-            record = fetch(first, stop)
-        except (ValueError, IndexError):
-            # The data ends before the header says; ever shorter requests find where.
-            step = (stop - first) // 2
-            if not (step or first):
-                raise
-            continue
-        yield from _by_channel(record)
-        first = stop
-        progress.update(first / n_frames)
-    if first < n_frames:
-        warn_cut_off(path, progress, first / frame_rate_hz)
+def _whole_frames(data: Path, header: Any) -> int:
+    rows = [row for row, name in enumerate(header.file_name) if name == data.name]
+    frame_bytes = sum(_BYTES[header.fmt[row]] * (header.samps_per_frame[row] or 1) for row in rows)
+    return int(max(data.stat().st_size - (header.byte_offset[rows[0]] or 0), 0) / frame_bytes + 1e-9)
 
 
 def _by_channel(record: Any) -> Iterator[Block]:

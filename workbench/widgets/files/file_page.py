@@ -91,7 +91,7 @@ class FilePage(QWidget):
         facts.append("your choices for this rig were remembered" * entry.remembered)
         self._facts.say(" · ".join(filter(None, facts)))
         self._show_problem()
-        self.reading.show_options(entry.choices.read or ReadOptions(), entry.question, entry.parts)
+        self.reading.show_entry(entry)
         if preview is None and self.isVisible() and entry.layout is not None:
             return  # being read again: keep the tables still
         kind = preview.kind if preview else "unread"

@@ -58,28 +58,32 @@ def import_dialog(
     sessions = [path for path in paths if is_session(path)]
     if len(sessions) > 1:
         raise InputError("A window holds one session. Choose just one, with any other files.")
-    if sessions and not (host.has_session and host.workspace.session.path == sessions[0].resolve()):
+    if sessions and not _is_open(host, sessions[0]):
         host.sessions.open(sessions[0])
+        if not _is_open(host, sessions[0]):  # the user chose to stay with the last one
+            return None
     others = [path for path in paths if path not in sessions]
     if not others:
         return None
     if not (files := files_in(others)):
         raise InputError(f"{others[0]} holds no signal, video or event files. Choose one night's folder.")
-    if add is None:
-        add = bool(sessions) or (host.has_session and _belong_to_open_session(host, files))
-    dialog = ImportDialog(host, files, add)
+    dialog = ImportDialog(host, files, True if sessions else add)
     dialog.open()
     return dialog
 
 
-def _belong_to_open_session(host: "MainWindow", files: list[Path]) -> bool:
+def _is_open(host: "MainWindow", session: Path) -> bool:
+    return host.has_session and host.workspace.session.path == session.resolve()
+
+
+def _belong_to_open_session(host: "MainWindow", files: Sequence[Path]) -> bool:
     session = host.workspace.session
     known = {source.name for source in session.document.sources.values()}
     return all(path.resolve().parent == session.path.parent and path.name not in known for path in files)
 
 
 class ImportDialog(QDialog):
-    def __init__(self, host: "MainWindow", paths: Sequence[Path], add: bool) -> None:
+    def __init__(self, host: "MainWindow", paths: Sequence[Path], add: bool | None) -> None:
         super().__init__(host)
         self.setWindowTitle("Import")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -113,6 +117,8 @@ class ImportDialog(QDialog):
         self._joining_title = kit.label("Files with the same channels", "muted")
         left = kit.column(self.files, kit.row(more, self.remove_button), self._joining_title, self.joining)
         writable = host.has_session and not host.workspace.session.read_only
+        self._guessed_adding = add is None and writable and _belong_to_open_session(host, paths)
+        add = add or self._guessed_adding
         self.destination = Destination(host.workspace.session.path if writable else None, add)
         self.destination.existing.toggled.connect(self._show_current)
         top = kit.row(left)
@@ -173,11 +179,21 @@ class ImportDialog(QDialog):
     ) -> None:
         if entry.choices.read == asked:  # else it was answered anew meanwhile
             entry.take(preview, read, self._rigs)
+            names = {header.name for header in preview.channels(entry.choices).values()}
+            if self._guessed_adding and names & self._host.workspace.document.channels.keys():
+                self._guessed_adding = False
+                self.destination.new.setChecked(True)  # the same channels again are another night
             current = self.page.entry
             if current and current.ready and entry in self.entries and not entry.ready:
                 self.files.setCurrentRow(self.entries.index(entry))
             elif entry is current or (current and current.preview and preview.kind == "video"):
                 self._show_current()
+            if (
+                entry is self.page.entry
+                and entry.question
+                and entry.question.option in self.page.reading.fields
+            ):
+                self.page.reading.fields[entry.question.option].setFocus()
         self._read_next()
         if self._import_when_read and all(entry.preview for entry in self.entries):
             self._start()

@@ -4,13 +4,15 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from workbench.io.readers.contract import ReadOptions, parse_encoding, parse_grid
-from workbench.model.errors import AmbiguousInputError, InputError
+from workbench.model.errors import InputError
+from workbench.widgets.files.entry import Entry
 from workbench.widgets.shell import kit
 
+_TYPING_PAUSE_MS = 700
 _AS_FOUND = ("As the file says", None)
 _CHOICES: dict[str, tuple[str, list[tuple[str, Any]]]] = {
     "date_order": ("Dates", [("Day first: 31/12", "dmy"), ("Month first: 12/31", "mdy")]),
@@ -49,16 +51,21 @@ class ReadingForm(QWidget):
         super().__init__()
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
+        self._entry: Entry | None = None
         self.fields: dict[str, QLineEdit | QComboBox] = {}
         self._read, self._asked, self._all = ReadOptions(), "", False
+        # An answer counts once the typing pauses, since Import cannot be clicked until it does.
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause.timeout.connect(lambda: self._collect(finished=False))
         for option, (title, example, _) in _TYPED.items():
             edit = kit.named(QLineEdit(placeholderText=example), title, example)
             edit.editingFinished.connect(self._collect)
+            edit.textEdited.connect(lambda: self._pause.start())
             self.fields[option] = edit
             self._form.addRow(title, edit)
         for option, (title, choices) in _CHOICES.items():
             box = kit.combo(title, [_AS_FOUND, *choices])
-            box.activated.connect(self._collect)
+            box.activated.connect(lambda: self._collect())
             self.fields[option] = box
             self._form.addRow(title, box)
         part = self.fields["part"]
@@ -67,14 +74,18 @@ class ReadingForm(QWidget):
             part, "Part to read", "A sheet, BORIS observation, ELAN tier, TDMS group or MATLAB variable"
         )
 
-    def show_options(self, read: ReadOptions, question: AmbiguousInputError | None, parts: list[str]) -> None:
-        self._read, self._asked = read, question.option if question else ""
+    def show_entry(self, entry: Entry) -> None:
+        same_file, self._entry = entry is self._entry, entry
+        self._read = read = entry.choices.read or ReadOptions()
+        self._asked = entry.question.option if entry.question else ""
         for option, value in asdict(read).items():
             field = self.fields[option]
             if isinstance(field, QComboBox):
-                choices = _CHOICES[option][1] or [(name, name) for name in parts]
+                choices = _CHOICES[option][1] or [(name, name) for name in entry.parts]
                 kit.fill(field, [("Choose…", None) if option == self._asked else _AS_FOUND, *choices])
                 field.setCurrentIndex(max(field.findData(value), 0))
+            elif field.hasFocus() and field.isModified() and same_file:
+                continue
             elif value is None:
                 field.clear()
             else:
@@ -86,9 +97,10 @@ class ReadingForm(QWidget):
         for option, field in self.fields.items():
             has_choices = not isinstance(field, QComboBox) or field.count() > 1
             matters = option == self._asked or getattr(self._read, option) is not None
-            self._form.setRowVisible(field, matters or (on and has_choices))
+            self._form.setRowVisible(field, matters or (on and has_choices) or field.hasFocus())
 
-    def _collect(self) -> None:
+    def _collect(self, *, finished: bool = True) -> None:
+        self._pause.stop()
         answers: dict[str, Any] = {}
         try:
             for option, field in self.fields.items():
@@ -97,7 +109,8 @@ class ReadingForm(QWidget):
                 elif text := field.text().strip():
                     answers[option] = _TYPED[option][2](text)
         except InputError as error:
-            self.refused.emit(str(error))
+            if finished:
+                self.refused.emit(str(error))
             return
         self.refused.emit("")
         if (read := ReadOptions(**answers)) != self._read:
