@@ -115,6 +115,14 @@ def test_one_answer_and_one_correction_serve_every_part(qtbot, window, offer, tm
     assert len(window.workspace.document.channels) == 3
 
 
+def test_a_question_shows_only_beside_its_own_file(offer, tmp_path):
+    dialog = offer(write_edf(tmp_path / "bed.edf"), rateless(tmp_path / "log.csv"))
+    rate = dialog.page.reading.fields["rate_hz"]
+    assert (dialog.files.currentRow(), rate.isVisible()) == (1, True)
+    dialog.files.setCurrentRow(0)
+    assert not rate.isVisible()
+
+
 def test_files_join_the_open_session_and_a_bad_one_must_go_first(qtbot, window, opened, offer, tmp_path):
     workspace = opened(write_session(tmp_path / "s.h5"))
     project = write_boris(tmp_path / "rater.boris", {"a": [(1, "", "cough")], "b": [(2, "", "cough")]})

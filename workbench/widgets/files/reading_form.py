@@ -76,6 +76,8 @@ class ReadingForm(QWidget):
 
     def show_entry(self, entry: Entry) -> None:
         same_file, self._entry = entry is self._entry, entry
+        if not same_file:
+            self._pause.stop()
         self._read = read = entry.choices.read or ReadOptions()
         self._asked = entry.question.option if entry.question else ""
         for option, value in asdict(read).items():
@@ -90,14 +92,19 @@ class ReadingForm(QWidget):
                 field.clear()
             else:
                 field.setText("{}x{}".format(*value) if option == "grid" else str(value).removesuffix(".0"))
-        self.show_all(self._all)
+        self._show_rows(keep_focused=same_file)
 
     def show_all(self, on: bool) -> None:
         self._all = on
+        self._show_rows(keep_focused=False)
+
+    def _show_rows(self, *, keep_focused: bool) -> None:
         for option, field in self.fields.items():
             has_choices = not isinstance(field, QComboBox) or field.count() > 1
             matters = option == self._asked or getattr(self._read, option) is not None
-            self._form.setRowVisible(field, matters or (on and has_choices) or field.hasFocus())
+            self._form.setRowVisible(
+                field, matters or (self._all and has_choices) or (keep_focused and field.hasFocus())
+            )
 
     def _collect(self, *, finished: bool = True) -> None:
         self._pause.stop()
