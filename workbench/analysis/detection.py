@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -52,7 +52,7 @@ class Detection:
     run: Mapping[str, Any]
     source_id: int
     score: Series | None = None
-    faults: tuple[Fault, ...] = field(default=())
+    faults: tuple[Fault, ...] = ()
 
     def track(self, document: Document) -> Track:
         """As `edit` would store it: over an earlier run that nobody has touched, else under a free name."""
@@ -95,13 +95,13 @@ def detect(
     settled = settle_params(method, params, profile, sensitivity)
     method = "auto" if isinstance(settled, AutoParams) else "shino"
     document = session.document
-    run = {
+    run: dict[str, Any] = {
         "method": method,
         "parameters": asdict(settled),
         "profile": profile.record() if profile else None,
         "version": __version__,
     }
-    name = track or " ".join([method, *channels[:1]] if len(channels) == 1 else [method])
+    name = track or (f"{method} {channels[0]}" if len(channels) == 1 else method)
     if isinstance(settled, ShinoParams):
         signal = shino_signal(session, channels)
         windows = shino_windows(signal, settled, progress.part(0, 1, f"Reading {signal.name}"))

@@ -96,7 +96,8 @@ class DetectionPanel(QWidget):
         body.setLayout(
             kit.column(self._choices, *self.forms.values(), lanes, self.faults_title, self.faults, None)
         )
-        scroller = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidget(body)
 

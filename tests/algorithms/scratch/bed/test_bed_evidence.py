@@ -1,6 +1,7 @@
 """All on simulated beds whose seeds the network was not fitted on, but for the two real recordings."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from benchmarks.bed_data import read_bed
 from workbench.algorithms.scratch.bed.evidence import bed_evidence
 from workbench.algorithms.scratch.bouts import AutoParams, bout_spans, find_bouts
-from workbench.algorithms.simulation.bed import Bed
+from workbench.algorithms.simulation.bed import Bed, piezo_signals
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_protocol, simulate_restless
 from workbench.model.channel import LEG_ROLES
 from workbench.model.errors import InputError
@@ -161,6 +162,13 @@ def test_a_recording_that_is_mostly_scratching(night, volts):
     assert total_s(bout_spans(evidence, AutoParams())) == pytest.approx(
         total_s(night.spans("scratch")), rel=0.05
     )
+
+
+def test_reaching_without_strokes_is_not_scratching(night):
+    idle = [replace(each, strength=0.0) if each.label == "scratch" else each for each in night.script.actions]
+    signals = piezo_signals(replace(night.script, actions=tuple(idle)), night.bed, 100, 0)
+    assert len(bout_spans(bed_evidence(signals), AutoParams())) == 0
+    assert len(bout_spans(bed_evidence(signals[:1]), AutoParams())) == 0
 
 
 def test_a_restless_sleeper_does_not_scratch():

@@ -63,7 +63,7 @@ def cues_of(slopes: Samples, usable: Samples, resting: Resting) -> tuple[Samples
 
 def level_of(cue: Samples) -> Samples:
     """A power cue as a multiple of the resting level again."""
-    return np.exp(3 * cue) - _FLOOR
+    return np.exp(3 * cue, dtype=np.float32) - np.float32(_FLOOR)
 
 
 def _smoothed(values: Samples, frames: int) -> Samples:

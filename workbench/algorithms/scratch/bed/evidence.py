@@ -20,6 +20,7 @@ RESOURCE = "bed_network.json"
 MIN_RATE_HZ = 45.0  # 50 Hz, with room for a slow clock
 # Unless some band has this many times its resting power this near, nothing moves, whatever the network says.
 _STIRRING, _NEAR_S = 4.0, 4
+_SMEAR_S = 0.02  # how far the filters spread each edge outwards
 _TURNING = 100.0
 _TURN_S = 1.5
 _BESIDE_TURN_S = 1.5
@@ -78,6 +79,7 @@ def bed_evidence(
         rate_hz=FRAME_HZ,
         start_s=reader.start_s + HOP // 2 / RATE_HZ,
         channels=tuple(signal.name for signal in signals),
+        refine=lambda spans: spans + np.array([_SMEAR_S, -_SMEAR_S]),
         measure=gauge.measure,
         doubts={NEAR_TURN: turns, CLIPPED: faulty(CLIPPED), DISAGREE: faulty(LOOSE_SENSOR)},
         faults=tuple(faults),
@@ -111,5 +113,5 @@ def _note(signals: Sequence[Signal], reader: BedReader, gauge: Gauge) -> dict[st
         "gains": None if gauge.gains is None else by_name(gauge.gains),
         "resonance_hz": resting.resonance_hz,
         "hum_hz": list(resting.hum_hz),
-        "left_out": [signals[row].name for row in np.flatnonzero(reader.left_out)],
+        "left_out": [signals[row].name for row in np.flatnonzero(reader.left_out).tolist()],
     }

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from workbench.algorithms.blocks import moving_mean
 from workbench.algorithms.scratch.bed.bands import RATE_HZ, frame_means
 from workbench.algorithms.scratch.bed.resting import Resting, is_flat
-from workbench.model.intervals import Spans, as_spans, union
+from workbench.model.intervals import Spans, as_spans, intersect, total_s, union
 from workbench.model.signal import Samples, Signal
 
 Mask = NDArray[np.bool_]
@@ -20,7 +20,8 @@ _SILENT = 0.02
 _SILENT_S = 5
 _OFTEN = 0.05  # of the time
 _LOOSE_BRIDGE_S = 11
-_CLIPPED_SAMPLES = 7  # a signal that never clips also touches its extremes once or twice
+_CLIPPED_BRIDGE_S = 1.0
+_CLIPPED_SAMPLES = 6.5  # a signal that never clips also touches its extremes once or twice
 
 
 class ClipWatch:
@@ -29,7 +30,8 @@ class ClipWatch:
     def __init__(self, signal: Signal) -> None:
         self._source = signal
         self._runs: list[Spans] = []  # of sample numbers
-        self._taken = 0
+        self._record: list[Spans] = []
+        self._total_s = 0.0
         self.signal = replace(signal, fetch=self._fetch)
 
     def _fetch(self, first: int, stop: int) -> Samples:
@@ -42,16 +44,19 @@ class ClipWatch:
                 self._runs.append(union(np.column_stack([rows, rows + 1])))
         return values
 
-    def take_new(self) -> Spans:
-        """The times at a limit that were read since the last call."""
-        runs, self._taken = self._runs[self._taken :], len(self._runs)
-        return self._source.start_s + np.vstack([as_spans([]), *runs]) / self._source.rate_hz
+    def take_new(self, within_s: tuple[float, float]) -> Spans:
+        """The times at a limit that were read since the last call. Those `within_s` go on record."""
+        runs, self._runs = np.vstack([as_spans([]), *self._runs]), []
+        spans = self._source.start_s + runs / self._source.rate_hz
+        own = intersect(spans, [within_s])
+        self._total_s += total_s(own)
+        self._record.append(union(own, bridge_s=_CLIPPED_BRIDGE_S))
+        return spans
 
     def clipped(self) -> Spans:
-        """All that was clipped in what has been read."""
-        runs = union(np.vstack([as_spans([]), *self._runs]))
-        runs = runs if np.diff(runs).sum() >= _CLIPPED_SAMPLES else runs[:0]
-        return self._source.start_s + runs / self._source.rate_hz
+        """All that is on record, with brief returns into range bridged."""
+        spans = union(np.vstack([as_spans([]), *self._record]), bridge_s=_CLIPPED_BRIDGE_S)
+        return spans if self._total_s * self._source.rate_hz > _CLIPPED_SAMPLES else spans[:0]
 
 
 def sensor_faults(raw: Samples, slopes: Samples, resting: Resting) -> tuple[Mask, Mask]:

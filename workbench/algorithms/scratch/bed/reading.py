@@ -53,14 +53,14 @@ class BedReader:
             cues, waveform = cues_of(slopes, usable, self.resting)
             first, margin = block.first // HOP, block.margin // HOP
             core = slice(margin, margin + block.stop // HOP - first)
-            yield Reading(cues=cues, waveform=waveform, known=usable.any(axis=0), first=first, core=core)
+            yield Reading(cues=cues, waveform=waveform, known=usable.sum(axis=0) > 0, first=first, core=core)
 
     def faults(self) -> list[Fault]:
         """What the pass has met, in time order."""
         faults = []
         for row, signal in enumerate(self._signals):
             found = {kind: union(np.vstack(self._faults.get((kind, row), [as_spans([])]))) for kind in _KINDS}
-            found[CLIPPED] = union(self._watches[row].clipped(), bridge_s=1.0)
+            found[CLIPPED] = self._watches[row].clipped()
             # Hitting a limit explains both a flat line and shaking alone, give or take the widening.
             pinned = found[CLIPPED][np.diff(found[CLIPPED])[:, 0] > 1] + np.array([-2.0, 2.0])
             for kind in (DEAD_SENSOR, LOOSE_SENSOR):
@@ -78,7 +78,8 @@ class BedReader:
         slopes = without_hum(raw, self.resting.hum_hz)
         dead, loose = sensor_faults(raw, slopes, self.resting)
         seconds = block.start_s + np.arange(dead.shape[1])[:, None] + np.array([0.0, 1.0])
-        pinned = np.stack([covered_s(seconds, watch.take_new()) > _PINNED for watch in self._watches])
+        core_s = (self.start_s + block.first / RATE_HZ, self.start_s + block.stop / RATE_HZ)
+        pinned = np.stack([covered_s(seconds, watch.take_new(core_s)) > _PINNED for watch in self._watches])
         stuck = dead | pinned
         # The jump into a stuck stretch and out of it lies in the neighbouring seconds.
         stuck[:, 1:] |= stuck[:, :-1].copy()

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.algorithms.blocks import moving_mean
+from workbench.algorithms.blocks import Floats, moving_mean
 from workbench.algorithms.scratch.bed.bands import (
     FRAME_HZ,
     RATE_HZ,
@@ -130,7 +130,7 @@ def _excerpts(
     return np.stack(kept), np.stack(clipped)
 
 
-def _spectra(slopes: Samples, width: int) -> tuple[NDArray[np.float64], Samples]:
+def _spectra(slopes: Samples, width: int) -> tuple[Floats, Samples]:
     """Frequencies, and the samples' power spectra as (windows, sensors, frequencies)."""
     windows = slopes.reshape(*slopes.shape[:2], -1, width).swapaxes(1, 2).reshape(-1, slopes.shape[1], width)
     hz = np.fft.rfftfreq(width, 1 / RATE_HZ)[1:]
@@ -177,7 +177,7 @@ def _hum(slopes: Samples, recorded_hz: Sequence[float]) -> tuple[float, ...]:
     return tuple(found)
 
 
-def _resonance(hz: NDArray[np.float64], spectra: Samples) -> float | None:
+def _resonance(hz: Floats, spectra: Samples) -> float | None:
     """The resonance whose peak, on a smooth slope, best fits the mean log spectrum; None if none helps."""
     band = (hz >= 3) & (hz <= 17)
     hz, logs = hz[band], np.log(spectra[..., band].reshape(-1, band.sum()) + 1e-30)
