@@ -79,8 +79,9 @@ def split(document: Document, track: str, segment: Segment, at_s: float) -> Edit
 
 def merge_with_next(document: Document, track: str, segment: Segment) -> Edit:
     segments = document.track(track).segments
-    row = segments.row_of(segment.id)
-    later = np.flatnonzero(segments.standing[row + 1 :]) + row + 1 if row is not None else []
+    later = np.flatnonzero(
+        segments.standing & (np.arange(len(segments)) > (segments.row_of(segment.id) or 0))
+    )
     if not len(later):
         raise InputError("There is no later segment to merge with.")
     other = segments[later[0]]

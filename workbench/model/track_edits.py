@@ -35,7 +35,7 @@ def name_for_run(document: Document, wanted: str) -> str:
 
 def delete_track(document: Document, name: str) -> Edit:
     unlocked(document, name)
-    score = document.track(name).run.get("score")
+    score = document.track(name).run.get("score", "")
     lanes = [PutSeries(score, None)] if score in document.series else []
     return Edit("Delete track", (PutTrack(name, None), *lanes, *_follow_name(document, name, None)))
 

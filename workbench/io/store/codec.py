@@ -22,7 +22,7 @@ def source_json(source: Source) -> Json:
 
 
 def source_from(data: Json) -> Source:
-    rich = {
+    rich: Json = {
         "start_time": data["start_time"] and datetime.fromisoformat(data["start_time"]),
         "clock": Clock(**data["clock"]),
         "video": data["video"] and Video(**data["video"]),
@@ -31,7 +31,7 @@ def source_from(data: Json) -> Source:
 
 
 def channel_from(data: Json) -> Channel:
-    rich = {
+    rich: Json = {
         "role": Role(data["role"]),
         "recorded_s": tuple(map(tuple, data["recorded_s"])),
         "value_range": tuple(data["value_range"]),

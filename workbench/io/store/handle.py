@@ -22,6 +22,7 @@ class Handle:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._lock = threading.RLock()
+        self._datasets: dict[str, h5py.Dataset] = {}
         self._open()
 
     def read(self, name: str, rows: slice = slice(None)) -> NDArray[Any]:
@@ -78,7 +79,7 @@ class Handle:
         self.file = layout.open_to_read(self.path)
         with layout.reading(self.path):
             self._bytes = self.path.open("rb", buffering=0)
-        self._datasets: dict[str, h5py.Dataset] = {}
+        self._datasets = {}
 
     def _item(self, name: str) -> Any:
         if not self.file:

@@ -190,14 +190,15 @@ class ChannelSink:
             levels[0][first // sizes[0] : first // sizes[0] + len(bins)] = bins
             absent = pyramid.absent(block, self._missing)
             if absent.any():
-                runs = intervals.true_runs(absent.reshape(len(block), -1).all(axis=1)) + first
+                runs = intervals.true_runs(np.asarray(absent.reshape(len(block), -1).all(axis=1))) + first
                 blanks = _long_blanks(blanks, runs, timebase, open_end=first + len(block))
                 block = block[~absent]
             if block.size:
                 extremes = np.array([min(extremes[0], block.min()), max(extremes[1], block.max())], float)
         for finer, coarser in pairwise(levels):
             for first in range(0, len(finer), _PASS_VALUES):
-                bins = pyramid.coarsen(*finer[first : first + _PASS_VALUES].T, pyramid.STEP)
+                low, high = finer[first : first + _PASS_VALUES].T
+                bins = pyramid.coarsen(low, high, pyramid.STEP)
                 coarser[first // pyramid.STEP : first // pyramid.STEP + len(bins)] = bins
         if blanks is not None:
             blanks = blanks[np.diff(blanks)[:, 0] >= _SHORTEST_BLANK_S]

@@ -100,7 +100,10 @@ class DetailsPanel(QWidget):
         form = QFormLayout()
         form.setContentsMargins(8, 8, 8, 8)
         form.addRow("From", kit.row(self.start, kit.label("to"), self.end))
-        form.addRow("Label", kit.row(self.label, kit.label("on"), self.site))
+        what = kit.row(self.label, kit.label("on"), self.site)
+        what.setStretch(0, 1)
+        what.setStretch(2, 1)
+        form.addRow("Label", what)
         form.addRow("Flag", self.flag)
         form.addRow("Note", self.note)
         form.addRow(self.measured)
@@ -127,7 +130,6 @@ class DetailsPanel(QWidget):
             segment.site,
         )
         facts = {
-            "status": segment.status.value,
             "length_s": segment.duration_s,
             "confidence": segment.confidence,
         }
@@ -145,4 +147,4 @@ def _fact(name: str, value: object) -> str:
     for suffix, unit in (("_s", " s"), ("_hz", " Hz")):
         if name.endswith(suffix):
             name, text = name.removesuffix(suffix), text + unit
-    return f"{name.replace('_', ' ').capitalize()}: {text}".replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{name.replace('_', ' ').capitalize()}: {text}"

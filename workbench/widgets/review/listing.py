@@ -123,7 +123,7 @@ class SegmentList(QTableView):
         self._following = True
         try:
             self._queue.replace(track.segments if track else Segments.of(), rows)
-            places = np.flatnonzero(rows == track.segments.row_of(segment.id)) if track and segment else []
+            places = np.flatnonzero(rows == (track.segments.row_of(segment.id) if track and segment else -1))
             self._cell.chosen = int(places[0]) if len(places) else -1
             if len(places):
                 self.selectRow(int(places[0]))

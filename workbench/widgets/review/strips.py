@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QFrame
 
 from workbench.analysis.comparison import compare_spans
+from workbench.model.intervals import as_spans
 from workbench.model.period import measured_spans
 from workbench.model.timetext import length_text
 from workbench.widgets.review.scoring import segment_words
@@ -119,7 +120,7 @@ class FiguresStrip(QFrame):
             self.own.say(f"{simulated}No scratching is scored yet.")
             self.agreement.say("Press Detect, or import a table of events.")
             return
-        rival = reference.scratch_spans if reference and reference is not track else []
+        rival = reference.scratch_spans if reference and reference is not track else as_spans([])
         found = compare_spans(track.scratch_spans, rival, measured_spans(document))
         bouts = found.matched + found.extra
         self.own.say(

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QTabWidget, QWidget
 
-from workbench.widgets.shell import preferences
+from workbench.widgets.shell import kit, preferences
 from workbench.widgets.shell.feature import Panel
 
 if TYPE_CHECKING:
@@ -14,6 +14,26 @@ if TYPE_CHECKING:
 
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 _CLINICIAN_PANELS = ("video", "clinician")
+
+
+def _title_bar(dock: QDockWidget) -> QWidget:
+    """Qt's own has buttons that vanish in a dark theme."""
+    buttons = (
+        kit.icon_button(
+            "dock-window", "Float or dock this panel", lambda: dock.setFloating(not dock.isFloating())
+        ),
+        kit.icon_button("close", "Close this panel", dock.close),
+    )
+    for button in buttons:
+        button.setFixedSize(20, 20)
+        button.setIconSize(QSize(14, 14))
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    line = kit.row(kit.label(dock.windowTitle(), "heading"), None, *buttons)
+    line.setContentsMargins(6, 1, 2, 1)
+    line.setSpacing(0)
+    bar = QWidget()
+    bar.setLayout(line)
+    return bar
 
 
 class Docks:
@@ -41,7 +61,12 @@ class Docks:
             frame.setWidgetResizable(True)
             frame.setFrameShape(QFrame.Shape.NoFrame)
             frame.setWidget(self._built[panel_id])
-            self._docks[panel_id].setWidget(frame)
+            dock = self._docks[panel_id]
+            dock.setWidget(frame)
+            old_bar = dock.titleBarWidget()
+            dock.setTitleBarWidget(_title_bar(dock))
+            if old_bar:
+                old_bar.deleteLater()
         return self._built[panel_id]
 
     def is_open(self, panel_id: str) -> bool:

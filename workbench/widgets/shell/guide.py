@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
 
 STEPS = (
-    "The detector has proposed scratching (hollow bars). Press Shift+Space to replay the selected one "
+    "The detector has proposed scratching (the pale bars). Press Shift+Space to replay the selected one "
     "beside the video.",
     "Press A to accept it or R to reject it; either goes on to the next. N and P only look. Ctrl+Z undoes.",
     "Drag a bar's edge to correct it, or drag along an empty part of its lane to add one. "

@@ -44,12 +44,11 @@ class _Listing(QDialog):
 class KeyList(_Listing):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window, "All keys", ["Command", "Keys"])
-        groups: dict[str, list[tuple[str, str]]] = {}
+        groups: dict[str, list[tuple[str, str]]] = {"Score": [], "Go": []}  # these two come first
         for action in window.commands.declared:
             if action.keys:
                 groups.setdefault(action.menu.split("/")[0], []).append((action.text, keys_text(action)))
-        scoring_first = {"Score": [], "Go": []} | groups | {"Mouse": list(MOUSE)}
-        for title, rows in scoring_first.items():
+        for title, rows in (groups | {"Mouse": list(MOUSE)}).items():
             heading = QTreeWidgetItem(self.tree, [title])
             font = heading.font(0)
             font.setBold(True)

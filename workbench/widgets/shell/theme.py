@@ -135,6 +135,9 @@ def _style_sheet(c: Colours) -> str:
         QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
         QHeaderView::section {{ background: {c.window}; color: {c.muted}; border: none;
             border-bottom: 1px solid {c.line}; padding: 3px 6px; }}
+        QMainWindow > QTabBar::tab {{ color: {c.muted}; padding: 4px 10px; border: none;
+            border-top: 2px solid transparent; }}
+        QMainWindow > QTabBar::tab:selected {{ color: {c.text}; border-top-color: {c.accent}; }}
         QLabel[tone=muted] {{ color: {c.muted}; }}
         QLabel[tone=warning] {{ color: {c.warning}; }}
         QLabel[tone=heading] {{ font-weight: 600; }}

@@ -31,7 +31,7 @@ class Welcome(QWidget):
         font = title.font()
         font.setPointSizeF(font.pointSizeF() * 2.2)
         title.setFont(font)
-        buttons = []
+        buttons: list[QWidget] = []
         for text, icon, tip, run in (
             (
                 "Try the demo",
@@ -47,9 +47,10 @@ class Welcome(QWidget):
             ),
             ("Open a session…", "folder-open-outline", "Open an .h5 session", window.sessions.ask_open),
         ):
-            buttons.append(kit.button(text, run, tip, icon=icon, primary=not buttons))
-            buttons[-1].setMinimumHeight(44)
-            buttons[-1].setIconSize(QSize(22, 22))
+            button = kit.button(text, run, tip, icon=icon, primary=not buttons)
+            button.setMinimumHeight(44)
+            button.setIconSize(QSize(22, 22))
+            buttons.append(button)
         page = kit.column(
             None,
             title,

@@ -31,8 +31,8 @@ class MainWindow(QMainWindow):
         self._workspace: Workspace | None = None
         self._page: QWidget | None = None
         self.features = find_features()
-        self.jobs = Jobs(self)
-        self.sessions = Sessions(self)
+        self.jobs: Jobs = Jobs(self)
+        self.sessions: Sessions = Sessions(self)
         self.banners = Banners()
         self.status = StatusBar(self.jobs)
         self._centre = kit.column(self.banners)
@@ -48,7 +48,7 @@ class MainWindow(QMainWindow):
         panels = [panel for feature in self.features for panel in feature.panels]
         declared = [action for feature in self.features for action in feature.actions]
         self.commands = Commands(self, [*actions.ACTIONS, *actions.panel_actions(panels), *declared])
-        self.docks = Docks(self, panels)
+        self.docks: Docks = Docks(self, panels)
         actions.add_recent_menu(self)
         self.jobs.changed.connect(self._refresh)
         self.jobs.warned.connect(self.warn)

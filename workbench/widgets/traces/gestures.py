@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
@@ -92,9 +93,9 @@ class Gestures(QObject):
         if point.x() < canvas.gutter_px:
             if lane_row:
                 return self._lane_drag(point, lane_row)
-            return _Drag(
-                point, click=lambda: track_row and track_row.name and workspace.select(track_row.name)
-            )
+            if track_row and track_row.name:
+                return _Drag(point, click=partial(workspace.select, track_row.name))
+            return _Drag(point)
         pressed_s = self._time_s(point)
 
         def click() -> None:
