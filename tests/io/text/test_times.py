@@ -149,7 +149,13 @@ def test_midnight_far_down_settles_the_order(read, pattern):
 
 def test_the_result_does_not_depend_on_where_the_file_is_parted(read, monkeypatch):
     clock = stamped("%H:%M:%S.%f", datetime(2024, 1, 1, 23, 50), [n / 2 for n in range(2400)])
-    content = table("time", clock).replace(",3\n", ",\n\n").replace("\n", "\r\n").encode("utf-16")
+    content = (
+        table("time", clock)
+        .replace(",3\n", ",\n\n", 100)
+        .replace(",4\n", ",n/a\n")
+        .replace("\n", "\r\n")
+        .encode("utf-16")
+    )
     whole = read(content)
     monkeypatch.setattr(stream, "PIECE_BYTES", 1001)
     parted = read(content)

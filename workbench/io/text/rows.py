@@ -51,6 +51,7 @@ class RowReader:
         self._wanted = sorted({*readings, *times})
         self._width = max(table.width, self._wanted[-1] + 1)
         self._trailer: list[tuple[int, str]] = []  # lines that are no rows, and why; harmless only at the end
+        self._marks: frozenset[str] = frozenset()  # for missing readings, as met so far
         self._before = b""  # the end of the previous chunk
 
     def read(self, until: str = "") -> Iterator[Rows]:
@@ -119,7 +120,14 @@ class RowReader:
         numeric = [column for column in self._wanted if self._times.get(column) is None]
         if self._dialect.decimal == "," and (separator == "," or _points_beyond_stamps(data, self._table)):
             return None
-        frame = _parse(data, separator, self._width, numeric, decimal_comma=self._dialect.decimal == ",")
+        frame = _parse(
+            data,
+            separator,
+            self._width,
+            numeric,
+            marks=self._marks,
+            decimal_comma=self._dialect.decimal == ",",
+        )
         if frame is None or frame.height != chunk.n_lines:
             return None
         series = frame.get_columns()
@@ -193,7 +201,10 @@ class RowReader:
         values = digits.cast(pl.Float64, strict=False).to_numpy(writable=True)
         unread = ~np.isfinite(values)
         if column not in self._times and unread.any():
-            unread[unread] = ~cells.filter(unread).str.to_lowercase().is_in(list(MISSING)).to_numpy()
+            odd = cells.filter(unread)
+            missing = odd.str.to_lowercase().is_in(list(MISSING))
+            self._marks |= set(odd.filter(missing).unique().head(8)) - {""}
+            unread[unread] = ~missing.to_numpy()
         return values, unread
 
     def _row(self, line: str, line_number: int, values: dict[int, Floats], row: int) -> list[str] | None:
@@ -295,6 +306,7 @@ def _parse(
     width: int,
     numeric: Sequence[int],
     *,
+    marks: frozenset[str] = frozenset(),
     decimal_comma: bool = False,
     ragged: bool = False,
 ) -> pl.DataFrame | None:
@@ -310,6 +322,7 @@ def _parse(
             schema=schema,
             separator=separator,
             quote_char='"' if b'"' in data else None,
+            null_values=list(marks) or None,
             decimal_comma=decimal_comma,
             truncate_ragged_lines=ragged,
         )
