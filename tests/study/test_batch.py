@@ -15,6 +15,7 @@ from tests.studies import (
     write_scored,
     write_study,
 )
+from workbench.analysis.detection import detect
 from workbench.analysis.importing.options import ImportOptions
 from workbench.io.readers.contract import ReadOptions
 from workbench.io.store.session import Session
@@ -145,6 +146,18 @@ def test_notes_are_left_out_of_a_night_but_a_damaged_recording_fails_it(run, fol
     assert "Left out, as neither signals, video nor events: device.json" in run()["c"].message
     (folder / "c" / "bed.edf").write_bytes(b"0       broken")
     assert run()["c"].status == "failed"
+
+
+def test_a_detectors_warning_outlives_the_run_that_gave_it(run, tmp_path, monkeypatch):
+    def warning_detect(session, *, progress, **options):
+        progress.warn("A sensor is loose.")
+        return detect(session, **options)
+
+    monkeypatch.setattr("workbench.study.night.detect", warning_detect)
+    run()
+    with Session.open(tmp_path / "out" / "sessions" / "a.h5") as session:
+        score(session)
+    assert run()["a"].message == "A sensor is loose."
 
 
 def test_an_event_file_alone_is_no_night(run, folder):

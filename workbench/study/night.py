@@ -82,6 +82,10 @@ def _run(job: Job, progress: Progress) -> Record:
         if not kept:
             _analyse(session, steps, job.plan, progress.part(0.4, 0.9))
         row = row_of(job.night, session.document, job.plan.reference)
+        detected = session.document.settings.get(_DETECTED)
+        if detected and detected["created"] == session.document.tracks[row.track].created:
+            for warning in detected["warnings"]:
+                progress.warn(warning)
         if job.plan.reports:
             from workbench.reports.night_report import write_night_report
 
@@ -134,12 +138,13 @@ def _analyse(session: Session, steps: list[str], plan: Plan, progress: Progress)
             with contextlib.suppress(InputError):  # not every rig feels movements or a heartbeat
                 _apply(session, analyse(session, step, part))
             continue
-        edit = detect(session, method=plan.method, profile=_profile(plan), progress=part).edit(
-            session.document
-        )
+        warnings: list[str] = []  # kept with the run, so that a later summary repeats them
+        part = replace(part, on_warning=warnings.append)
+        found = detect(session, method=plan.method, profile=_profile(plan), progress=part)
+        edit = found.edit(session.document)
         result = edit.apply(session.document)[0].result
         assert result is not None
-        note = PutSetting(_DETECTED, {"how": _how(plan), "created": result.created})
+        note = PutSetting(_DETECTED, {"how": _how(plan), "created": result.created, "warnings": warnings})
         _apply(session, replace(edit, changes=(*edit.changes, note)))
 
 

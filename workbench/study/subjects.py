@@ -86,7 +86,7 @@ def read_sheet(
     if strangers:
         progress.warn(f"In {path.name} but not in the folder: {_some(strangers)}.")
     if unlisted := [night.name for night in nights if night.name not in entries]:
-        progress.warn(f"Not in {path.name}, so each counts as a subject of its own: {_some(unlisted)}.")
+        progress.warn(f"Not in {path.name}, so without a group: {_some(unlisted)}.")
     return entries
 
 

@@ -72,7 +72,7 @@ def export_tables(window: "MainWindow") -> None:
         f"{kind} of {'every' if end == '.xlsx' else 'this'} table (*{end})"
         for end, kind in TABLE_FORMATS.items()
     ]
-    path = kit.ask_save(window, "Export tables", _beside(window, name), ";;".join(kinds))
+    path = kit.ask_save(window, "Export tables", _beside(window, f"{name}.csv"), ";;".join(kinds))
     if path is None:
         return
     names, compare = (

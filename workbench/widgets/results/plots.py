@@ -81,8 +81,8 @@ class AgreementPlots(QWidget):
         """Returns the caption."""
         colours, paired = theme.colours(), paired_durations(comparison, simulated=False)
         matched, missed, extra = spans_of_points(comparison)
-        theirs, ours = shortened(comparison.reference, 22), shortened(comparison.track, 22)
-        self.differences.begin("Mean duration (s)", f"{shortened(theirs, 10)} − {shortened(ours, 10)} (s)")
+        theirs, ours = shortened(comparison.reference, 22), shortened(comparison.track, 16)
+        self.differences.begin("Mean duration (s)", "Reference − track (s)")
         if limits := paired.limits:
             dashed = pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine)
             for value, pen in (
