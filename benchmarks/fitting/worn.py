@@ -25,15 +25,15 @@ CREDIT = [
 ]
 WIDTH = 40
 DILATIONS = (1, 2, 4, 8, 16, 4)
-STEPS = 7000
+STEPS = 6500
 CROPS = {
     "ring accel": 6,
     "ring mic": 3,
-    "scene accel": 4,
+    "scene accel": 5,
     "scene motion": 3,
-    "scene sound": 2,
+    "scene sound": 3,
     "wrist": 1,
-    "faults": 2,
+    "faults": 1,
 }
 CROP_FRAMES = 128
 NOISE = 0.15

@@ -27,7 +27,7 @@ from workbench.model.channel import WORN_ROLES, Role
 from workbench.model.intervals import as_spans, covered_s, union
 from workbench.model.segments import SCRATCH
 
-SCENES = {Role.ACCEL: 32, Role.GYRO: 16, Role.STRAIN: 13, Role.MIC: 13, Role.EMG: 6}  # for each person
+SCENES = {Role.ACCEL: 32, Role.GYRO: 16, Role.STRAIN: 13, Role.MIC: 16, Role.EMG: 7}  # for each person
 _SCENE_S = 150.0
 _FAULTY_SCENES = 70  # of each role
 # (thinning, step in g, axes) for each pass over a person's accelerometer
@@ -128,7 +128,7 @@ def _group(role):
 
 def _scene_example(person, rng, scene):
     role, values = scene.role, scene.values
-    factor = int(rng.choice((1, 1, 2, 2, 2, 4, 8, 16, 32) if scene.sound else (1, 1, 2, 2, 4, 4, 8)))
+    factor = int(rng.choice((1, 2, 2, 2, 4, 8, 8, 16, 16, 32) if scene.sound else (1, 1, 2, 2, 4, 4, 8)))
     if role is Role.ACCEL:
         coarse = factor >= 4 and rng.random() < 0.55
         values = _logged(

@@ -119,6 +119,8 @@ class Scene:
 
     def _strokes(self):
         rng = self.rng
+        if self.role is Role.ACCEL and rng.random() < 0.3:
+            return self._clip()
         rate_hz, duration_s = spread(rng, 1.9, 6.5), spread(rng, 1.2, 14)
         count, n = max(round(rate_hz * duration_s), 4), self._samples(max(duration_s, 4 / rate_hz))
         unevenness = spread(rng, 0.015, 0.16)
@@ -139,12 +141,12 @@ class Scene:
         else:
             friction = self.friction * spread(rng, 0.7, 1.4) * (rng.random() > 0.08)
             values = 1.4 * self._mixed(waves) + friction * self._mixed(hiss)
-        self._between_reaches(values * self.size * spread(rng, 0.5, 2), True)
+        return self._between_reaches(values * self.size * spread(rng, 0.5, 2), True)
 
     def _clip(self):
         """Real scratching, or another activity, as this kind of sensor might have felt it."""
         rng = self.rng
-        if self.role is Role.EMG:
+        if self.role is Role.EMG or (self.role is Role.MIC and rng.random() < 0.4):
             return self._strokes()
         scratching = rng.random() < 0.8
         # Only friction tells scratching the air from scratching skin, and these sensors do not feel it.
@@ -173,7 +175,7 @@ class Scene:
         if self.role is Role.ACCEL and rng.random() < 0.4:
             values = values + self.friction * self._hiss(values.shape[1]) * np.abs(values[:1]).clip(0, 2)
         values = values[rng.permutation(len(values))]
-        if len(values) > self.axes or rng.random() < 0.4:
+        if len(values) > self.axes or rng.random() < 0.55:
             values = self._mixed(values[: self.axes]) * np.sqrt(self.axes)
         return self._between_reaches(values * size, scratching)
 

@@ -66,7 +66,7 @@ def test_it_may_be_saved_by_notepad(tmp_path, encoding):
         (" " * 70_000, "over 64 kB"),
         ('{"a": 1}', "no profile"),
         ('{"a": 1, "a": 2}', "given twice"),
-        ({"version": 2}, "version 2"),
+        ({"version": 2}, "version is 2"),
         ({"name": "a\nb"}, "on one line"),
         ({"method": "magic"}, "no method 'magic'"),
         ({"parameters": [1]}, '"parameters" is missing or'),

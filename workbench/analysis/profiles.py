@@ -128,7 +128,10 @@ def _parse(data: bytes) -> Profile:
     if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
         refuse(f'it lacks "format": "{_FORMAT}", so it is no profile')
     if stored.get("version") != _VERSION:
-        raise InputError(f"it is a profile of version {stored.get('version')}. Update Scratch Workbench.")
+        raise InputError(
+            f"its version is {stored.get('version')!r}, and this program reads version {_VERSION}. "
+            "Update Scratch Workbench, or fit the profile again."
+        )
     stored.setdefault("fit", {})
     for key, kind in {"name": str, "method": str, "parameters": dict, "fit": dict}.items():
         if not isinstance(stored.get(key), kind) or stored[key] == "":

@@ -9,7 +9,7 @@ from workbench.algorithms.scratch.shino import ShinoParams
 from workbench.analysis.tuning.fitting import Tuning
 from workbench.analysis.tuning.search import AUTO_GRID
 from workbench.reports.content import Chart, Column, Table, cell_text, count_text, shortened
-from workbench.reports.drawing import BLUE, INK, MUTED, PAGE_WIDTH_IN, RULE, VERMILION
+from workbench.reports.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +17,18 @@ if TYPE_CHECKING:
 
 _FIGURES = (("f1", "F1", 3), ("rmse_s", "RMSE, s", 2), ("tst_error_points", "TST% error", 2))
 _MOST_NAMED_PARTS = 12
+_SETTINGS = {
+    "sensitivity": "sensitivity {:g}",
+    "bridge_s": "longest pause {:g} s",
+    "min_duration_s": "shortest bout {:g} s",
+    "start_pad_s": "{:+g} s at each start",
+    "end_pad_s": "{:+g} s at each end",
+    "q_s": "q = {:g} s",
+    "window_s": "T = {:g} s",
+    "step_s": "L = {:g} s",
+    "baseline": "the {} baseline",
+    "factor": "factor {:g}",
+}
 
 
 def verdict(tuning: Tuning) -> str:
@@ -29,7 +41,7 @@ def verdict(tuning: Tuning) -> str:
         )
     default = asdict(type(tuning.best)())
     changed = ", ".join(
-        f"{key} {value}" for key, value in asdict(tuning.best).items() if value != default[key]
+        _SETTINGS[key].format(value) for key, value in asdict(tuning.best).items() if value != default[key]
     )
     return f"On {where}, F1 rose from {before} to {after}. The profile sets {changed}."
 
@@ -50,7 +62,7 @@ def tuning_table(tuning: Tuning) -> Table:
     columns = [Column("left_out", "Left out"), Column("bouts", "Bouts", 0)]
     for key, title, decimals in _FIGURES:
         columns += [Column(f"{key}_{which}", which, decimals, group=title) for which in ("default", "tuned")]
-    rows = [
+    rows: list[list[Any]] = [
         [part.name, part.tuned.matched + part.tuned.missed]
         + [getattr(each, key) for key, _, _ in _FIGURES for each in (part.default, part.tuned)]
         for part in (*tuning.parts, tuning.overall)
@@ -108,7 +120,7 @@ def _draw_sweep(axes: "Axes", tuning: Tuning, best: ShinoParams) -> None:
         axes.text(
             column, row, f"{f1:.2f}", ha="center", va="center", size=6.5, color="w" if f1 > 0.55 else INK
         )
-    for params, colour, dashes in ((ShinoParams(), INK, ":"), (best, VERMILION, "-")):
+    for params, colour, dashes in ((ShinoParams(), ORANGE, ":"), (best, VERMILION, "-")):
         row, column = cell(params)
         box = Rectangle(
             (column - 0.5, row - 0.5), 1, 1, fill=False, ec=colour, ls=dashes, lw=1.4, clip_on=False

@@ -37,9 +37,9 @@ class ChoicesPage(QWidget):
             "The track to learn from. A named track must be in every night.",
         )
         self.nights = kit.named(QListWidget(), "Nights", "The sessions to learn from. None is changed.")
-        self.nights.currentRowChanged.connect(lambda row: self._remove.setEnabled(row >= 0))
         self._remove = kit.button("Remove", self._remove_night, "Do not learn from this night.", icon="minus")
         self._remove.setEnabled(False)
+        self.nights.currentRowChanged.connect(lambda row: self._remove.setEnabled(row >= 0))
         add = kit.button("Add nights…", self._ask_nights, "Learn from more scored sessions.", icon="plus")
         self.add_night(workspace.session.path)
         self.method.currentIndexChanged.connect(self._list_channels)

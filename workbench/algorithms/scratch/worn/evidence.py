@@ -171,7 +171,7 @@ def _pooled(by_role: Samples, weights: Samples) -> Samples:
 
 def _disagreements(by_role: Samples) -> Spans:
     torn = (by_role > _DISAGREE_LOG_ODDS).any(axis=0) & (by_role < -_DISAGREE_LOG_ODDS).any(axis=0)
-    spans = true_runs(torn) / FRAME_HZ
+    spans = true_runs(np.asarray(torn)) / FRAME_HZ
     return spans[spans[:, 1] - spans[:, 0] >= _DISAGREE_S]
 
 

@@ -51,7 +51,7 @@ def frame_features(values: Samples, rate_hz: float, role: Role, *, in_g: bool, f
     level = moving_mean(np.sum(powers[1:], axis=0), _LEVEL_FRAMES)
     log_level = np.log(level)
     absent = [np.zeros(n_frames)] * (_OCTAVES - len(octaves))
-    columns = [np.log(power / level + _LEAST_SHARE) / 3 + 1 for power in powers] + absent
+    columns: list[NDArray] = [np.log(power / level + _LEAST_SHARE) / 3 + 1 for power in powers] + absent
     octave_means = powers[len(_SLOW_TAPS) :]
     columns += [np.log(p.max(axis=1) / mean) - 1 for p, mean in zip(fast, octave_means, strict=True)] + absent
     columns += [
@@ -65,7 +65,8 @@ def frame_features(values: Samples, rate_hz: float, role: Role, *, in_g: bool, f
 
     strokes = filtered(base, _STROKE_TAPS)
     # The lowest octave still holds the strokes' own harmonics, so friction starts above it where it can.
-    rubbing = slice(1 if len(octaves) > 1 else 0, None)
+    # Slowly sampled sound has too little above it to spare.
+    rubbing = slice(int(len(octaves) > (3 if role in (Role.MIC, Role.EMG) else 1)), None)
     friction = filtered(np.sqrt(np.sum(subframes[rubbing], axis=0))[None], _STROKE_TAPS)
     columns += _rhythm(strokes, n_frames, floor_power) + _rhythm(friction, n_frames, floor_power)
     columns.append(_locking(strokes, friction, n_frames, floor_power))

@@ -84,7 +84,7 @@ def _scan(
     signal: Signal, width: int, hum_hz: float | None, progress: Progress
 ) -> tuple[Samples, NDArray, Spans]:
     """For each step, the variance apart from hum and the readings at the range's ends; and the gaps."""
-    low, high = np.float32(signal.value_range)
+    low, high = np.array(signal.value_range, np.float32)
     # A rectified sensor rests on its lower limit by design.
     limits = (high,) if abs(low) <= 0.01 * high else (low, high)
     waves = hum_waves(width, signal.rate_hz, hum_hz) if hum_hz else None
