@@ -112,7 +112,8 @@ def _speeds(
 ) -> tuple[Doubles, Doubles, list[int]]:
     """The frames' times, what changes between each two for each second, and the steps onto key frames."""
     times_s: list[float] = []
-    changes, keys = [], []
+    changes: list[Any] = []
+    keys: list[int] = []
     before = None
     for time_s, picture, is_key in frames:
         if before is not None:

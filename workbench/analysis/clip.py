@@ -117,7 +117,7 @@ def _pictures(session: Session, camera: str, times_s: NDArray[np.float64]) -> It
                 due = None
                 while coming and coming[0] <= number:
                     due, coming = coming[1], next(frames, None)
-                picture = picture if due is None else _fitted(reader.picture(due, width=_WIDTH))
+                picture = picture if due is None else _fitted(reader.painter.picture(due, width=_WIDTH))
                 yield picture
 
 

@@ -138,7 +138,7 @@ def _pictures(
     for number, frame in reader.frames(first, stop):
         if number % 16 == 0:
             progress.update((number - first) / (stop - first))
-        picture = region.crop(reader.picture(frame, "gray", width=width))
+        picture = region.crop(reader.painter.picture(frame, "gray", width=width))
         yield float(reader.index.frame_times_s[number]), picture, bool(frame.key_frame)
 
 
@@ -151,7 +151,7 @@ def _busy_runs(reader: "FrameReader", share: float, progress: Progress) -> list[
     for row, number in enumerate(firsts.tolist()):
         progress.update(row / len(firsts))
         if (frame := reader.key_frame(number)) is not None:
-            picture = reader.picture(frame, "gray", width=REGION_PIXELS)
+            picture = reader.painter.picture(frame, "gray", width=REGION_PIXELS)
             if before is not None and before.shape == picture.shape:
                 changes[row - 1] = change_between(before, picture)
             before = picture

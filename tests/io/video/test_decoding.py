@@ -39,7 +39,7 @@ CLIPS = {
 
 
 def shown(reader, number):
-    return reader.picture(next(reader.frames(number))[1])
+    return reader.painter.picture(next(reader.frames(number))[1])
 
 
 def assert_every_frame_is_found(path, first=0):

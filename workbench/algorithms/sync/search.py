@@ -93,7 +93,8 @@ def _pivots(theirs: Samples, ours: Samples, expected: float) -> list[tuple[int, 
 
 
 def _peaks(values: NDArray[np.floating], count: int, apart: int) -> list[int]:
-    values, rows = values.copy(), []
+    values = values.copy()
+    rows: list[int] = []
     while len(rows) < count and values[row := int(np.argmax(values))] > 0:
         rows.append(row)
         values[max(row - apart, 0) : row + apart + 1] = 0

@@ -6,22 +6,18 @@ decoder in place of its timestamp.
 """
 
 import contextlib
-import struct
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import Self
 
 import av
-import numpy as np
-from av.video.reformatter import VideoReformatter
-from numpy.typing import NDArray
 
 from workbench.io.video.container import open_container, packets_of, picture_stream
 from workbench.io.video.index import ANCHOR_BYTE, SEEK_STAMP, FrameIndex
+from workbench.io.video.pictures import Painter
 from workbench.model.errors import InputError
 
-Picture = NDArray[np.uint8]
 Numbered = tuple[int, av.VideoFrame]
 
 _SEEK_BY_BYTE = ("mpegts", "mpeg", "h264", "hevc", "m4v", "mpegvideo")
@@ -36,13 +32,12 @@ class FrameReader:
         # Frames for which this is false are left out where no other frame depends on them.
         self.is_wanted: Callable[[int], bool] = lambda number: True
         self.left_out: set[int] = set()  # recent frames that may be missing for that reason
-        self._orientation: tuple[bool, bool, bool] | None = None
         self._threads = threads
-        self._reformatter = VideoReformatter()
         self._frames: Iterator[Numbered] | None = None
         self.last: Numbered | None = None  # what `next_frame` gave last since seeking
         self._position = -1
         self._open()
+        self.painter = Painter(float(self._stream.sample_aspect_ratio or 1))
 
     def __enter__(self) -> Self:
         return self
@@ -97,24 +92,6 @@ class FrameReader:
                 return next(iter(self._codec.decode(packet) + self._codec.decode(None)), None)
         return None
 
-    def picture(self, frame: av.VideoFrame, layout: str = "rgb24", *, width: int | None = None) -> Picture:
-        """A frame as it is meant to be seen: upright, with square pixels, no wider than `width`."""
-        # Asked only once: side data refers back to its frame, which then waits for the garbage collector.
-        self._orientation = self._orientation or _orientation(frame)
-        swaps, flips_x, flips_y = self._orientation
-        across, down = frame.width * self._pixel_shape, float(frame.height)
-        scale = min(width / (down if swaps else across), 1.0) if width else 1.0
-        picture = self._reformatter.reformat(
-            frame,
-            max(round(across * scale), 1),
-            max(round(down * scale), 1),
-            layout,
-            interpolation="AREA" if scale < 1 else "BILINEAR",
-            dst_color_range="JPEG",
-        ).to_ndarray()
-        picture = picture.swapaxes(0, 1) if swaps else picture
-        return np.ascontiguousarray(picture[:: -1 if flips_y else 1, :: -1 if flips_x else 1], np.uint8)
-
     def _entry_for(self, number: int) -> int:
         # Where frames are counted, a key frame may be shown a little later than the index has it.
         return self.index.entry_for(number - _MAX_REORDER * self._counts)
@@ -128,7 +105,6 @@ class FrameReader:
             raise
         self._codec = self._stream.codec_context
         self._codec.thread_type, self._codec.thread_count = "AUTO", self._threads
-        self._pixel_shape = float(self._stream.sample_aspect_ratio or 1)
         # AVI and raw streams do not say in which order reordered frames are shown; only decoding does.
         self._counts = bool(self._codec.has_b_frames) and self.index.in_file_order
         self._is_fresh = True
@@ -194,12 +170,3 @@ class FrameReader:
         except av.FFmpegError:
             return iter(())
         return packets_of(self._container, self._stream)
-
-
-def _orientation(frame: av.VideoFrame) -> tuple[bool, bool, bool]:
-    """Whether to swap a frame's axes, and then to flip it left to right and top to bottom."""
-    matrix = frame.side_data.get("DISPLAYMATRIX")
-    if matrix is None:
-        return False, False, False
-    a, b, _, c, d = struct.unpack_from("=5i", bytes(matrix))
-    return (True, c < 0, b < 0) if abs(b) > abs(a) else (False, a < 0, d < 0)

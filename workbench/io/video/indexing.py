@@ -107,7 +107,7 @@ def _stamps_s(packets: _Packets, tick_s: float, step_s: float) -> NDArray[np.flo
     has_shown, has_decoded = packets.shown != _NO_STAMP, packets.decoded != _NO_STAMP
     stamps, known = (packets.shown, has_shown) if has_shown.mean() > 0.9 else (packets.decoded, has_decoded)
     if not known.any() or not tick_s:
-        return numbers * step_s
+        return np.asarray(numbers * step_s, np.float64)
     before = np.maximum(np.searchsorted(numbers[known], numbers, side="right") - 1, 0)
     stamps_s = stamps[known][before] * tick_s + (numbers - numbers[known][before]) * step_s
     # Joined transport streams restart their clock. Reordering never goes back as far as that does.

@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 
     from workbench.io.store.session import Session
     from workbench.io.video.decoding import FrameReader
+    from workbench.io.video.pictures import Painter
 
-CACHE_BYTES = 120e6
+CACHE_BYTES = 100e6
 _MIN_CACHED, _MAX_CACHED = 16, 400
 _MAX_READERS = 3  # for the cursor, for the frames behind it, and for where it goes next
 _NEAR = 10  # frames kept ready on each side of a place
@@ -72,12 +73,14 @@ class FrameServer:
         # The rest belongs to the thread.
         self._readers: list[tuple[File, FrameReader]] = []  # least recently used first
         self._cache: dict[tuple[File, int], tuple[int, VideoFrame]] = {}  # with the number really decoded
+        self._painters: dict[File, Painter] = {}
         self._capacity = _MIN_CACHED
         self._wants: list[_Want] = []
         self._answered: Request | None = None
         self._shown: tuple[File, int, int | None, NDArray[np.uint8]] | None = None
         self._shown_at_s = 0.0
-        self._cursor, self._is_going_back, self._is_refilling = 0, False, False
+        self._cursor, self._is_going_back = 0, False
+        self._refill_from: int | None = None
         self._thread = threading.Thread(target=self._run, name="video", daemon=True)
         self._thread.start()
 
@@ -119,6 +122,7 @@ class FrameServer:
         cursor = index.frame_at(request.place.own_s)
         if cursor != self._cursor:
             self._is_going_back, self._cursor = 0 < self._cursor - cursor <= 2 * _NEAR, cursor
+            self._refill_from = self._refill_from if self._is_going_back else None
         hurries = request.speed * index.rate_hz > _MAX_SHOWN_HZ
         self._wants = list(self._wanted(request, cursor))
         if self._answered is not request:
@@ -132,7 +136,7 @@ class FrameServer:
             if want.is_urgent and missing is not None:
                 self._fetch(request, want.source, missing)
                 return True
-        self._is_refilling = False
+        self._refill_from = None
         return False
 
     def _wanted(self, request: Request, cursor: int) -> Iterator[_Want]:
@@ -143,19 +147,21 @@ class FrameServer:
         if request.speed:
             yield _Want(source, cursor, cursor + self._capacity // 3)
         elif self._is_going_back:
-            # Each refill decodes from a key frame, so it is done early and in one piece.
-            deep, file = self._capacity // 2, _file(source)
-            self._is_refilling |= any(
-                (file, n) not in self._cache for n in range(max(cursor - deep * 2 // 3, 0), cursor)
-            )
-            yield _Want(source, cursor - deep, cursor, self._is_refilling)
+            # Each refill decodes from a key frame, so it is done early and in one piece that stays put.
+            deep, file = self._capacity * 3 // 4, _file(source)
+            is_low = any((file, n) not in self._cache for n in range(max(cursor - deep // 3, 0), cursor))
+            if is_low and (self._refill_from is None or self._refill_from >= cursor):
+                self._refill_from = cursor - deep
+            yield _Want(source, cursor - deep, cursor, is_urgent=False)
+            if self._refill_from is not None:
+                yield _Want(source, self._refill_from, cursor)
         else:
             yield _Want(source, cursor - near, cursor + near, is_urgent=False)
             yield _Want(source, cursor, cursor + near)
         for place in request.upcoming[:2]:
             number = self.index(place.source).frame_at(place.own_s)
             yield _Want(place.source, number - near // 2, number + near // 2)
-        if not request.speed:
+        if not (request.speed or self._is_going_back):
             yield _Want(source, cursor - near // 2, cursor)
 
     def _answer(self, request: Request, cursor: int, hurries: bool) -> None:
@@ -169,9 +175,7 @@ class FrameServer:
         source = request.place.source
         key = (_file(source), number, request.width)
         if self._shown is None or self._shown[:3] != key:
-            readers = (reader for file, reader in self._readers if file == key[0])
-            reader = next(readers, None) or self._reader_for(source, number)
-            self._shown = (*key, reader.picture(frame, width=request.width))
+            self._shown = (*key, self._painters[key[0]].picture(frame, width=request.width))
         self._shown_at_s = time.monotonic()
         self._deliver(Answer(request=request, number=number, picture=self._shown[3], is_exact=is_exact))
 
@@ -193,7 +197,7 @@ class FrameServer:
             for number in range(target, min(stop, target + self._capacity // 3)):
                 self._keep(file, number, stand_in)
         if found and (self._is_wanted(file, found[0], margin=True) or found[0] == target):
-            self._keep(file, found[0], found)
+            self._keep(file, found[0], (found[0], self._painters[file].detached(found[1])))
         elif found and target == self._cursor:
             self._stand_in(request, found)
 
@@ -214,7 +218,7 @@ class FrameServer:
         if (found := reader.next_frame()) is None:
             return False
         if found[0] > cursor - _NEAR:
-            self._keep(file, found[0], found)
+            self._keep(file, found[0], (found[0], self._painters[file].detached(found[1])))
         else:
             self._stand_in(request, found)
         return True
@@ -256,6 +260,8 @@ class FrameServer:
             chosen = (file, FrameReader(path, self.index(source), threads=threads))
             if len(self._readers) == _MAX_READERS:
                 self._readers.pop(0)[1].close()
+            in_use = {other for other, _ in (*self._readers, *self._cache)}
+            self._painters = {file: chosen[1].painter} | {other: self._painters[other] for other in in_use}
         self._readers.append(chosen)
         return chosen[1]
 

@@ -26,7 +26,7 @@ class Feed(QObject):
         self._workspace, self._memory_key = workspace, memory_key
         self._request: Request | None = None
         self._width: int | None = None  # None while nobody looks
-        self._upcoming_s: float | None = None
+        self._upcoming_s = _next_start_s(workspace)
         self._loop_start_s: float | None = None
         self._is_closed = False
         self._toned: tuple[object, Tone, QImage] | None = None
@@ -141,3 +141,9 @@ class Feed(QObject):
         self.answer, self.image = answer, image
         if is_news:
             self.changed.emit()
+
+
+def _next_start_s(workspace: Workspace) -> float | None:
+    """A first guess at where the scorer goes next, until the review says."""
+    starts_s = workspace.track.segments.spans[:, 0] if workspace.track else ()
+    return next((float(start_s) for start_s in starts_s if start_s > workspace.timeline.cursor_s), None)

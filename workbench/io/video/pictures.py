@@ -1,0 +1,62 @@
+"""Turning decoded frames into pictures."""
+
+import struct
+
+import av
+import numpy as np
+from av.video.reformatter import VideoReformatter
+from numpy.typing import NDArray
+
+Picture = NDArray[np.uint8]
+
+
+class Painter:
+    """For the frames of one video. `pixel_shape` is a stored pixel's width over its height."""
+
+    def __init__(self, pixel_shape: float) -> None:
+        self._pixel_shape = pixel_shape
+        self._orientation: tuple[bool, bool, bool] | None = None
+        self._reformatter = VideoReformatter()
+
+    def picture(self, frame: av.VideoFrame, layout: str = "rgb24", *, width: int | None = None) -> Picture:
+        """A frame as it is meant to be seen: upright, with square pixels, no wider than `width`."""
+        swaps, flips_x, flips_y = self._orientation_of(frame)
+        across, down = frame.width * self._pixel_shape, float(frame.height)
+        scale = min(width / (down if swaps else across), 1.0) if width else 1.0
+        picture = self._reformatter.reformat(
+            frame,
+            max(round(across * scale), 1),
+            max(round(down * scale), 1),
+            layout,
+            interpolation="AREA" if scale < 1 else "BILINEAR",
+            dst_color_range="JPEG",
+        ).to_ndarray()
+        picture = picture.swapaxes(0, 1) if swaps else picture
+        return np.ascontiguousarray(picture[:: -1 if flips_y else 1, :: -1 if flips_x else 1], np.uint8)
+
+    def detached(self, frame: av.VideoFrame) -> av.VideoFrame:
+        """A frame fit to keep. The decoder never gives back the memory of frames that are held for long."""
+        self._orientation_of(frame)
+        if not frame.format.name.startswith("yuv") or frame.planes[0].line_size < 0:
+            return frame
+        copy = av.VideoFrame(frame.width, frame.height, frame.format.name)
+        copy.colorspace, copy.color_range = frame.colorspace, frame.color_range
+        for planes in zip(frame.planes, copy.planes, strict=True):
+            old, new = (np.frombuffer(plane, np.uint8).reshape(plane.height, -1) for plane in planes)
+            width = min(old.shape[1], new.shape[1])
+            new[:, :width] = old[:, :width]
+        return copy
+
+    def _orientation_of(self, frame: av.VideoFrame) -> tuple[bool, bool, bool]:
+        # Asked only once: side data refers back to its frame, which then waits for the garbage collector.
+        self._orientation = self._orientation or _orientation(frame)
+        return self._orientation
+
+
+def _orientation(frame: av.VideoFrame) -> tuple[bool, bool, bool]:
+    """Whether to swap a frame's axes, and then to flip it left to right and top to bottom."""
+    matrix = frame.side_data.get("DISPLAYMATRIX")
+    if matrix is None:
+        return False, False, False
+    a, b, _, c, d = struct.unpack_from("=5i", bytes(matrix))
+    return (True, c < 0, b < 0) if abs(b) > abs(a) else (False, a < 0, d < 0)
