@@ -74,8 +74,10 @@ class Segments:
     """
 
     def __init__(self, columns: Mapping[str, NDArray[Any]]) -> None:
-        order = np.lexsort((columns["id"], columns["end_s"], columns["start_s"]))
-        self.columns = {name: columns[name][order] for name in (*NUMBER_COLUMNS, *TEXT_COLUMNS)}
+        self.columns = {name: columns[name] for name in (*NUMBER_COLUMNS, *TEXT_COLUMNS)}
+        if not (np.diff(columns["start_s"]) > 0).all():
+            order = np.lexsort((columns["id"], columns["end_s"], columns["start_s"]))
+            self.columns = {name: column[order] for name, column in self.columns.items()}
         for column in self.columns.values():
             column.flags.writeable = False
 
@@ -165,8 +167,18 @@ class Segments:
     def with_columns(self, **columns: NDArray[Any]) -> "Segments":
         return Segments(self.columns | columns)
 
-    def changed(self, put: "Segments", remove: Iterable[int] = ()) -> "Segments":
+    def changed(self, put: "Segments", remove: tuple[int, ...] = ()) -> "Segments":
         """This table with `put` added or replaced by id, and the ids in `remove` gone."""
+        if len(put) == 1 and not remove and (row := self.row_of(put.columns["id"][0])) is not None:
+            # Most edits are one decision, which leaves most columns as they are.
+            differing = {name: new for name, new in put.columns.items() if new[0] != self.columns[name][row]}
+            parts = {name: np.split(self.columns[name], [row, row + 1]) for name in differing}
+            return self.with_columns(
+                **{
+                    name: np.concatenate([parts[name][0], new, parts[name][2]])
+                    for name, new in differing.items()
+                }
+            )
         keep = ~np.isin(self.columns["id"], np.r_[put.columns["id"], np.fromiter(remove, np.int64)])
         return Segments(
             {name: np.concatenate([column[keep], put.columns[name]]) for name, column in self.columns.items()}
