@@ -116,8 +116,8 @@ def _largest_first(in_theirs: Rows, in_ours: Rows, overlap: Floats, n_theirs: in
 def figures(pairing: Pairing, epoch_s: float = EPOCH_S) -> dict[str, float]:
     """Every figure of agreement by name; NaN where undefined."""
     sums: dict[str, Any] = {name: amounts.sum() for name, (_, amounts) in _tallies(pairing, epoch_s).items()}
-    from_sums = _from_sums(sums | {"tm_s": np.float64(pairing.tm_s)}, epoch_s)
-    return {name: float(value) for name, value in from_sums.items()}
+    sums["tm_s"] = np.float64(pairing.tm_s)
+    return {name: float(value) for name, value in _from_sums(sums, epoch_s).items()}
 
 
 def bootstrap_intervals(
