@@ -4,8 +4,10 @@ import json
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
+import av
 import numpy as np
 
 from benchmarks.accuracy.rows import Row
@@ -59,7 +61,7 @@ def video_error_ms(night: Simulation, clock: Clock) -> float:
     with tempfile.TemporaryDirectory() as folder:
         video, path = Path(folder) / "camera.mp4", Path(folder) / "night.h5"
         first = next(frames)
-        write_video(video, (each for part in ([first], frames) for each in part), rate_hz=RATE_HZ)
+        write_video(video, chain([first], frames), rate_hz=RATE_HZ)
         with new_session(path) as writer:
             add_simulation(writer, night, [signal.name for signal in night.piezos])
             source = add_video(writer, video)
@@ -78,6 +80,33 @@ def _bed1(folder: Path) -> Iterator[Row]:
         name = found.sources[key].name
         error_ms = _error_ms(fit, Clock(**truth[name.split(".")[0]]), found.activity[key].end_s)
         yield _summary(f"bed1, {name}; used in development", [error_ms])
+    yield _summary(
+        "bed1's wrist and camera, 4 shifted and stretched copies of each", list(_bed1_copies(folder))
+    )
+
+
+def _bed1_copies(folder: Path) -> Iterator[float]:
+    """bed1's wrist and camera as devices with other clocks would have recorded them."""
+    truth = {name: Clock(**clock) for name, clock in json.loads((folder / "clocks.json").read_text()).items()}
+    wrist = np.loadtxt(folder / "wrist.csv.gz", delimiter=",", skiprows=1)
+    for clock in (Clock(187.4, -420), Clock(-143.9, 310), Clock(61.2, 150), Clock(-20.5, -90)):
+        with tempfile.TemporaryDirectory() as scratch, av.open(str(folder / "camera.mp4")) as container:
+            paths = [folder / "piezo.edf", Path(scratch) / "wrist.csv", Path(scratch) / "camera.mp4"]
+            # A device that started early holds stillness first.
+            own_s = np.arange(0, clock.to_own(890.0), 0.01)
+            at_s = truth["wrist"].to_own(clock.to_session(own_s))
+            axes = [np.interp(at_s, wrist[:, 0], axis) for axis in wrist[:, 1:].T]
+            header = "time_s,accel_x [g],accel_y [g],accel_z [g]"
+            np.savetxt(paths[1], np.column_stack([own_s, *axes]), "%.3f", ",", header=header, comments="")
+            frames = (
+                (clock.to_own(truth["camera"].to_session(frame.time)), frame.to_ndarray(format="gray"))
+                for frame in container.decode(video=0)
+            )
+            frames = (frame for frame in frames if frame[0] > 0)
+            write_video(paths[2], chain([(0.0, next(frames)[1])], frames), rate_hz=RATE_HZ)
+            with open_inputs(paths, DEFAULTS) as session:
+                found = estimate_sync(session)
+        yield from (_error_ms(fit, clock, found.activity[key].end_s) for key, fit in found.fits.items())
 
 
 def _random_clock(seed: int) -> Clock:

@@ -36,6 +36,7 @@ UNIT = "%/s"
 LANE_RATE_HZ = 10.0
 WHOLE_PICTURE = Region()
 _RUN_FRAMES = 20_000
+_LEAST_PIXELS = 200_000  # a smaller frame costs about as much
 _MARGIN_S = 3.0
 _STRETCH_INTERVALS = 180  # about half an hour; each such stretch gives its share of excerpts
 
@@ -116,7 +117,7 @@ def video_motion(
     index = index_of(session, source)
     values = np.full(round(index.duration_s * rate_hz), np.nan, np.float32)
     with FrameReader(locate(session.path, source), index) as reader:
-        share = max_pixels / (index.n_frames * reader.n_pixels)
+        share = max_pixels / (index.n_frames * max(reader.n_pixels, _LEAST_PIXELS))
         runs = [(0, index.n_frames)]
         if share < 1:
             runs = _busy_runs(reader, share, progress.part(0, 0.3))
