@@ -94,6 +94,8 @@ def _mixed(shared):
             target=f"≥ {target}" if target else "",
             met=min(values) >= target if target else None,
         )
+    false_s = sum(bout.duration_s for bout, true, _ in judged if not true)
+    yield replace(row, measure="False bouts among all their movements and coughs, s", result=f"{false_s:.1f}")
     sites = [bout.site == true["site"] for bout, true, four_legs in judged if true and four_legs]
     counts = [
         (bout.measurements.get("strokes", 0), int(true["strokes"]))
@@ -124,7 +126,12 @@ def _mixed(shared):
 def _no_scratching(shared):
     hours = [simulate_restless(seed).piezos for seed in RESTLESS_SEEDS]
     cases = [
-        (f"Worst of {len(hours)} restless hours without scratching; seeds not fitted on", True, hours, 10)
+        (
+            f"Worst of {len(hours)} restless hours without scratching; own simulator, unfitted seeds",
+            True,
+            hours,
+            10,
+        )
     ]
     cases += [
         (f"`{name}`; not fitted on", False, [read_bed(shared, name).signals], 0)

@@ -223,7 +223,7 @@ def stored_faults(document: Document, track: Track) -> list[Fault]:
     for start_s, end_s, kind, name in track.run.get("faults", ()):
         clock = document.clock(document.channels[name].source_id if name in document.channels else None)
         faults.append(Fault(clock.to_session(start_s), clock.to_session(end_s), kind, name))
-    return faults
+    return sorted(faults, key=lambda fault: fault.start_s)
 
 
 def _fault_row(document: Document, fault: Fault) -> list[float | str]:
