@@ -10,7 +10,7 @@ from typing import Any, Literal, Self, TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.analysis.comparison import Comparison, compare_tracks, reference_track
+from workbench.analysis.comparison.tracks import Comparison, compare_tracks, reference_track
 from workbench.analysis.importing import inputs
 from workbench.analysis.importing.options import ImportOptions
 from workbench.io.readers.contract import ReadOptions
@@ -134,7 +134,7 @@ class Night:
 
     def movements(self) -> str:
         """Find turnovers and other movements, and return the new track's name."""
-        from workbench.analysis.movements_run import find_movements
+        from workbench.analysis.movement.finding import find_movements
 
         found = find_movements(self._session, progress=_PROGRESS)
         name = found.named_track(self._session.document).name
@@ -143,8 +143,8 @@ class Night:
 
     def vitals(self, *, channels: Sequence[str] = ()) -> dict[str, NDArray[np.float64]]:
         """Store beats, breaths and pauses. Returns the columns of rates.csv, NaN where unreliable."""
-        from workbench.analysis.vitals import required_rates
-        from workbench.analysis.vitals_run import find_vitals
+        from workbench.analysis.vitals.finding import find_vitals
+        from workbench.analysis.vitals.stored import required_rates
 
         found = find_vitals(self._session, channels=_listed(channels), progress=_PROGRESS)
         self._session.apply(found.edit(self._session.document))
@@ -207,7 +207,7 @@ def compare(
     found: _Place, reference: _Place, *, duration_s: float, **reading: Unpack[_Reading]
 ) -> Comparison:
     """Compare the scratching in two event files, over a recording of `duration_s`."""
-    from workbench.analysis.comparison_files import compare_files
+    from workbench.analysis.comparison.files import compare_files
 
     comparisons = compare_files(
         Path(found), Path(reference), duration_s, _options(reading), progress=_PROGRESS

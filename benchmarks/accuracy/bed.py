@@ -10,7 +10,7 @@ from workbench.algorithms.scratch.bed.evidence import bed_evidence
 from workbench.algorithms.scratch.bouts import AutoParams, find_bouts
 from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
 from workbench.algorithms.simulation.scenes import simulate_restless
-from workbench.analysis.comparison import compare_spans
+from workbench.analysis.comparison.tracks import compare_spans
 from workbench.model.channel import LEG_ROLES
 from workbench.model.intervals import as_spans, total_s
 from workbench.model.segments import SCRATCH

@@ -19,9 +19,9 @@ from workbench.algorithms.simulation.bed import Bed
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_sheet, simulate_tap
 from workbench.algorithms.vitals.extraction import extract
 from workbench.algorithms.vitals.rates import epoch_rates, epochs_of
-from workbench.analysis.calibration_run import calibrate
+from workbench.analysis.calibration.measuring import calibrate
 from workbench.analysis.simulated import add_simulation
-from workbench.analysis.vitals import BREATHING_PAUSE
+from workbench.analysis.vitals.stored import BREATHING_PAUSE
 from workbench.io.store.session import Session, new_session
 from workbench.model.channel import Role
 from workbench.model.intervals import as_spans, covered_s

@@ -7,8 +7,8 @@ from tests.sessions import write_session
 from tests.sleepers import samples, write_bed
 from workbench.algorithms.simulation.bed import Bed
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_tap
-from workbench.analysis.calibration import calibrated, stored_calibration, stored_check
-from workbench.analysis.calibration_run import calibrate, check_signals, stored_ringing
+from workbench.analysis.calibration.measuring import calibrate, check_signals, stored_ringing
+from workbench.analysis.calibration.stored import calibrated, stored_calibration, stored_check
 from workbench.io.store.session import Session
 from workbench.model.channel import Role
 from workbench.model.errors import InputError

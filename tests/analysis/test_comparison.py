@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from workbench.analysis.comparison import compare_spans, compare_tracks, reference_track
-from workbench.analysis.summary import summarise
+from workbench.analysis.comparison.tracks import compare_spans, compare_tracks, reference_track
+from workbench.analysis.summary.scratching import summarise
 from workbench.model.document import Document
 from workbench.model.errors import InputError
 from workbench.model.period import Period, set_period

@@ -5,8 +5,8 @@ import pytest
 
 from tests.sessions import write_session
 from tests.sleepers import as_signal, film, write_sheet
-from workbench.analysis.vitals import main_track, stored_rates, summarise_sensors
-from workbench.analysis.vitals_run import find_vitals, parse_cells
+from workbench.analysis.vitals.finding import find_vitals, parse_cells
+from workbench.analysis.vitals.stored import main_track, stored_rates, summarise_sensors
 from workbench.io.store.session import Session
 from workbench.model.channel import Role
 from workbench.model.document import WORKED_ON

@@ -7,7 +7,7 @@ import pytest
 from workbench.algorithms.simulation import camera
 from workbench.algorithms.simulation.scenes import simulate_protocol
 from workbench.analysis import demo
-from workbench.analysis.comparison import compare_tracks
+from workbench.analysis.comparison.tracks import compare_tracks
 from workbench.cli import main
 from workbench.io.store.session import Session
 from workbench.model.errors import CancelledError

@@ -8,7 +8,7 @@ import pytest
 from tests.sessions import write_session
 from workbench.algorithms.scratch.profile import Profile
 from workbench.algorithms.simulation.scenes import simulate_night
-from workbench.analysis.comparison import compare_spans
+from workbench.analysis.comparison.tracks import compare_spans
 from workbench.analysis.detection import detect, shino_channel, stored_faults
 from workbench.analysis.profiles import write_profile
 from workbench.analysis.simulated import add_simulation

@@ -7,7 +7,7 @@ import pytest
 from tests.sessions import track_of
 from tests.turners import STEPS, write_turner
 from workbench.algorithms.simulation.bed import Bed
-from workbench.analysis.calibration import Calibration, Correction
+from workbench.analysis.calibration.stored import Calibration, Correction
 from workbench.cli import main
 from workbench.io.store.session import Session
 from workbench.model.document import WORKED_ON

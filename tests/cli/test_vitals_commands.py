@@ -7,7 +7,7 @@ import pytest
 from tests.sleepers import film, write_bed
 from workbench.algorithms.simulation.bed import Bed
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_tap
-from workbench.analysis.calibration import stored_calibration
+from workbench.analysis.calibration.stored import stored_calibration
 from workbench.cli import main
 from workbench.io.store.session import Session
 

@@ -4,8 +4,8 @@ import pytest
 
 from tests.sessions import track_of
 from tests.studies import write_scored
-from workbench.analysis.comparison import compare_all
-from workbench.analysis.comparison_sensors import scratch_sensors
+from workbench.analysis.comparison.sensors import scratch_sensors
+from workbench.analysis.comparison.tracks import compare_all
 from workbench.io.store.session import Session
 from workbench.model.channel import Role
 from workbench.model.intervals import as_spans

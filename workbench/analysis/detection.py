@@ -10,7 +10,7 @@ import numpy as np
 from workbench.algorithms.scratch.bouts import AutoParams, find_bouts
 from workbench.algorithms.scratch.evidence import CLIPPED, DEAD_SENSOR, GAP, LOOSE_SENSOR, Evidence, Fault
 from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
-from workbench.analysis.calibration import calibrated, stored_calibration
+from workbench.analysis.calibration.stored import calibrated, stored_calibration
 from workbench.model.channel import BED_ROLES, WORN_ROLES, Channel, Role
 from workbench.model.document import Document, free_name
 from workbench.model.edit import Change, Edit, PutSeries, PutTrack

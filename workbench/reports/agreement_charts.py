@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from workbench.algorithms.agreement import Floats
 from workbench.algorithms.reliability import Limits, limits_of_agreement
-from workbench.analysis.comparison import Comparison
+from workbench.analysis.comparison.tracks import Comparison
 from workbench.model.intervals import Spans
 from workbench.reports.content import Chart, count_text, shortened
 from workbench.reports.drawing import BLUE, INK, MUTED, PAGE_WIDTH_IN, VERMILION

@@ -1,7 +1,7 @@
 """What every comparison table says about itself."""
 
-from workbench.analysis.comparison import Comparisons
-from workbench.analysis.summary import review_state
+from workbench.analysis.comparison.tracks import Comparisons
+from workbench.analysis.summary.scratching import review_state
 from workbench.model.intervals import intersect, subtract, total_s
 from workbench.model.timetext import length_text
 from workbench.model.track import Track

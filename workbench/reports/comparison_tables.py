@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.algorithms.agreement import MIN_EPISODES, RESAMPLES, Pairing, bootstrap_intervals
-from workbench.analysis.comparison import Comparisons
-from workbench.analysis.comparison_sensors import place_in_table
-from workbench.analysis.summary import review_state
+from workbench.analysis.comparison.sensors import place_in_table
+from workbench.analysis.comparison.tracks import Comparisons
+from workbench.analysis.summary.scratching import review_state
 from workbench.model.channel import Role
 from workbench.model.intervals import total_s
 from workbench.model.progress import SILENT, Progress

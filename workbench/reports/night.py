@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from workbench.analysis.calibration import stored_check
-from workbench.analysis.comparison import scratch_track
-from workbench.analysis.summary import Summary, reported_track, summarise
-from workbench.analysis.summary_night import Moves, Rate, Share, by_stage, moves, vital_rates
-from workbench.analysis.vitals import stored_rates
+from workbench.analysis.calibration.stored import stored_check
+from workbench.analysis.comparison.tracks import scratch_track
+from workbench.analysis.summary.night import Moves, Rate, Share, by_stage, moves, vital_rates
+from workbench.analysis.summary.scratching import Summary, reported_track, summarise
+from workbench.analysis.vitals.stored import stored_rates
 from workbench.io.store.session import Session
 from workbench.model.document import Document
 from workbench.model.edit import Edit
@@ -112,10 +112,10 @@ def night_of(
 
 def analyse(session: Session, what: str, progress: Progress = SILENT) -> Edit:
     """Run one analysis with its defaults. Raises `InputError` where the channels do not allow it."""
-    from workbench.analysis.calibration_run import check_signals
+    from workbench.analysis.calibration.measuring import check_signals
     from workbench.analysis.detection import detect
-    from workbench.analysis.movements_run import find_movements
-    from workbench.analysis.vitals_run import find_vitals
+    from workbench.analysis.movement.finding import find_movements
+    from workbench.analysis.vitals.finding import find_vitals
 
     if what == QUALITY:
         return Edit("Check signals", (check_signals(session, progress=progress).put(),))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.analysis.summary_night import STAGES, Rate, Share, clock_edges_s, shares, stage_spans
+from workbench.analysis.summary.night import STAGES, Rate, Share, clock_edges_s, shares, stage_spans
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, union
 from workbench.model.timetext import length_text
 from workbench.reports.content import Chart, shortened

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.analysis.calibration import stored_check
-from workbench.analysis.comparison import compare_all, other_tracks
-from workbench.analysis.summary_night import Share
+from workbench.analysis.calibration.stored import stored_check
+from workbench.analysis.comparison.tracks import compare_all, other_tracks
+from workbench.analysis.summary.night import Share
 from workbench.io.store.session import Session
 from workbench.model.intervals import intersect, total_s
 from workbench.model.progress import SILENT, Progress

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from workbench.algorithms.movement.labels import NO_TURN
-from workbench.analysis.calibration import stored_calibration, stored_check
-from workbench.analysis.movements import summarise_movements
-from workbench.analysis.summary import review_state
-from workbench.analysis.summary_night import Rate, hypnogram
-from workbench.analysis.vitals import pause_spans
+from workbench.analysis.calibration.stored import stored_calibration, stored_check
+from workbench.analysis.movement.stored import summarise_movements
+from workbench.analysis.summary.night import Rate, hypnogram
+from workbench.analysis.summary.scratching import review_state
+from workbench.analysis.vitals.stored import pause_spans
 from workbench.model.intervals import covered_s, subtract, total_s
 from workbench.model.period import Period
 from workbench.model.source import Clock

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.detection import detect, settle_params
-from workbench.analysis.vitals import stored_rates
+from workbench.analysis.vitals.stored import stored_rates
 from workbench.io.files import link_to
 from workbench.io.store.session import Session
 from workbench.model.document import RESULT, WORKED_ON, Document

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from workbench.analysis.comparison import compare_tracks
-from workbench.analysis.summary import reported_track, summarise
-from workbench.analysis.summary_night import moves, vital_rates
+from workbench.analysis.comparison.tracks import compare_tracks
+from workbench.analysis.summary.night import moves, vital_rates
+from workbench.analysis.summary.scratching import reported_track, summarise
 from workbench.model.document import Document
 from workbench.model.errors import InputError
 from workbench.model.intervals import total_s

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from tests.sleepers import write_bed
 from workbench.algorithms.simulation.bed import Bed
 from workbench.algorithms.simulation.scenes import simulate_tap
-from workbench.analysis.calibration import stored_calibration
+from workbench.analysis.calibration.stored import stored_calibration
 from workbench.widgets.shell.application import settle
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from workbench.algorithms.scratch.profile import Profile, check_profile_name
-from workbench.analysis.comparison import Comparison, compare_spans
+from workbench.analysis.comparison.tracks import Comparison, compare_spans
 from workbench.analysis.detection import (
     Params,
     gather_evidence,

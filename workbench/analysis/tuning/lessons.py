@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.analysis.comparison import scratch_track
+from workbench.analysis.comparison.tracks import scratch_track
 from workbench.io.store.session import Session
 from workbench.model.document import Document
 from workbench.model.errors import InputError

@@ -11,8 +11,8 @@ from workbench.cli.terminal import print_json, print_table, terminal_progress
 from workbench.model.errors import InputError
 
 if TYPE_CHECKING:
-    from workbench.analysis.calibration import Calibration
-    from workbench.analysis.calibration_run import Origin
+    from workbench.analysis.calibration.measuring import Origin
+    from workbench.analysis.calibration.stored import Calibration
     from workbench.analysis.importing.options import ImportOptions
 
 
@@ -38,7 +38,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Measure the bed's resonance and each leg's gain, and check the signals; on a session, store it."""
-    from workbench.analysis.calibration_run import Calibrated, calibrate, check_signals
+    from workbench.analysis.calibration.measuring import Calibrated, calibrate, check_signals
     from workbench.analysis.importing.inputs import open_inputs
 
     if only_check and (tap_s is not None or origin != "auto"):

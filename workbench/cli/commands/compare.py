@@ -14,7 +14,7 @@ from workbench.model.progress import Progress
 from workbench.reports.comparison_tables import TITLES, comparison_table
 
 if TYPE_CHECKING:
-    from workbench.analysis.comparison import Comparisons
+    from workbench.analysis.comparison.tracks import Comparisons
     from workbench.analysis.importing.options import ImportOptions
 
 
@@ -82,7 +82,7 @@ def command(
                 "period, so leave --duration out."
             )
         else:
-            from workbench.analysis.comparison_files import compare_files
+            from workbench.analysis.comparison.files import compare_files
 
             comparisons = compare_files(
                 inputs[0], inputs[1], duration_s, options, epoch_s=epoch_s, progress=progress
@@ -112,8 +112,8 @@ def _of_session(
     epoch_s: float,
     progress: Progress,
 ) -> "Comparisons":
-    from workbench.analysis.comparison import compare_all, other_tracks, reference_track, scratch_track
-    from workbench.analysis.comparison_sensors import run_sensors
+    from workbench.analysis.comparison.sensors import run_sensors
+    from workbench.analysis.comparison.tracks import compare_all, other_tracks, reference_track, scratch_track
     from workbench.analysis.importing.inputs import open_inputs
 
     with open_inputs(inputs, options, progress=progress.part(0, 0.2)) as session:

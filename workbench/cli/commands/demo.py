@@ -41,7 +41,7 @@ def command(out: Path | None, headless: bool) -> int:
 
 
 def _print_comparison(path: Path) -> None:
-    from workbench.analysis.comparison import compare_all, reference_track
+    from workbench.analysis.comparison.tracks import compare_all, reference_track
     from workbench.io.store.session import Session
     from workbench.reports.comparison_tables import comparison_table
     from workbench.reports.table_formats import as_plain_text

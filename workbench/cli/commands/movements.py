@@ -12,7 +12,7 @@ from workbench.cli.terminal import check_output, print_json, print_table, termin
 if TYPE_CHECKING:
     from workbench.algorithms.movement.finding import Method
     from workbench.analysis.importing.options import ImportOptions
-    from workbench.analysis.movements import MovementSummary
+    from workbench.analysis.movement.stored import MovementSummary
 
 
 @click.command()
@@ -47,8 +47,8 @@ def command(
 ) -> None:
     """Find turnovers and other movements; on a session, store them."""
     from workbench.analysis.importing.inputs import open_inputs
-    from workbench.analysis.movements import summarise_movements
-    from workbench.analysis.movements_run import find_movements
+    from workbench.analysis.movement.finding import find_movements
+    from workbench.analysis.movement.stored import summarise_movements
     from workbench.io.exports.tracks import write_track
 
     check_output(out, inputs)

@@ -42,7 +42,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Learn Shiba's turnover classifier, and score it leaving each subject out."""
-    from workbench.analysis.turnover_classifier import ClassifierOptions, classify_turnovers
+    from workbench.analysis.movement.classifier import ClassifierOptions, classify_turnovers
 
     check_output(out, sessions)
     options = ClassifierOptions(

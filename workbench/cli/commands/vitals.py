@@ -57,8 +57,8 @@ def command(
 ) -> None:
     """Find heartbeats, breaths and breathing pauses; on a session, store them."""
     from workbench.analysis.importing.inputs import open_inputs
-    from workbench.analysis.vitals import TABLES, required_rates, write_vitals
-    from workbench.analysis.vitals_run import find_vitals, parse_cells
+    from workbench.analysis.vitals.finding import find_vitals, parse_cells
+    from workbench.analysis.vitals.stored import TABLES, required_rates, write_vitals
 
     if stored and (channels or cells or method != "auto"):
         raise InputError("--stored finds nothing anew, so leave out --channel, --method and --cells.")
@@ -86,8 +86,8 @@ def command(
 
 
 def _print(document: "Document", as_json: bool) -> None:
-    from workbench.analysis.vitals import pause_spans, stored_notes, summarise_sensors
-    from workbench.analysis.vitals_run import cell_names
+    from workbench.analysis.vitals.finding import cell_names
+    from workbench.analysis.vitals.stored import pause_spans, stored_notes, summarise_sensors
 
     sensors, pauses = summarise_sensors(document), len(pause_spans(document))
     if as_json:

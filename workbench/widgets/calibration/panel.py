@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from workbench.algorithms.calibration.ringing import Ringing
-from workbench.analysis.calibration import (
+from workbench.analysis.calibration.stored import (
     CALIBRATION,
     SIGNAL_CHECK,
     Calibration,
@@ -109,7 +109,7 @@ class CalibrationPanel(QWidget):
         self.table.setFixedHeight(rows + 2 * self.table.frameWidth())
 
     def _read_ringing(self, progress: Progress) -> Ringing | None:
-        from workbench.analysis.calibration_run import stored_ringing
+        from workbench.analysis.calibration.measuring import stored_ringing
 
         return stored_ringing(self._workspace.session)
 

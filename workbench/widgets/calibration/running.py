@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from workbench.model.progress import Progress
 
 if TYPE_CHECKING:
-    from workbench.analysis.calibration_run import Calibrated, Origin
+    from workbench.analysis.calibration.measuring import Calibrated, Origin
     from workbench.widgets.shell.window import MainWindow
 
 
@@ -14,7 +14,7 @@ def run_calibration(window: "MainWindow", origin: "Origin" = "auto", tap_s: floa
     session = window.workspace.session
 
     def work(progress: Progress) -> "Calibrated":
-        from workbench.analysis.calibration_run import calibrate
+        from workbench.analysis.calibration.measuring import calibrate
 
         return calibrate(session, origin=origin, tap_s=tap_s, progress=progress)
 
@@ -25,7 +25,7 @@ def run_check(window: "MainWindow") -> None:
     session = window.workspace.session
 
     def work(progress: Progress) -> "Calibrated":
-        from workbench.analysis.calibration_run import Calibrated, check_signals
+        from workbench.analysis.calibration.measuring import Calibrated, check_signals
 
         return Calibrated(calibration=None, check=check_signals(session, progress=progress))
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.algorithms.movement.shiba import PERIOD_S
-from workbench.analysis.turnover_classifier import (
+from workbench.analysis.movement.classifier import (
     PERIOD_RANGE_S,
     Classification,
     ClassifierOptions,

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QListWidget, QWidget
 
 from workbench.algorithms.movement.alerts import Alert
 from workbench.algorithms.movement.labels import LEG_MOVEMENT, MOVEMENT, SIT_UP, TURNOVER_LEFT, TURNOVER_RIGHT
-from workbench.analysis.movements import Place, place_at, summarise_movements
+from workbench.analysis.movement.stored import Place, place_at, summarise_movements
 from workbench.model.channel import LEG_ROLES, Role
 from workbench.model.document import Document
 from workbench.model.intervals import as_spans

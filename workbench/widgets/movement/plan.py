@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from workbench.analysis.movements import Place
+from workbench.analysis.movement.stored import Place
 from workbench.model.channel import Role
 from workbench.widgets.shell import kit, theme
 

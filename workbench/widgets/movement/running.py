@@ -6,7 +6,7 @@ from workbench.algorithms.movement.labels import P_FH, P_RL
 
 if TYPE_CHECKING:
     from workbench.algorithms.movement.finding import Method
-    from workbench.analysis.movements_run import FoundMovements
+    from workbench.analysis.movement.finding import FoundMovements
     from workbench.model.progress import Progress
     from workbench.widgets.shell.window import MainWindow
 
@@ -20,7 +20,7 @@ def find(window: "MainWindow", method: "Method" = "auto", channels: tuple[str, .
         return
 
     def work(progress: "Progress") -> "FoundMovements":
-        from workbench.analysis.movements_run import find_movements
+        from workbench.analysis.movement.finding import find_movements
 
         return find_movements(workspace.session, method=method, channels=channels, progress=progress)
 

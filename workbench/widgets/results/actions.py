@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QFileDialog, QFormLayout, QLineEdit
 
-from workbench.analysis.comparison_sensors import run_sensors
+from workbench.analysis.comparison.sensors import run_sensors
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.track import Track

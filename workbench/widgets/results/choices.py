@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QObject, Signal
 
 from workbench.algorithms.agreement import EPOCH_S
-from workbench.analysis.calibration import CALIBRATION
-from workbench.analysis.comparison import Comparisons, compare_all, other_tracks
+from workbench.analysis.calibration.stored import CALIBRATION
+from workbench.analysis.comparison.tracks import Comparisons, compare_all, other_tracks
 from workbench.model.document import Document
 from workbench.model.errors import InputError
 from workbench.model.track import Track

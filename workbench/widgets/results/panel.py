@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QStackedWidget, QTabBar, QWidget
 
-from workbench.analysis.comparison import Comparisons
+from workbench.analysis.comparison.tracks import Comparisons
 from workbench.model.intervals import as_spans, covered_s
 from workbench.model.progress import Progress
 from workbench.reports.comparison_notes import brief_note

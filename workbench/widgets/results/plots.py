@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from workbench.algorithms.agreement import Floats
-from workbench.analysis.comparison import Comparison
+from workbench.analysis.comparison.tracks import Comparison
 from workbench.model.intervals import Spans, as_spans
 from workbench.reports.agreement_charts import paired_durations, spans_of_points, visible_points
 from workbench.reports.content import shortened

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from workbench.analysis.summary import UNKNOWN_SITE, summarise
+from workbench.analysis.summary.scratching import UNKNOWN_SITE, summarise
 from workbench.model.timetext import length_text
 from workbench.widgets.review.details import SegmentField
 from workbench.widgets.review.listing import SegmentList

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFrame
 
-from workbench.analysis.comparison import compare_spans
+from workbench.analysis.comparison.tracks import compare_spans
 from workbench.model.intervals import as_spans
 from workbench.model.period import measured_spans
 from workbench.model.timetext import length_text

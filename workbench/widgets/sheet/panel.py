@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from workbench.algorithms.vitals.extraction import MIN_HEART_RATE_HZ
-from workbench.analysis.vitals import summarise_sensors, vitals_changed
-from workbench.analysis.vitals_run import cell_names, parse_cells
+from workbench.analysis.vitals.finding import cell_names, parse_cells
+from workbench.analysis.vitals.stored import summarise_sensors, vitals_changed
 from workbench.model.document import Document
 from workbench.model.errors import InputError
 from workbench.model.signal import Samples, Signal

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from workbench.analysis.vitals import vitals_tracks
+from workbench.analysis.vitals.stored import vitals_tracks
 from workbench.widgets.shell.feature import Action, Feature, Panel
 from workbench.widgets.vitals.lanes import rate_lanes
 from workbench.widgets.vitals.running import export, find

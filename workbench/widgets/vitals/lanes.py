@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QObject
 
 from workbench.algorithms.vitals.rates import EPOCH_S, Floats, epochs_of
-from workbench.analysis.vitals import Kind, track_rates, vitals_changed, vitals_tracks
+from workbench.analysis.vitals.stored import Kind, track_rates, vitals_changed, vitals_tracks
 from workbench.model.document import Document
 from workbench.model.track import Track
 from workbench.widgets.shell.workspace import Workspace

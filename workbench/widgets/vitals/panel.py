@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from workbench.analysis.vitals import (
+from workbench.analysis.vitals.stored import (
     LABELS,
     WAVEFORMS,
     Kind,

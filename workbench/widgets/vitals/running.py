@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog
 
-from workbench.analysis.vitals import TABLES, write_vitals
+from workbench.analysis.vitals.stored import TABLES, write_vitals
 from workbench.widgets.shell import kit
 from workbench.widgets.vitals.lanes import LANES
 
 if TYPE_CHECKING:
     from workbench.algorithms.vitals.extraction import Method
-    from workbench.analysis.vitals_run import Cell, Vitals
+    from workbench.analysis.vitals.finding import Cell, Vitals
     from workbench.model.progress import Progress
     from workbench.widgets.shell.window import MainWindow
 
@@ -32,7 +32,7 @@ def find(
         return
 
     def work(progress: "Progress") -> "Vitals":
-        from workbench.analysis.vitals_run import find_vitals
+        from workbench.analysis.vitals.finding import find_vitals
 
         return find_vitals(
             workspace.session, channels=channels, method=method, cells=cells, progress=progress

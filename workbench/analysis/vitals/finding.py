@@ -8,8 +8,8 @@ from typing import Any, get_args
 import numpy as np
 
 from workbench.algorithms.vitals.extraction import Method, Rhythm, extract
-from workbench.analysis.calibration import calibrated, describe_channels
-from workbench.analysis.vitals import LABELS, VITALS, WAVEFORMS, Kind
+from workbench.analysis.calibration.stored import calibrated, describe_channels
+from workbench.analysis.vitals.stored import LABELS, VITALS, WAVEFORMS, Kind
 from workbench.io.store.session import Session
 from workbench.model.channel import BED_ROLES, Channel, Role
 from workbench.model.document import Document

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.algorithms.agreement import Bouts
-from workbench.analysis.comparison import scratch_track
+from workbench.analysis.comparison.tracks import scratch_track
 from workbench.model.document import Document
 from workbench.model.intervals import Spans, as_spans, intersect, subtract, total_s
 from workbench.model.period import measured_spans

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.algorithms.agreement import Bouts, Floats
 from workbench.algorithms.movement.labels import TURNOVER_LEFT, TURNOVER_RIGHT
-from workbench.analysis.vitals import stored_rates
+from workbench.analysis.vitals.stored import stored_rates
 from workbench.model.document import Document
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, total_s, union
 from workbench.model.period import Period, out_of_bed_spans

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.algorithms.agreement import EPOCH_S
-from workbench.analysis.comparison import Comparisons, compare_all
+from workbench.analysis.comparison.tracks import Comparisons, compare_all
 from workbench.analysis.importing.options import DEFAULTS, ImportOptions
 from workbench.analysis.importing.tracks import read_tracks
 from workbench.model.document import Document

@@ -10,7 +10,8 @@ from workbench.algorithms.blocks import Floats
 from workbench.algorithms.calibration.balance import balance_legs
 from workbench.algorithms.calibration.ringing import Ringing, find_taps, fit_ringing, night_ringings
 from workbench.algorithms.calibration.survey import Survey, survey
-from workbench.analysis.calibration import (
+from workbench.analysis.calibration.signal_check import deaf_legs, own_faults
+from workbench.analysis.calibration.stored import (
     Calibration,
     Correction,
     Finding,
@@ -18,7 +19,6 @@ from workbench.analysis.calibration import (
     describe_channels,
     stored_calibration,
 )
-from workbench.analysis.signal_check import deaf_legs, own_faults
 from workbench.io.store.session import Session
 from workbench.model.channel import LEG_ROLES, Role
 from workbench.model.document import Document

@@ -6,8 +6,8 @@ from typing import get_args
 
 from workbench.algorithms.movement.finding import Method, Movements, read_movements
 from workbench.algorithms.movement.labels import NO_TURN, P_FH, P_RL
-from workbench.analysis.calibration import calibrated, describe_channels, stored_calibration
-from workbench.analysis.movements import MOVEMENTS, summarise_movements
+from workbench.analysis.calibration.stored import calibrated, describe_channels, stored_calibration
+from workbench.analysis.movement.stored import MOVEMENTS, summarise_movements
 from workbench.io.store.session import Session
 from workbench.model.channel import LEG_ROLES, Channel, Role
 from workbench.model.document import Document, free_name

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from workbench.algorithms.calibration.faults import Health, deaf_share, measure_health
 from workbench.algorithms.calibration.survey import Survey
-from workbench.analysis.calibration import Finding
+from workbench.analysis.calibration.stored import Finding
 from workbench.model.channel import BED_ROLES, LEG_ROLES, Role
 from workbench.model.progress import Progress
 from workbench.model.signal import Signal

@@ -14,7 +14,7 @@ from workbench.algorithms.movement.shiba import (
     held_out_thresholds,
     learn_threshold,
 )
-from workbench.analysis.calibration import calibrated, describe_channels
+from workbench.analysis.calibration.stored import calibrated, describe_channels
 from workbench.io.spreadsheet import write_csv
 from workbench.io.store.session import Session
 from workbench.model.channel import Role

@@ -1,0 +1,1 @@
+"""Measuring the bed, checking its signals, and applying a stored calibration."""

@@ -1,0 +1,1 @@
+"""Agreement with a reference: of tracks, of event files, and of every sensor."""

@@ -1,0 +1,1 @@
+"""Finding movements, reading back those that are stored, and the turnover classifier."""

@@ -1,0 +1,1 @@
+"""A night in numbers, for the window, the reports and the studies."""

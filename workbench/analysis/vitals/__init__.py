@@ -1,0 +1,1 @@
+"""Finding heartbeats and breaths, and reading back those that are stored."""
