@@ -7,9 +7,6 @@ sensitivity control or a tuning sweep repeats only that.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from workbench.model.intervals import Spans
 from workbench.model.signal import Samples
 
@@ -72,7 +69,3 @@ class Evidence:
     def unmeasured(self) -> "Evidence":
         """For a preview, which needs only spans and flags."""
         return replace(self, measure=_unmeasured)
-
-    @property
-    def times_s(self) -> NDArray[np.float64]:
-        return self.start_s + np.arange(len(self.score)) / self.rate_hz

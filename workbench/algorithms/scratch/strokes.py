@@ -24,7 +24,6 @@ _USUAL_HZ, _REGULAR = 6.0, 0.6
 class Strokes:
     count: int
     rate_hz: float
-    regularity: float  # how alike one stroke and the next are, up to 1
 
 
 def count_strokes(
@@ -50,7 +49,7 @@ def count_strokes(
     near = likeness[:, low : int(period * 1.25) + 1]
     weights = np.maximum(near.max(axis=1), 1e-3)
     stroke_hz = float(weights @ (1 / lag_s[low + near.argmax(axis=1)]) / weights.sum())
-    return Strokes(max(round(stroke_hz * n_samples / rate_hz), 1), stroke_hz, float(weights.mean()))
+    return Strokes(max(round(stroke_hz * n_samples / rate_hz), 1), stroke_hz)
 
 
 def _likeness(windows: NDArray[np.floating], rate_hz: float, longest_s: float) -> tuple[NDArray, NDArray]:
