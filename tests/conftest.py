@@ -1,3 +1,4 @@
+import importlib
 import os
 from pathlib import Path
 
@@ -5,6 +6,13 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+try:
+    importlib.import_module("PySide6.QtWidgets")
+    NO_QT = ""
+    pytest_plugins = ["pytestqt.plugin"]  # loaded here, since it would stop every test where Qt cannot load
+except ImportError as error:
+    NO_QT = f"Qt's system libraries are missing ({error}); 'workbench' says how to install them"
 
 settings.register_profile(
     "seeded",
@@ -15,6 +23,22 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+class _NeedsQt(pytest.File):
+    def collect(self):
+        pytest.skip(NO_QT)
+
+
+def pytest_collect_directory(path, parent):
+    return _NeedsQt.from_parent(parent, path=path) if NO_QT and path.name == "widgets" else None
+
+
+@pytest.fixture
+def qt():
+    """For tests outside widgets/ that start the window in another process."""
+    if NO_QT:
+        pytest.skip(NO_QT)
 
 
 @pytest.fixture(scope="session")

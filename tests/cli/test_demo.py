@@ -56,7 +56,7 @@ def test_the_filmed_hand_strokes_the_cheek_during_a_bout_and_not_after():
     assert np.ptp(cheek[times_s > end_s + 1]) == 0
 
 
-def test_headless_prints_the_table_and_saves_a_picture(folder, qapp, capsys):
+def test_headless_prints_the_table_and_saves_a_picture(folder, qt, capsys):
     assert main(["demo", "--headless", "--out", str(folder)]) == 0
     out = capsys.readouterr().out
     assert "(simulated)" in out

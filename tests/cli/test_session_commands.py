@@ -6,7 +6,7 @@ import sys
 from datetime import datetime
 
 import pytest
-from PySide6.QtGui import QImage
+from PIL import Image
 
 from tests.sessions import track_of, write_session
 from workbench.cli import main
@@ -72,13 +72,13 @@ def test_a_consensus_can_become_the_reference(night):
     assert (reference.name, reference.scratch_spans.tolist()) == ("agreed", [[10, 15]])
 
 
-def test_a_screenshot_needs_no_display_exits_cleanly_and_changes_nothing(night, tmp_path):
+def test_a_screenshot_needs_no_display_exits_cleanly_and_changes_nothing(qt, night, tmp_path):
     before = (tmp_path / "night.h5").read_bytes()
     done = as_process("screenshot", night, "-o", tmp_path / "a.png", "--start", "8", "--span", "10")
     assert (done.returncode, done.stderr) == (0, "")
-    image = QImage(str(tmp_path / "a.png"))
-    assert (image.width(), image.height()) == (1440, 900)
-    assert len({image.pixel(x, y) for x in range(0, 1440, 7) for y in range(0, 900, 7)}) > 20
+    with Image.open(tmp_path / "a.png") as image:
+        assert image.size == (1440, 900)
+        assert len(image.getcolors(1440 * 900)) > 100
     assert (tmp_path / "night.h5").read_bytes() == before
 
 
@@ -101,7 +101,7 @@ def test_a_missing_system_library_is_named_with_its_remedy(night, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
-def test_the_real_window_opens_a_session_saves_and_exits_with_zero(night, tmp_path):
+def test_the_real_window_opens_a_session_saves_and_exits_with_zero(qt, night, tmp_path):
     script = """
 import sys
 from PySide6.QtCore import QTimer

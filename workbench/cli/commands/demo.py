@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from workbench.cli.terminal import terminal_progress
+from workbench.model.errors import WorkbenchError
 
 
 @click.command()
@@ -31,12 +32,13 @@ def command(out: Path | None, headless: bool) -> int:
     if not (headless or problem):
         click.echo(f"Opening the simulated recording {path}")
         return open_window([path])
+    _print_comparison(path)
+    click.echo(f"\nSession: {path}")
     try:
         save_screenshot(path, picture_of(path))
-    finally:  # without Qt's system libraries there is still the table
-        _print_comparison(path)
-        click.echo(f"\nSession: {path}")
-    click.echo(f"Picture: {picture_of(path)}")
+        click.echo(f"Picture: {picture_of(path)}")
+    except WorkbenchError as error:  # without Qt's system libraries there is still the table
+        click.echo(f"Warning: There is no picture. {error}", err=True)
     return 0
 
 
