@@ -12,6 +12,7 @@ from workbench.model.signal import Samples, Signal
 from workbench.model.source import Clock
 
 _EDGE_S = 0.045
+_EDGE_WEIGHT = 1.5
 _QUIET_LEVEL = 0.1  # heartbeats stay about here
 _MEMORY_S = 1.5
 _OUTLINE_S = 0.6
@@ -85,7 +86,7 @@ def refine(reference: Signal, source: Signal, rough: Clock, now: Clock) -> Refin
 
 
 def _features(activity: Signal) -> Samples:
-    """Three rows of equal size: every edge, starts from rest, and the outline of whole movements.
+    """Three rows: every edge, starts from rest, and the outline of whole movements.
 
     Edges time the strokes closely, but a hand that lands on the bed starts one sensor as another stops.
     Starts are sharp, but one sensor may miss the reach that comes before the strokes. It then misses
@@ -97,7 +98,9 @@ def _features(activity: Signal) -> Samples:
     bell = np.exp(-0.5 * (np.arange(-4, 5) / (0.05 * RATE_HZ)) ** 2)
     onsets = filtered(np.nan_to_num(np.maximum(np.gradient(lately), 0)), bell / bell.sum())
     rows = np.stack([edges_of(activity, _EDGE_S), onsets, edges_of(activity, _OUTLINE_S, VIGOROUS)])
-    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + np.float32(1e-30))
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True) + np.float32(1e-30)
+    rows[0] *= _EDGE_WEIGHT**0.5
+    return rows
 
 
 def _curves(reference: Signal, source: Signal, clock: Clock) -> tuple[Doubles, Samples, Doubles]:
