@@ -170,7 +170,7 @@ class Night:
 
     def report(self, path: _Place, *, track: str | None = None, reference: str | None = None) -> None:
         """Write the night's report, as .pdf or .html."""
-        from workbench.reports.night_report import write_night_report
+        from workbench.reports.night.report import write_night_report
 
         write_night_report(
             self._session, self._output(path), track=track, reference=reference, progress=_PROGRESS

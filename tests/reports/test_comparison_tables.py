@@ -12,8 +12,8 @@ from workbench.model.intervals import as_spans
 from workbench.model.segments import Segment, Status
 from workbench.model.source import Source, Video
 from workbench.model.track_edits import sign_off
-from workbench.reports.comparison_notes import notes_on
-from workbench.reports.comparison_tables import TITLES, comparison_table
+from workbench.reports.comparison.notes import notes_on
+from workbench.reports.comparison.tables import TITLES, comparison_table
 
 
 @pytest.fixture

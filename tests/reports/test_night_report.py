@@ -20,10 +20,10 @@ from workbench.model.progress import Progress
 from workbench.model.segments import Segment
 from workbench.model.track_edits import sign_off
 from workbench.reports.content import Facts, Table, Text, Tiles
-from workbench.reports.drawing import save_charts
-from workbench.reports.night import night_of
-from workbench.reports.night_report import night_report, write_night_report
-from workbench.reports.output import write_report
+from workbench.reports.formats.drawing import save_charts
+from workbench.reports.formats.output import write_report
+from workbench.reports.night.gathering import night_of
+from workbench.reports.night.report import night_report, write_night_report
 
 TRACK = "自動 <b>50%_a $x^$"
 

@@ -4,8 +4,8 @@ import pytest
 from tests.studies import read_csv
 from workbench.model.errors import InputError
 from workbench.reports.content import Column, Table
-from workbench.reports.html import table_as_html
-from workbench.reports.table_formats import (
+from workbench.reports.formats.html import table_as_html
+from workbench.reports.formats.tables import (
     as_latex,
     as_markdown,
     as_plain_text,

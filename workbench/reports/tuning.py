@@ -9,7 +9,7 @@ from workbench.algorithms.scratch.shino import ShinoParams
 from workbench.analysis.tuning.fitting import Tuning
 from workbench.analysis.tuning.search import AUTO_GRID
 from workbench.reports.content import Chart, Column, Table, cell_text, count_text, shortened
-from workbench.reports.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, VERMILION
+from workbench.reports.formats.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.reports.content import Chart, shortened
-from workbench.reports.drawing import INK, MUTED, PAGE_WIDTH_IN, PALETTE
+from workbench.reports.formats.drawing import INK, MUTED, PAGE_WIDTH_IN, PALETTE
 from workbench.study.tables import Subject, groups_of
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from workbench.model.edit import Edit, PutSetting
 from workbench.model.errors import CancelledError, InputError, StorageError, WorkbenchError
 from workbench.model.progress import SILENT, Progress
 from workbench.model.version import __version__
-from workbench.reports.night import MOVEMENTS, VITALS, analyse
+from workbench.reports.night.gathering import MOVEMENTS, VITALS, analyse
 from workbench.study.finding import MANIFEST
 from workbench.study.importing import AUTHOR, bring_up_to_date
 from workbench.study.job import Job, Plan, session_stamp
@@ -87,7 +87,7 @@ def _run(job: Job, progress: Progress) -> Record:
             for warning in detected["warnings"]:
                 progress.warn(warning)
         if job.plan.reports:
-            from workbench.reports.night_report import write_night_report
+            from workbench.reports.night.report import write_night_report
 
             make_folder(job.report.parent)
             write_night_report(

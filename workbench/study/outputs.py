@@ -7,11 +7,11 @@ from dataclasses import fields, replace
 from workbench.algorithms.agreement import EPOCH_S
 from workbench.io.spreadsheet import Sheet, write_csv, write_workbook
 from workbench.model.progress import SILENT, Progress
-from workbench.reports.comparison_notes import DEFINITIONS, PAIRING_RULE
+from workbench.reports.comparison.notes import DEFINITIONS, PAIRING_RULE
 from workbench.reports.content import NOT_A_DEVICE
-from workbench.reports.drawing import save_charts
-from workbench.reports.output import write_report
-from workbench.reports.table_formats import as_sheet
+from workbench.reports.formats.drawing import save_charts
+from workbench.reports.formats.output import write_report
+from workbench.reports.formats.tables import as_sheet
 from workbench.study import tables
 from workbench.study.finding import MANIFEST
 from workbench.study.job import size_and_time

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.model.version import __version__
-from workbench.reports.agreement_charts import bland_altman_chart, scatter_chart
-from workbench.reports.comparison_notes import SIMULATED
+from workbench.reports.comparison.charts import bland_altman_chart, scatter_chart
+from workbench.reports.comparison.notes import SIMULATED
 from workbench.reports.content import (
     NOT_A_DEVICE,
     UNDEFINED,
@@ -22,7 +22,7 @@ from workbench.reports.content import (
     count_text,
     shortened,
 )
-from workbench.reports.drawing import PAGE_WIDTH_IN
+from workbench.reports.formats.drawing import PAGE_WIDTH_IN
 from workbench.study import charts, tables
 from workbench.study.results import Study
 from workbench.study.rows import FAILED, OK, NightRow

@@ -11,7 +11,7 @@ from workbench.cli.inputs import reads_inputs
 from workbench.cli.terminal import check_output, print_json, terminal_progress
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
-from workbench.reports.comparison_tables import TITLES, comparison_table
+from workbench.reports.comparison.tables import TITLES, comparison_table
 
 if TYPE_CHECKING:
     from workbench.analysis.comparison.tracks import Comparisons
@@ -62,8 +62,8 @@ def command(
     workbench compare FOUND.csv REFERENCE.csv --duration SECONDS
     workbench compare NIGHT.h5 --reference camera [--sensors] [-o TABLE]
     """
-    from workbench.reports.comparison_notes import constants_of, notes_on
-    from workbench.reports.table_formats import as_plain_text, table_suffix, write_tables
+    from workbench.reports.comparison.notes import constants_of, notes_on
+    from workbench.reports.formats.tables import as_plain_text, table_suffix, write_tables
 
     check_output(out, inputs)
     suffix = table_suffix(out) if out else ""

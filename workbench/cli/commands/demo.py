@@ -45,8 +45,8 @@ def command(out: Path | None, headless: bool) -> int:
 def _print_comparison(path: Path) -> None:
     from workbench.analysis.comparison.tracks import compare_all, reference_track
     from workbench.io.store.session import Session
-    from workbench.reports.comparison_tables import comparison_table
-    from workbench.reports.table_formats import as_plain_text
+    from workbench.reports.comparison.tables import comparison_table
+    from workbench.reports.formats.tables import as_plain_text
 
     with Session.open(path, read_only=True) as session:
         document = session.document

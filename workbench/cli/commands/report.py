@@ -38,8 +38,8 @@ def command(
     is not changed.
     """
     from workbench.analysis.importing.inputs import open_inputs
-    from workbench.reports.night_report import write_night_report
-    from workbench.reports.output import report_suffix
+    from workbench.reports.formats.output import report_suffix
+    from workbench.reports.night.report import write_night_report
 
     check_output(out, inputs)
     report_suffix(out)

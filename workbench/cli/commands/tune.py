@@ -53,8 +53,8 @@ def command(
     from workbench.analysis.profiles import is_saved, save_profile, write_profile
     from workbench.analysis.tuning.fitting import tune
     from workbench.io.store.session import is_session
-    from workbench.reports.drawing import FIGURE_FORMATS, save_chart
-    from workbench.reports.table_formats import as_plain_text
+    from workbench.reports.formats.drawing import FIGURE_FORMATS, save_chart
+    from workbench.reports.formats.tables import as_plain_text
     from workbench.reports.tuning import tuning_chart, tuning_table, verdict
 
     if name is None and out is None:

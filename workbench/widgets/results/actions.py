@@ -11,10 +11,10 @@ from workbench.analysis.comparison.sensors import run_sensors
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.track import Track
-from workbench.reports.comparison_tables import TITLES, comparison_table
+from workbench.reports.comparison.tables import TITLES, comparison_table
 from workbench.reports.content import Table
-from workbench.reports.output import report_suffix
-from workbench.reports.table_formats import TABLE_FORMATS, as_tab_separated, table_suffix, write_tables
+from workbench.reports.formats.output import report_suffix
+from workbench.reports.formats.tables import TABLE_FORMATS, as_tab_separated, table_suffix, write_tables
 from workbench.widgets.results.choices import OF_ONE_TRACK, PLOTS, Choices, same_signals
 from workbench.widgets.shell import kit
 
@@ -50,7 +50,7 @@ def copy_table(window: "MainWindow") -> None:
     compare = choices.comparing(only_chosen=name in OF_ONE_TRACK)
 
     def work(progress: Progress) -> tuple[Table, str, str]:
-        from workbench.reports.html import table_as_html
+        from workbench.reports.formats.html import table_as_html
 
         table = comparison_table(compare(), name, published=published, progress=progress)
         return table, as_tab_separated(table), table_as_html(table)
@@ -162,7 +162,7 @@ def _write(
     assert written is not None
 
     def work(progress: Progress) -> None:
-        from workbench.reports.night_report import write_night_report
+        from workbench.reports.night.report import write_night_report
 
         write_night_report(
             session, path, track=track, reference=reference, name=name, figures=figures, progress=progress

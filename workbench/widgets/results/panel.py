@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QStackedWidget, QTabBar
 from workbench.analysis.comparison.tracks import Comparisons
 from workbench.model.intervals import as_spans, covered_s
 from workbench.model.progress import Progress
-from workbench.reports.comparison_notes import brief_note
-from workbench.reports.comparison_tables import TITLES, bout_rows, comparison_table
+from workbench.reports.comparison.notes import brief_note
+from workbench.reports.comparison.tables import TITLES, bout_rows, comparison_table
 from workbench.reports.content import Table
 from workbench.widgets.results import actions
 from workbench.widgets.results.choices import OF_ONE_TRACK, PLOTS, Choices

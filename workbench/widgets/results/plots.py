@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.algorithms.agreement import Floats
 from workbench.analysis.comparison.tracks import Comparison
 from workbench.model.intervals import Spans, as_spans
-from workbench.reports.agreement_charts import paired_durations, spans_of_points, visible_points
+from workbench.reports.comparison.charts import paired_durations, spans_of_points, visible_points
 from workbench.reports.content import shortened
 from workbench.widgets.shell import kit, theme
 

@@ -14,7 +14,7 @@ from workbench.analysis.tuning.fitting import Tuning, tune
 from workbench.io.store.session import Session
 from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.progress import Progress
-from workbench.reports.drawing import picture, save_chart
+from workbench.reports.formats.drawing import picture, save_chart
 from workbench.reports.tuning import tuning_chart
 from workbench.widgets.shell import kit, preferences
 from workbench.widgets.shell.jobs import Job

@@ -12,7 +12,7 @@ from workbench.algorithms.reliability import Limits, limits_of_agreement
 from workbench.analysis.comparison.tracks import Comparison
 from workbench.model.intervals import Spans
 from workbench.reports.content import Chart, count_text, shortened
-from workbench.reports.drawing import BLUE, INK, MUTED, PAGE_WIDTH_IN, VERMILION
+from workbench.reports.formats.drawing import BLUE, INK, MUTED, PAGE_WIDTH_IN, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

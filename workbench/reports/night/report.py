@@ -14,10 +14,9 @@ from workbench.io.store.session import Session
 from workbench.model.intervals import intersect, total_s
 from workbench.model.progress import SILENT, Progress
 from workbench.model.timetext import length_text
-from workbench.reports import night_charts, night_text
-from workbench.reports.agreement_charts import bland_altman_chart, paired_durations, scatter_chart
-from workbench.reports.comparison_notes import SIMULATED
-from workbench.reports.comparison_tables import TITLES, comparison_table
+from workbench.reports.comparison.charts import bland_altman_chart, paired_durations, scatter_chart
+from workbench.reports.comparison.notes import SIMULATED
+from workbench.reports.comparison.tables import TITLES, comparison_table
 from workbench.reports.content import (
     UNDEFINED,
     Block,
@@ -31,9 +30,10 @@ from workbench.reports.content import (
     Tiles,
     shortened,
 )
-from workbench.reports.drawing import save_charts
-from workbench.reports.night import Night, night_of
-from workbench.reports.output import report_suffix, write_report
+from workbench.reports.formats.drawing import save_charts
+from workbench.reports.formats.output import report_suffix, write_report
+from workbench.reports.night import charts, text
+from workbench.reports.night.gathering import Night, night_of
 
 MOST_FLAGGED = 40
 
@@ -63,21 +63,21 @@ def write_night_report(
 
 
 def night_report(night: Night) -> Report:
-    notices = [SIMULATED * night.document.simulated, night_text.review_warning(night)]
+    notices = [SIMULATED * night.document.simulated, text.review_warning(night)]
     front: list[Block] = [Text(notice, "notice") for notice in notices if notice]
-    front += [_headline(night), Charts([night_charts.timeline(night)])]
-    front += [Charts(charts)] if (charts := night_charts.breakdowns(night)) else []
-    front.append(Facts(list(night_text.facts(night))))
+    front += [_headline(night), Charts([charts.timeline(night)])]
+    front += [Charts(parts)] if (parts := charts.breakdowns(night)) else []
+    front.append(Facts(list(text.facts(night))))
     return Report(
         title="Scratching during sleep",
         subject=night.name,
-        subtitle=night_text.subtitle(night),
+        subtitle=text.subtitle(night),
         simulated=night.document.simulated,
         front=front,
         rest=[
             *_agreement(night),
             Text("Methods", "heading"),
-            *map(Text, night_text.methods(night)),
+            *map(Text, text.methods(night)),
             *_details(night),
             *_channels(night),
         ],
@@ -131,7 +131,7 @@ def _details(night: Night) -> Iterator[Block]:
     if night.track is None:
         return
     yield Text("Details", "heading")
-    step, edges_s, parts = night_charts.by_hour(night)
+    step, edges_s, parts = charts.by_hour(night)
     spans = [f"{night.clock_text(a)} to {night.clock_text(b)}" for a, b in itertools.pairwise(edges_s)]
     yield _shares(f"Scratching by {step}", "Time", list(zip(spans, parts, strict=True)))
     if sites_s := night.summary.tst_by_site_s:

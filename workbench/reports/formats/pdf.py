@@ -12,11 +12,11 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 
 from workbench.model.progress import SILENT, Progress
-from workbench.reports import fonts
 from workbench.reports.content import Block, Charts, Facts, Report, Table, Text, Tiles
-from workbench.reports.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, SHADE
-from workbench.reports.pdf_chart import ChartFlowable
-from workbench.reports.pdf_fonts import BOLD, REGULAR, register_fonts, runs
+from workbench.reports.formats import fonts
+from workbench.reports.formats.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, SHADE
+from workbench.reports.formats.pdf_chart import ChartFlowable
+from workbench.reports.formats.pdf_fonts import BOLD, REGULAR, register_fonts, runs
 
 _WIDTH = PAGE_WIDTH_IN * 72
 _TOP, _BOTTOM = 40, 50

@@ -7,8 +7,8 @@ from typing import Any
 import jinja2
 
 from workbench.model.progress import SILENT, Progress
-from workbench.reports import drawing
 from workbench.reports.content import Chart, Report, Table
+from workbench.reports.formats import drawing
 
 
 def as_html(report: Report, progress: Progress = SILENT) -> str:

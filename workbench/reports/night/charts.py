@@ -10,8 +10,18 @@ from workbench.analysis.summary.night import STAGES, Rate, Share, clock_edges_s,
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, union
 from workbench.model.timetext import length_text
 from workbench.reports.content import Chart, shortened
-from workbench.reports.drawing import BLUE, GREEN, INK, MUTED, ORANGE, PAGE_WIDTH_IN, PURPLE, SHADE, VERMILION
-from workbench.reports.night import Night
+from workbench.reports.formats.drawing import (
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    ORANGE,
+    PAGE_WIDTH_IN,
+    PURPLE,
+    SHADE,
+    VERMILION,
+)
+from workbench.reports.night.gathering import Night
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -17,7 +17,7 @@ from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.model.version import __version__
 from workbench.reports.content import NOT_A_DEVICE, count_text
-from workbench.reports.night import MOVEMENTS, QUALITY, SCRATCHING, VITALS, Night
+from workbench.reports.night.gathering import MOVEMENTS, QUALITY, SCRATCHING, VITALS, Night
 
 _MOST_FINDINGS = 3
 _NOT_AVAILABLE = "Not available from these sensors."

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from workbench.io.files import replacing, writing
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
-from workbench.reports import fonts
 from workbench.reports.content import Chart
+from workbench.reports.formats import fonts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,8 +7,8 @@ from matplotlib.path import Path as Outline
 from reportlab.platypus import Flowable
 
 from workbench.reports.content import Chart
-from workbench.reports.drawing import figure_of
-from workbench.reports.pdf_fonts import BOLD, REGULAR, runs
+from workbench.reports.formats.drawing import figure_of
+from workbench.reports.formats.pdf_fonts import BOLD, REGULAR, runs
 
 _CAPS = {"butt": 0, "round": 1, "projecting": 2}
 

@@ -13,8 +13,8 @@ from workbench.analysis.summary.scratching import review_state
 from workbench.model.channel import Role
 from workbench.model.intervals import total_s
 from workbench.model.progress import SILENT, Progress
-from workbench.reports import published as paper
-from workbench.reports.comparison_notes import constants_of, notes_on
+from workbench.reports.comparison import published as paper
+from workbench.reports.comparison.notes import constants_of, notes_on
 from workbench.reports.content import Cell, Column, Table
 
 TITLES = {

@@ -19,10 +19,10 @@ def write_report(report: Report, path: Path, progress: Progress = SILENT) -> Non
     suffix = report_suffix(path)
     with replacing(path) as draft:
         if suffix == ".pdf":
-            from workbench.reports.pdf import as_pdf
+            from workbench.reports.formats.pdf import as_pdf
 
             draft.write_bytes(as_pdf(report, progress))
         else:
-            from workbench.reports.html import as_html
+            from workbench.reports.formats.html import as_html
 
             draft.write_text(as_html(report, progress), encoding="utf-8", errors="replace")

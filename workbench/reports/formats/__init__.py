@@ -1,0 +1,1 @@
+"""Putting tables, charts and reports into files, whatever they say."""
