@@ -101,6 +101,12 @@ def test_a_signed_track_refuses_changes_until_it_is_reopened():
     assert on_first(document, segment_edits.reject).tracks["auto"].segments[0].status == Status.REJECTED
 
 
+def test_a_signed_result_stays_the_result_when_another_track_is_touched():
+    document = night(*(track_of(name, [(1, 2)], origin="detector") for name in ("shino", "auto")))
+    document = after(document, track_edits.sign_off(document, "auto", "clinician"))
+    assert on_first(document, segment_edits.accept, track="shino").result.name == "auto"
+
+
 def test_a_run_replaces_an_untouched_run_but_never_a_persons_work():
     document = night(track_of("auto", [(1, 2)], origin="detector"), track_of("truth", [], origin="imported"))
     assert track_edits.name_for_run(document, "auto") == "auto"

@@ -25,14 +25,17 @@ class Blind:
 
 
 def start_blind(document: Document, blind: Blind, author: str) -> Edit:
-    """Begin a new track on the first video's clock, or go on with one that has only been scored blind."""
+    """Begin a new track on the first video's clock, or go on with one's own that was only scored blind."""
     setting = PutSetting(BLIND, asdict(blind))
     if blind.track not in document.tracks:
         source_id = document.videos[0].id if document.videos else None
         track = Track(name=blind.track, author=author, source_id=source_id, blind=True)
         return Edit("Start blind scoring", (*add_track(document, track).changes, setting), final=True)
-    if not unlocked(document, blind.track).blind:
+    track = unlocked(document, blind.track)
+    if not track.blind:
         raise InputError(f"Track '{blind.track}' was not scored blind throughout. Choose a new name.")
+    if track.author != author:
+        raise InputError(f"Track '{blind.track}' was scored by {track.author}. Choose a new name.")
     return Edit("Resume blind scoring", (setting,), final=True)
 
 

@@ -58,7 +58,10 @@ def sign_off(document: Document, name: str, signer: str) -> Edit:
     if not signer.strip():
         raise InputError("A sign-off needs the name of the person who signs.")
     signed = replace(unlocked(document, name), signed_by=signer.strip(), signed_at=now())
-    return Edit("Sign off", (PutTrack(name, signed),), final=True)
+    # A signed result stays the result, whichever track somebody touches next.
+    by_default = document.settings.get(RESULT) != name and document.result is document.track(name)
+    kept = [PutSetting(RESULT, name)] if by_default and not signed.blind else []
+    return Edit("Sign off", (*kept, PutTrack(name, signed)), final=True)
 
 
 def reopen(document: Document, name: str) -> Edit:

@@ -88,11 +88,16 @@ def test_holding_the_key_marks_what_played_meanwhile(qtbot, window, night):
     press(window, "Space")
     QTest.keyPress(window.stage.traces.canvas, Qt.Key.Key_H)
     start_s = night.timeline.cursor_s
-    qtbot.waitUntil(lambda: night.timeline.cursor_s > start_s + 1)
+    for repeat in range(1, 4):  # as X11 repeats a held key
+        qtbot.waitUntil(lambda repeat=repeat: night.timeline.cursor_s > start_s + repeat / 2)
+        QTest.keyRelease(window.stage.traces.canvas, Qt.Key.Key_H)
+        QTest.keyPress(window.stage.traces.canvas, Qt.Key.Key_H)
     end_s = night.timeline.cursor_s
     QTest.keyRelease(window.stage.traces.canvas, Qt.Key.Key_H)
+    qtbot.waitUntil(lambda: len(spans(night)) > 5)
     press(window, "Space")
     assert not night.playback.playing
+    assert len(spans(night)) == 6
     assert (night.segment.start_s, night.segment.end_s) == pytest.approx((start_s, end_s), abs=0.5)
 
 

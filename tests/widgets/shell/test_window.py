@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QDockWidget, QFileDialog, QLineEdit
 
 from tests.widgets.driving import (
     LEFT,
@@ -53,10 +53,11 @@ def test_after_a_crash_the_edits_are_back_and_scoring_goes_on_at_the_first_undec
 
 def test_a_second_window_is_read_only_and_says_why(window, opened, tmp_path):
     with Session.open(scored_night(tmp_path)) as first:
-        workspace = opened(first.path)
+        opened(first.path)
+        run(window, "view.dark")
         assert "open in another window" in window.banners.texts["read-only"]
         press(window, "A")
-        assert statuses(workspace)[0] == "proposed"
+        assert statuses(window.workspace)[0] == "proposed"
         assert "read-only" in open_dialog(window).text()
 
 
@@ -144,3 +145,18 @@ def test_every_panel_fits_a_small_screen_and_names_its_controls(window, night):
             if each.isVisible() and not each.accessibleName() and not each.parent().accessibleName()
         ]
         assert not unnamed, panel_id
+
+
+def test_panels_keep_their_sizes_through_themes_modes_and_reopening(window, night, opened):
+    path, review = night.session.path, window.findChild(QDockWidget, "review")
+    window.resizeDocks([review], [610], Qt.Orientation.Horizontal)
+    settle(window)
+    for action_id in ("view.dark", "view.clinician", "view.clinician"):
+        run(window, action_id)
+        settle(window)
+    assert review.width() == 610
+    press(window, "Ctrl+L", "Ctrl+W")
+    opened(path)
+    press(window, "Ctrl+L")
+    settle(window)
+    assert review.width() == 610

@@ -1,8 +1,9 @@
 import csv
 
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from tests.widgets.driving import control, open_dialog, press, run, spans, type_into
+from tests.widgets.driving import LEFT, control, open_dialog, press, run, spans, type_into
 from workbench.widgets.shell.application import settle
 
 
@@ -72,3 +73,41 @@ def test_the_history_can_be_read_and_exported_with_text_kept_text(window, night,
     assert last["who"] == "'=1+1"
     assert "proposed" in last["before"]
     assert "rejected" in last["after"]
+
+
+def test_blind_scoring_starts_away_from_the_detectors_lead_and_without_a_sighted_mark(window, night):
+    press(window, "N", "N", "N", "Esc", "[")
+    window.warn("Most bouts are on the legs.")
+    run(window, "tracks.blind")
+    type_into(control(open_dialog(window), "Track"), "second")
+    assert list(window.banners.texts) == ["blind"]
+    assert (night.timeline.start_s, night.timeline.cursor_s) == (0, 0)
+    press(window, "]")
+    assert not len(spans(night, "second"))
+
+
+def test_a_second_blind_scorer_never_lands_in_the_firsts_track(window, night):
+    for scorer in ("one", "two"):
+        run(window, "tracks.blind")
+        type_into(control(open_dialog(window), "Your name"), scorer)
+        assert night.track.name == f"camera ({scorer})"
+        run(window, "tracks.blind")
+    run(window, "tracks.blind")
+    type_into(control(open_dialog(window), "Track"), "camera (one)")
+    assert night.blind is None
+
+
+def test_a_change_of_result_and_a_lost_blind_mark_are_announced_and_can_be_taken_back(window, night):
+    run(window, "tracks.blind")
+    type_into(control(open_dialog(window), "Track"), "second")
+    press(window, "[", "Right", "]")
+    assert "result" not in window.banners.texts
+    run(window, "tracks.blind")
+    assert "now follow 'second'" in window.banners.texts["result"]
+    QTest.mouseClick(control(window.banners, "Change back"), LEFT)
+    assert night.document.result.name == "auto"
+    press(window, "R")
+    assert list(window.banners.texts) == ["sighted"]
+    press(window, "Ctrl+Z")
+    assert night.document.tracks["second"].blind
+    assert not window.banners.texts

@@ -8,19 +8,16 @@ from workbench.widgets.review.details import SegmentField
 from workbench.widgets.review.listing import SegmentList
 from workbench.widgets.review.scoring import Scoring
 from workbench.widgets.review.strips import figure
-from workbench.widgets.shell import kit
+from workbench.widgets.shell import kit, memory
 from workbench.widgets.shell.window import MainWindow
 
 
 def toggle(window: MainWindow) -> None:
     workspace = window.workspace
     workspace.set_clinician(not workspace.clinician)
-    if workspace.clinician and (result := workspace.document.result):
-        workspace.select(result.name)
-        scoring = workspace.service(Scoring)
-        rows = scoring.rows
-        for row in [*rows[result.segments.undecided[rows]], *rows][:1]:
-            scoring.choose(result.segments[row])
+    if workspace.clinician:
+        workspace.playback.pause()
+        memory.go_to_first_undecided(workspace)
 
 
 class ClinicianPanel(QWidget):
@@ -64,11 +61,13 @@ class ClinicianPanel(QWidget):
         track, rows = self._workspace.track, self._scoring.rows
         self.list.setVisible(bool(len(rows)))
         self.empty.setVisible(not len(rows))
-        self.note.setVisible(bool(len(rows)))
-        self.sign.setVisible(bool(track and not track.signed_by))
+        self.note.setVisible(self._workspace.segment is not None)
+        self.sign.setVisible(bool(track and track.topic == "scratch" and not track.signed_by))
         self.reopen.setVisible(bool(track and track.signed_by))
-        if track is None:
+        if track is None or track.topic != "scratch":
             self.empty.setText("This night has not been scored. Press Detect first.")
+            for line in (self.headline, self.facts, self.state):
+                line.say("")
             return
         night = summarise(self._workspace.document, track)
         sites = ", ".join(
@@ -78,7 +77,8 @@ class ClinicianPanel(QWidget):
         )
         self.headline.say(f"Scratching: {figure(night.tst_percent, '{:.1f} %')} of {length_text(night.tm_s)}")
         self.facts.say(
-            f"{length_text(night.tst_s or 0)} in {night.bouts} bouts" + f" ({sites})" * bool(sites)
+            f"{length_text(night.tst_s or 0)} in {night.bouts} bout{'s' * (night.bouts != 1)}"
+            + f" ({sites})" * bool(sites)
         )
         waiting = int(track.segments.undecided[rows].sum())
         if track.signed_by:

@@ -32,7 +32,7 @@ class SegmentField(QLineEdit):
         self._workspace, self._read, self._write = window.workspace, read, write
         self._showing: tuple[str, int] | None = None
         self.editingFinished.connect(self._commit)
-        self.returnPressed.connect(window.stage.setFocus)
+        self.returnPressed.connect(lambda: kit.focus(window.stage))
         self._workspace.settling.connect(self._commit)
         self._workspace.service(Scoring).queue_changed.connect(self._follow)
         self._follow()

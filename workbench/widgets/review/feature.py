@@ -1,12 +1,15 @@
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit
+
 from workbench.model import segment_edits
 from workbench.widgets.review import clinician, dialogs
 from workbench.widgets.review.details import DetailsPanel
 from workbench.widgets.review.hold import Hold
 from workbench.widgets.review.panel import ReviewPanel
 from workbench.widgets.review.scoring import Scoring
+from workbench.widgets.shell import kit
 from workbench.widgets.shell.feature import Action, Feature, Panel
 from workbench.widgets.shell.window import MainWindow
 
@@ -18,8 +21,16 @@ def _scoring(method: Callable[..., object], *arguments: object) -> Callable[[Mai
 def _write_note(window: MainWindow) -> None:
     panel = window.docks.show("clinician" if window.workspace.clinician else "details")
     assert isinstance(panel, DetailsPanel | clinician.ClinicianPanel)
-    panel.note.setFocus()
+    kit.focus(panel.note)
     panel.note.end(False)
+
+
+def _let_go(window: MainWindow) -> None:
+    """A field takes the letters for itself, so the first Esc only leaves it."""
+    if isinstance(QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
+        kit.focus(window.stage)
+    else:
+        window.workspace.service(Scoring).let_go()
 
 
 _go = partial(Action, menu="Go", enabled=lambda w: w.workspace.track)
@@ -52,14 +63,14 @@ FEATURE = Feature(
         _mark(id="score.hold", text="Mark while held", icon="gesture-tap-hold", keys=("H",), order=12,
               tip="Hold the key for as long as the scratching plays",
               run=lambda w: w.workspace.service(Hold).press()),
-        _mark(id="score.let_go", text="Drop the mark or selection", keys=("Esc",), order=13,
-              run=_scoring(Scoring.let_go)),
+        _mark(id="score.let_go", text="Drop the mark or selection", keys=("Esc",), order=13, run=_let_go),
         _mark(id="score.split", text="Split at the cursor", icon="content-cut", keys=("S",), order=20,
               enabled=lambda w: w.workspace.track, run=_scoring(Scoring.split)),
         _on_segment(id="score.merge", text="Merge with the next", icon="arrow-collapse-horizontal",
-                    keys=("M",), order=21, run=_scoring(Scoring.edit, segment_edits.merge_with_next)),
+                    keys=("M",), order=21,
+                    run=_scoring(Scoring.edit_in_view, segment_edits.merge_with_next)),
         _on_segment(id="score.delete", text="Delete", icon="delete-outline", keys=("Del", "Backspace"),
-                    order=22, run=_scoring(Scoring.edit, segment_edits.delete)),
+                    order=22, run=_scoring(Scoring.edit_in_view, segment_edits.delete)),
         _on_segment(id="score.details", text="Details and note", icon="note-edit-outline", keys=("E",),
                     order=23, tip="Edit the times, label, site, flag and note", run=_write_note),
         Action(id="edit.labels", text="Labels, colours and keys…", menu="Edit", icon="tag-multiple-outline",

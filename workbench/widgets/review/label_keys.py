@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
@@ -29,10 +29,18 @@ class LabelKeys(QObject):
         for shortcut in self._shortcuts:
             shortcut.setEnabled(False)
             shortcut.deleteLater()
+        # Where this user and the session give one key to two labels, Qt would run neither.
+        defined = labels.defined(self._workspace.document)
         self._shortcuts = [
-            QShortcut(QKeySequence(key), self._owner, partial(self._relabel, label), autoRepeat=False)
-            for label, definition in labels.defined(self._workspace.document).items()
-            if (key := definition.get("key"))
+            QShortcut(
+                QKeySequence(key),
+                self._owner,
+                partial(self._relabel, label),
+                autoRepeat=False,
+                context=Qt.ShortcutContext.ApplicationShortcut,  # the video's own window too
+            )
+            for key, label in {each.get("key"): label for label, each in defined.items()}.items()
+            if key
         ]
 
     def _relabel(self, label: str) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QTableView
+from PySide6.QtGui import QColor, QPainter, QResizeEvent
+from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segments, Status
 from workbench.widgets.review.scoring import Scoring, segment_words
@@ -63,13 +63,14 @@ class _Queue(QAbstractTableModel):
         label = {SCRATCH: "", POSSIBLE_SCRATCH: "near miss"}.get(
             segment.label, segment.label.replace("_", " ")
         )
-        remarks = (segment.flag and f"⚑ {segment.flag}", label, segment.site, segment.note)
+        named = "" if label in segment.flag.split("; ") else label
+        remarks = (segment.flag and f"⚑ {segment.flag}", named, segment.site, segment.note)
         return (
             "" if segment.status == Status.PROPOSED else SIGNS[segment.status],
             self._workspace.time_text(segment.start_s),
-            f"{segment.duration_s:.1f} s",
+            f"{segment.duration_s:.1f} s" if segment.duration_s else "",
             "" if segment.confidence is None else f"{segment.confidence:.2f}",
-            " · ".join(dict.fromkeys(filter(None, remarks))),
+            " · ".join(filter(None, remarks)),
         )
 
 
@@ -107,16 +108,25 @@ class SegmentList(QTableView):
         self.horizontalHeader().setMinimumSectionSize(10)
         for column, widest in enumerate(_WIDEST):
             self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 14)
+        self.clicked.connect(self._choose)  # the selected row too, which may have been scrolled away from
         self._scoring.queue_changed.connect(self._follow)
         self._follow()
 
     def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
         super().selectionChanged(selected, deselected)
         if not self._following and selected.indexes():
-            self._scoring.choose(self._queue.segments[self._queue.rows[selected.indexes()[0].row()]])
+            self._choose(selected.indexes()[0])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._cell.chosen >= 0:
+            self.scrollTo(self._queue.index(self._cell.chosen, 0))
 
     def keyboardSearch(self, search: str) -> None:
         """Letters are commands here, not a search."""
+
+    def _choose(self, index: QModelIndex) -> None:
+        self._scoring.choose(self._queue.segments[self._queue.rows[index.row()]])
 
     def _follow(self) -> None:
         track, segment, rows = self._workspace.track, self._workspace.segment, self._scoring.rows
@@ -127,9 +137,8 @@ class SegmentList(QTableView):
             self._cell.chosen = int(places[0]) if len(places) else -1
             if len(places):
                 self.selectRow(int(places[0]))
-                self.scrollTo(
-                    self._queue.index(min(int(places[0]) + 2, len(rows) - 1), 0)
-                )  # show what is coming
+                if not QApplication.mouseButtons():  # show what is coming, but not from under a click
+                    self.scrollTo(self._queue.index(min(int(places[0]) + 2, len(rows) - 1), 0))
                 self.scrollTo(self._queue.index(int(places[0]), 0))
             else:
                 self.clearSelection()

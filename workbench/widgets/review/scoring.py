@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
 from workbench.model import segment_edits
+from workbench.model.blind import Blind
 from workbench.model.document import Document, free_name
 from workbench.model.edit import Edit
 from workbench.model.errors import InputError
@@ -26,7 +27,8 @@ def segment_words(workspace: Workspace, segment: Segment) -> str:
     parts = (
         segment.flag and f"Flag: {segment.flag}",
         f"{segment.label.replace('_', ' ')}, {segment.status}",
-        f"{workspace.time_text(segment.start_s)} for {length_text(segment.duration_s)}",
+        workspace.time_text(segment.start_s)
+        + f" for {length_text(segment.duration_s)}" * bool(segment.duration_s),
         segment.site,
         "strokes" in measured and f"{measured['strokes']} strokes",
         segment.confidence is not None and f"confidence {segment.confidence:.2f}",
@@ -43,10 +45,12 @@ class Scoring(QObject):
         super().__init__(workspace)
         self.loop = False
         self.marked_s: float | None = None  # the start of a segment whose end is still to come
+        self._marked_track = ""  # a click or a finished detection may make another one active meanwhile
         self._workspace = workspace
         self._filter = ReviewFilter(**workspace.memory.get("filter", {}))
         self._queue: tuple[tuple[Any, ...], NDArray[np.intp], NDArray[np.bool_]] | None = None
         workspace.timeline.cursor_moved.connect(self._show_mark)
+        workspace.changed.connect(self._follow_blind)
         for changed in (workspace.changed, workspace.selection_changed, workspace.mode_changed):
             changed.connect(self.queue_changed)
 
@@ -105,7 +109,7 @@ class Scoring(QObject):
     def decide(self, edit: Callable[[Document, str, Segment], Edit]) -> None:
         """Edit the selected segment, then go on to the next."""
         following = self._neighbour(1)  # found first, since the edit may take this one out of the queue
-        if not self.edit(edit):
+        if not self.edit_in_view(edit):
             return
         if following:
             self.choose(following)
@@ -115,6 +119,17 @@ class Scoring(QObject):
         left = int(self._workspace.track.segments.undecided[self.rows].sum())
         ending = f"{left} in it are still undecided." if left else "Everything in it is decided."
         self._workspace.said.emit(f"That was the last segment in the list. {ending}")
+
+    def edit_in_view(self, edit: Callable[[Document, str, Segment], Edit]) -> bool:
+        """After scrolling away, a key is probably meant for what is in view. So it only leads back."""
+        workspace = self._workspace
+        if (segment := workspace.segment) and not self._selected_in_view():
+            workspace.playback.pause()
+            workspace.timeline.frame(segment.start_s, segment.end_s)
+            if self._selected_in_view():  # else it lies outside the recording, and can never be shown
+                workspace.said.emit("Nothing was changed: this is the selected segment. Press the key again.")
+                return False
+        return self.edit(edit)
 
     def edit(self, edit: Callable[..., Edit], *arguments: Any, **fields: Any) -> bool:
         """Apply one of `segment_edits` to the selected segment."""
@@ -136,15 +151,18 @@ class Scoring(QObject):
         workspace, cursor_s = self._workspace, self._workspace.timeline.cursor_s
         track, segment = workspace.track, workspace.segment
         if track and not (segment and segment.start_s < cursor_s < segment.end_s):
-            for row in track.segments.touching(cursor_s, cursor_s)[:1]:
-                workspace.select(track.name, track.segments[row].id)
+            rows = track.segments.touching(cursor_s, cursor_s)
+            if not len(rows):
+                workspace.said.emit("To split a segment, put the cursor inside it.")
+                return
+            workspace.select(track.name, track.segments[rows[0]].id)
         self.edit(segment_edits.split, cursor_s)
 
-    def add(self, start_s: float, end_s: float) -> None:
-        """Add to the active track; with none, to a new one named after the scorer."""
-        workspace = self._workspace
+    def add(self, start_s: float, end_s: float, into: str = "") -> None:
+        """Add to the named track, else the active one; with none, to a new one named after the scorer."""
+        workspace, tracks = self._workspace, self._workspace.document.tracks
         author = workspace.session.author
-        track = workspace.track or Track(name=free_name(author, workspace.document.tracks), author=author)
+        track = tracks.get(into) or workspace.track or Track(name=free_name(author, tracks), author=author)
         segment = Segment(start_s, end_s, _label_for_new(track, start_s))
         if (
             track.topic != "scratch"
@@ -177,19 +195,21 @@ class Scoring(QObject):
     def set_end(self) -> None:
         segment, cursor_s = self._selected_in_view(), self._workspace.timeline.cursor_s
         if self.marked_s is not None:
-            self.end_mark()
+            self.end_mark(cursor_s)
         elif segment:
             self.resize(segment.start_s, cursor_s)
         else:
             self._workspace.said.emit("Mark a start with [ first, or select a segment.")
 
     def begin_mark(self) -> None:
-        self.marked_s = self._workspace.timeline.cursor_s
+        track = self._workspace.track
+        self.marked_s, self._marked_track = self._workspace.timeline.cursor_s, track.name if track else ""
         self._show_mark()
 
-    def end_mark(self) -> None:
-        if (span_s := self.take_mark()) is not None:
-            self.add(*span_s)
+    def end_mark(self, at_s: float) -> None:
+        if (marked_s := self.marked_s) is not None:
+            self.take_mark()
+            self.add(min(marked_s, at_s), max(marked_s, at_s), into=self._marked_track)
 
     def take_mark(self) -> tuple[float, float] | None:
         """End the marking, and give the span from the mark to the cursor."""
@@ -201,6 +221,10 @@ class Scoring(QObject):
     def let_go(self) -> None:
         if self.take_mark() is None and self._workspace.track:
             self._workspace.select(self._workspace.track.name)
+
+    def _follow_blind(self, before: Document) -> None:
+        if self.marked_s is not None and Blind.of(before) != self._workspace.blind:
+            self.take_mark()  # half of it would have been scored with sight
 
     def _mark_span_s(self) -> tuple[float, float] | None:
         cursor_s = self._workspace.timeline.cursor_s

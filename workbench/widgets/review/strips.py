@@ -130,10 +130,10 @@ class FiguresStrip(QFrame):
         )
         if workspace.blind:
             self.agreement.say("Agreement is hidden while you score blind.")
-        elif reference is None or reference is track:
-            self.agreement.say(
-                "Nothing to compare yet. The Tracks menu chooses the result and the reference."
-            )
+        elif reference is None:
+            self.agreement.say("No reference to compare with. Import or score one; see the Tracks menu.")
+        elif reference is track:
+            self.agreement.say("This is the reference. Press Detect for a track to compare with it.")
         else:
             self.agreement.say(
                 f"Against {reference.name} (TST% {figure(found.reference_tst_percent, '{:.2f}')}):  "

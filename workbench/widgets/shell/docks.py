@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
 
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
+_SIZES = "dock_sizes"  # {mode: {panel: [width, height]}}; Qt forgets the size of a dock that was hidden
 _CLINICIAN_PANELS = ("video", "clinician")
 
 
@@ -43,12 +44,12 @@ class Docks:
         self._docks = {panel.id: self._make(panel) for panel in panels}
         self._built: dict[str, QWidget] = {}
         self._set_aside: list[str] | None = None  # what was open before a special mode
-        self._sized = False
+        self._sized_for = ""  # the mode whose sizes the docks have now
         window.setCorner(Qt.Corner.BottomRightCorner, _SIDE)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         self._place_all()
         if state := preferences.get("docks", ""):
-            self._sized = window.restoreState(QByteArray.fromBase64(state.encode()))
+            window.restoreState(QByteArray.fromBase64(state.encode()))
         for dock in self._docks.values():
             dock.hide()
 
@@ -99,19 +100,23 @@ class Docks:
     def open_usual(self) -> None:
         """Open the panels that suit the session, and those that were open in it last time."""
         workspace = self._window.workspace
+        self._keep_sizes()
+        self._sized_for = ""
         usual = [panel.id for panel in self.panels.values() if panel.shown and panel.shown(workspace)]
-        for panel_id in [*workspace.memory.get("panels", []), *usual]:
-            if panel_id in self.panels and self.panels[panel_id].listed:
-                self._docks[panel_id].show()
+        names = [*self._usually_open(), *workspace.memory.get("panels", []), *usual]
+        self._set_aside = [name for name in dict.fromkeys(names) if name in self.panels]
         self.follow_mode()
-        if not self._sized:
-            self._size()
         if self.is_open("review"):
             self._docks["review"].raise_()
 
     def follow_mode(self) -> None:
         workspace = self._window.workspace
-        usual = self._set_aside if self._set_aside is not None else list(filter(self.is_open, self._docks))
+        mode = "clinician" if workspace.clinician else "blind" if workspace.blind else "usual"
+        mode += " with video" * bool(workspace.document.videos)
+        if mode == self._sized_for:
+            return
+        self._keep_sizes()
+        usual = self._usually_open()
         self._set_aside = usual if workspace.clinician or workspace.blind else None
         if workspace.clinician:
             wanted = [name for name in _CLINICIAN_PANELS if name != "video" or workspace.document.videos]
@@ -119,15 +124,17 @@ class Docks:
             wanted = list(filter(self.allowed, usual))
         for panel_id in sorted(self._docks, key=lambda name: name not in wanted):  # open before closing
             self._docks[panel_id].setVisible(panel_id in wanted)
+        self._sized_for = mode
+        self._size()
 
     def remember(self) -> None:
-        was_open = self._set_aside if self._set_aside is not None else filter(self.is_open, self._docks)
-        self._window.workspace.memory["panels"] = list(was_open)
+        self._keep_sizes()
+        self._window.workspace.memory["panels"] = self._usually_open()
         preferences.put("docks", bytes(self._window.saveState().toBase64().data()).decode())
 
     def clear(self, *, everything: bool = False) -> None:
         """Drop the panels of the session that is closing."""
-        self._set_aside = None
+        self._set_aside, self._sized_for = None, ""
         for panel_id, dock in self._docks.items():
             reopen = self.is_open(panel_id) and not self.panels[panel_id].needs_session
             if everything or self.panels[panel_id].needs_session:
@@ -143,8 +150,12 @@ class Docks:
     def reset(self) -> None:
         self._place_all()
         self._window.workspace.memory["panels"] = []
-        self._sized, self._set_aside = False, None
+        self._set_aside, self._sized_for = None, ""
+        preferences.put(_SIZES, {})
         self.open_usual()
+
+    def _usually_open(self) -> list[str]:
+        return list(filter(self.is_open, self._docks)) if self._set_aside is None else self._set_aside
 
     def _make(self, panel: Panel) -> QDockWidget:
         dock = QDockWidget(panel.title, self._window)
@@ -171,14 +182,30 @@ class Docks:
         for dock in self._docks.values():
             dock.hide()
 
+    def _keep_sizes(self) -> None:
+        if self._sized_for:
+            sizes = {
+                name: [dock.width(), dock.height()]
+                for name, dock in self._docks.items()
+                if not dock.isFloating() and not dock.visibleRegion().isEmpty()
+            }
+            preferences.put(_SIZES, preferences.get(_SIZES, {}) | {self._sized_for: sizes})
+
     def _size(self) -> None:
-        window = self._window
-        side = [dock for name, dock in self._docks.items() if self.is_open(name)]
-        side = [dock for dock in side if window.dockWidgetArea(dock) == _SIDE]
-        width = max(400, round(window.width() * 0.3))
-        window.resizeDocks(side, [width] * len(side), Qt.Orientation.Horizontal)
-        heights = [46 if self.panels[dock.objectName()].area == "top" else 54 for dock in side]
-        window.resizeDocks(
-            side, [share * window.height() // 100 for share in heights], Qt.Orientation.Vertical
-        )
-        self._sized = True
+        """As this user left them in this mode. At first, the video is larger where it is the main thing."""
+        window, docks = self._window, self._docks
+        blind, height = window.workspace.blind, window.height()
+        share = 0.3
+        if self.is_open("video"):
+            share = 0.55 if blind and blind.hide_traces else 0.42 if window.workspace.clinician else share
+        width, video_height = max(400, round(window.width() * share)), round(height * (0.33 + share / 2.4))
+        first = {
+            name: [width, video_height if self.panels[name].area == "top" else height - video_height]
+            for name in filter(self.is_open, docks)
+            if window.dockWidgetArea(docks[name]) == _SIDE
+        }
+        left = preferences.get(_SIZES, {}).get(self._sized_for, {})
+        for sizes in (first, left):
+            names = [name for name in sizes if name in docks and self.is_open(name)]
+            for axis, direction in enumerate((Qt.Orientation.Horizontal, Qt.Orientation.Vertical)):
+                window.resizeDocks([docks[n] for n in names], [sizes[n][axis] for n in names], direction)

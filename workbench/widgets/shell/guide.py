@@ -21,7 +21,8 @@ STEPS = (
 
 
 def offer(window: "MainWindow") -> None:
-    if window.workspace.document.simulated and not preferences.get("guide_seen", False):
+    workspace = window.workspace
+    if workspace.document.simulated and not (workspace.blind or preferences.get("guide_seen", False)):
         show_step(window)
 
 

@@ -52,6 +52,12 @@ def named(widget: _Widget, name: str, tip: str = "") -> _Widget:
     return widget
 
 
+def focus(widget: QWidget) -> None:
+    """Send the keys to `widget`, also from or to a floating panel, which is a window of its own."""
+    widget.activateWindow()
+    widget.setFocus()
+
+
 def label(text: str = "", tone: Tone = "", *, wrap: bool = False) -> QLabel:
     result = QLabel(text)
     result.setTextFormat(Qt.TextFormat.PlainText)

@@ -45,8 +45,8 @@ class Banners(QWidget):
             frame.hide()
             frame.deleteLater()
 
-    def clear(self) -> None:
-        for topic in list(self._frames):
+    def clear(self, keep: str = "") -> None:
+        for topic in self._frames.keys() - {keep}:
             self.remove(topic)
 
 

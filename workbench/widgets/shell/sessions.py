@@ -1,6 +1,7 @@
 """Opening, saving and closing the window's session."""
 
 import contextlib
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -47,7 +48,8 @@ class Sessions:
         welcome.note_recent(session.path)
         if reason:
             buttons = ("Try again", lambda: window.open_session(path)), ("Save a copy…", self.save_as)
-            window.banners.post("read-only", f"Read-only. {reason}", *buttons, closable=False)
+            text = f"Read-only, as it stood at {time.strftime('%H:%M')}. {reason}"
+            window.banners.post("read-only", text, *buttons, closable=False)
         elif session.has_unsaved:
             window.banners.post("recovered", "This session was not closed properly. Every edit is back.")
 
@@ -116,6 +118,7 @@ class Sessions:
         session = self._window.workspace.session
         self._window.jobs.cancel_all()
         self._window.detach()
+        self._window.banners.clear()
         session.close(save=False)
 
     def _leave_anyway(self, error: WorkbenchError, journal_is_there: bool) -> bool:

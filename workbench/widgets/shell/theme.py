@@ -120,6 +120,7 @@ def _style_sheet(c: Colours) -> str:
         QToolBar {{ border: none; border-bottom: 1px solid {c.line}; padding: 2px 4px; spacing: 2px; }}
         QMainWindow::separator {{ background: {c.window}; width: 5px; height: 5px; }}
         QMainWindow::separator:hover {{ background: {c.accent}; }}
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QStatusBar {{ border-top: 1px solid {c.line}; }}
         QStatusBar::item {{ border: none; }}
         QToolTip {{ color: {c.text}; background: {c.canvas}; border: 1px solid {c.line}; padding: 3px; }}

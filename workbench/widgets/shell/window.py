@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QWidget
 
 from workbench.io.store.session import Session, is_session
@@ -17,11 +17,13 @@ from workbench.widgets.shell.feature import find_features
 from workbench.widgets.shell.jobs import Jobs
 from workbench.widgets.shell.notices import Banners, StatusBar
 from workbench.widgets.shell.sessions import Sessions
+from workbench.widgets.shell.side_effects import SideEffects
 from workbench.widgets.shell.stage import Stage
 from workbench.widgets.shell.welcome import Welcome
 from workbench.widgets.shell.workspace import Workspace
 
 _REMARK_MS = 6000
+_FRAME_SIZE = QSize(8, 32)  # room for the system's title bar, whose size is unknown until the window shows
 
 
 class MainWindow(QMainWindow):
@@ -34,6 +36,8 @@ class MainWindow(QMainWindow):
         self.jobs: Jobs = Jobs(self)
         self.sessions: Sessions = Sessions(self)
         self.banners = Banners()
+        self._refusal_timer = QTimer(self, singleShot=True, interval=_REMARK_MS)
+        self._refusal_timer.timeout.connect(lambda: self.banners.remove("refusal"))
         self.status = StatusBar(self.jobs)
         self._centre = kit.column(self.banners)
         self._centre.setSpacing(0)
@@ -43,14 +47,14 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
         self.setWindowIcon(theme.icon("bed-outline", theme.LIGHT.accent))
-        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 900)))
+        self.resize((self.screen().availableSize() - _FRAME_SIZE).boundedTo(QSize(1600, 900)))
         self.restoreGeometry(QByteArray.fromBase64(preferences.get("geometry", "").encode()))
         panels = [panel for feature in self.features for panel in feature.panels]
         declared = [action for feature in self.features for action in feature.actions]
         self.commands = Commands(self, [*actions.ACTIONS, *actions.panel_actions(panels), *declared])
         self.docks: Docks = Docks(self, panels)
         actions.add_recent_menu(self)
-        self.jobs.changed.connect(self._refresh)
+        self.jobs.changed.connect(self.refresh)
         self.jobs.warned.connect(self.warn)
         self.jobs.failed.connect(self.show_error)
         self._show_page(Welcome(self))
@@ -107,17 +111,32 @@ class MainWindow(QMainWindow):
         else:
             crash.report(self, error)
 
+    def refresh(self) -> None:
+        """Bring the actions, the title and the status up to date."""
+        self.commands.refresh()
+        if self._workspace is None:
+            self.setWindowTitle("Scratch Workbench")
+            self.status.state.setText("")
+            return
+        session = self._workspace.session
+        notes = " (simulated)" * session.document.simulated + " (read-only)" * session.read_only
+        self.setWindowTitle(f"{session.path.name}{notes} – Scratch Workbench")
+        self.status.state.setText(
+            "Read-only" if session.read_only else f"{session.author} · every edit is kept"
+        )
+
     # The session's comings and goings
 
     def attach(self, session: Session) -> None:
         workspace = self._workspace = Workspace(self, session, self.jobs)
         memory.recall(workspace)
         for changed in (workspace.changed, workspace.selection_changed, workspace.playback.changed):
-            changed.connect(self._refresh)
+            changed.connect(self.refresh)
         workspace.mode_changed.connect(self._follow_mode)
         workspace.changed.connect(self._follow_sources)
         workspace.said.connect(self.notify)
         workspace.failed.connect(self._show_refusal)
+        SideEffects(workspace, self.banners)
         self._show_page(Stage(self))
         self.docks.open_usual()
         self._show_blind()
@@ -131,7 +150,6 @@ class MainWindow(QMainWindow):
         memory.keep(workspace)
         self._workspace = None
         self.docks.clear()
-        self.banners.clear()
         self._show_page(Welcome(self))
         workspace.blockSignals(True)
         workspace.deleteLater()
@@ -140,6 +158,7 @@ class MainWindow(QMainWindow):
         session = self._workspace.session if self._workspace else None
         if session:
             self.detach()
+        self.banners.clear(keep="read-only")
         preferences.put("dark", dark)
         theme.apply()
         self.commands.paint_icons()
@@ -156,6 +175,13 @@ class MainWindow(QMainWindow):
         else:
             event.ignore()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """An Enter that a panel's field passes on gives the letters back to scoring."""
+        if self.has_session and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.stage.setFocus()
+        else:
+            super().keyPressEvent(event)
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -171,30 +197,18 @@ class MainWindow(QMainWindow):
         self._page = page
         self._centre.addWidget(page, 1)
         page.setFocus()
-        self._refresh()
-
-    def _refresh(self) -> None:
-        self.commands.refresh()
-        if self._workspace is None:
-            self.setWindowTitle("Scratch Workbench")
-            self.status.state.setText("")
-            return
-        session = self._workspace.session
-        notes = " (simulated)" * session.document.simulated + " (read-only)" * session.read_only
-        self.setWindowTitle(f"{session.path.name}{notes} – Scratch Workbench")
-        self.status.state.setText(
-            "Read-only" if session.read_only else f"{session.author} · every edit is kept"
-        )
+        self.refresh()
 
     def _follow_mode(self) -> None:
         self.docks.follow_mode()
         self._show_blind()
-        self._refresh()
+        self.refresh()
 
     def _show_blind(self) -> None:
         self.banners.remove("blind")
         if blind := self.workspace.blind:
-            text = f"Scoring '{blind.track}' blind. Play, and hold H while scratching lasts, or use [ and ]."
+            self.banners.clear(keep="read-only")  # a detector's warnings and the guide tell of its results
+            text = f"Scoring '{blind.track}' blind. Play, and hold H while scratching lasts."
             self.banners.post(
                 "blind", text, ("Finish", self.commands.actions["tracks.blind"].trigger), closable=False
             )
@@ -206,6 +220,6 @@ class MainWindow(QMainWindow):
     def _show_refusal(self, error: BaseException) -> None:
         if isinstance(error, InputError):  # a slip of the keys should not need a dialog dismissed
             self.banners.post("refusal", str(error))
-            QTimer.singleShot(_REMARK_MS, self, lambda: self.banners.remove("refusal"))
+            self._refusal_timer.start()
         else:
             self.sessions.offer_elsewhere(error)

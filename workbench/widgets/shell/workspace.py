@@ -122,10 +122,15 @@ class Workspace(QObject):
 
     @property
     def track(self) -> Track | None:
-        """The track that the scorer is working on."""
-        name = self.blind.track if self.blind else self._track_name
-        tracks = self.document.tracks
-        return tracks.get(name) or self.document.result or next(iter(tracks.values()), None)
+        """The track that the scorer is working on. A clinician's is the result, which is what gets signed."""
+        name = self.blind.track if self.blind else "" if self.clinician else self._track_name
+        document = self.document
+        return (
+            document.tracks.get(name)
+            or document.result
+            or document.reference
+            or next(iter(document.tracks.values()), None)
+        )
 
     @property
     def segment(self) -> Segment | None:

@@ -48,6 +48,8 @@ class Gestures(QObject):
         self._gain_wheel = 0
         canvas.viewport().setMouseTracking(True)
         canvas.viewport().installEventFilter(self)
+        self._workspace.changed.connect(self._abandon)
+        self._workspace.selection_changed.connect(self._abandon)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent):
@@ -65,6 +67,12 @@ class Gestures(QObject):
                 self._canvas.set_pointer(None)
             return False
         return True
+
+    def _abandon(self) -> None:
+        """A key or a finished job has changed what the drag took hold of, so its drop would land wrongly."""
+        if self._drag:
+            self._drag = self._canvas.drop_y = None
+            self._canvas.set_draft(None)
 
     def _mouse(self, event: QMouseEvent) -> None:
         point, kind, drag = event.position().toPoint(), event.type(), self._drag

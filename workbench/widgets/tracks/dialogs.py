@@ -32,6 +32,7 @@ def _set_scorer(window: MainWindow, name: str) -> str:
         raise InputError("Type your name; the history records it with every change.")
     window.workspace.session.author = name.strip()
     preferences.put("scorer", name.strip())
+    window.refresh()
     return name.strip()
 
 
@@ -105,19 +106,27 @@ def toggle_blind(window: MainWindow) -> None:
     if workspace.blind:
         workspace.apply(end_blind())
         return
-    author = workspace.session.author
-    own = [track.name for track in document.tracks.values() if track.blind and track.author == author]
-    fresh = "camera" if document.reference is None else f"camera ({author})"
-    scorer, name = (
-        _text("Your name", author),
-        _text("Track", own[-1] if own else free_name(fresh, document.tracks)),
-    )
+
+    def suggestion(author: str) -> str:
+        own = [track.name for track in document.tracks.values() if track.blind and track.author == author]
+        fresh = "camera" if document.reference is None else f"camera ({author})"
+        return own[-1] if own else free_name(fresh, document.tracks)
+
+    scorer = _text("Your name", workspace.session.author)
+    name = _text("Track", suggestion(scorer.text()))
+    scorer.textChanged.connect(lambda text: name.isModified() or name.setText(suggestion(text.strip())))
     hide = kit.named(QCheckBox("Hide the traces too"), "Hide the traces too")
     hide.setChecked(bool(document.videos))
 
     def start() -> None:
         blind = Blind(name.text().strip(), hide.isChecked())
         if workspace.apply(start_blind(workspace.document, blind, _set_scorer(window, scorer.text()))):
+            # The view is where the detector led it, which would be a hint.
+            workspace.playback.pause()
+            timeline, scored_s = workspace.timeline, _active(window).segments.spans
+            start_s = scored_s.max(initial=timeline.limits_s[0])
+            timeline.show(start_s, start_s + 30)
+            timeline.set_cursor(start_s)
             workspace.select(blind.track)
 
     about = (
@@ -165,6 +174,8 @@ def ask_sign_off(window: MainWindow) -> None:
     name = _text("Signed by", workspace.session.author)
 
     def sign() -> None:
+        if workspace.document.tracks.get(track.name) is not track:  # as when a detection has just ended
+            raise InputError(f"'{track.name}' has changed since this opened. Cancel, and look at it first.")
         workspace.apply(
             track_edits.sign_off(workspace.document, track.name, _set_scorer(window, name.text()))
         )
