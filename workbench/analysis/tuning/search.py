@@ -92,12 +92,18 @@ class AutoSearch:
                 self.tried[params] = np.vstack(rows)
             return _merit(params, self.tried[params][used])
 
-        best, before = self.default, None
-        while best != before:
-            before = best
-            for name, values in AUTO_GRID.items():
-                best = max([best, *(replace(best, **{name: value}) for value in values)], key=merit)
-        return best
+        def climb(order: Sequence[str]) -> AutoParams:
+            best, before = self.default, None
+            while best != before:
+                before = best
+                for name in order:
+                    best = max(
+                        [best, *(replace(best, **{name: each}) for each in AUTO_GRID[name])], key=merit
+                    )
+            return best
+
+        # Sensitivity also moves the edges, so whichever comes first can take the other's place. Try both.
+        return max(climb(list(AUTO_GRID)), climb(list(AUTO_GRID)[::-1]), key=merit)
 
 
 class ShinoSearch:
