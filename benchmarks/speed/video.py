@@ -1,6 +1,6 @@
 """Playing, jumping and stepping through 720p H.264 in the real window.
 
-The clip is harder than most cameras make it: grainy, with B-frames, and 250 frames between key frames.
+The clip has B-frames and 250 frames between key frames, which is hard to seek in, but only 0.7 Mbit/s.
 """
 
 import sys

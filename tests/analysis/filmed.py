@@ -17,14 +17,18 @@ def shaking(times_s, spans):
     return inside * np.sin(2 * np.pi * 2.3 * times_s + 2 * np.sin(1.7 * times_s))
 
 
+def _wander(times_s, spans):
+    """Like a hand, it comes to rest in a new place each time."""
+    rest = sum(np.clip((times_s - start_s) / (end_s - start_s), 0, 1) for start_s, end_s in spans)
+    return 5 * shaking(times_s, spans) + 3 * np.sin(2.0 * rest)
+
+
 def film(path, duration_s, left=(), right=(), start_s=0.0):
     """One square in each half of a grainy, flickering picture. The film starts at `start_s`."""
     times_s, rng = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ, np.random.default_rng(0)
 
     def frames():
-        places = np.array(
-            [24 + 5 * shaking(times_s + start_s, left), 72 + 5 * shaking(times_s + start_s, right)]
-        )
+        places = np.array([22 + _wander(times_s + start_s, left), 70 + _wander(times_s + start_s, right)])
         for time_s, columns in zip(times_s, places.T.round().astype(int), strict=True):
             picture = rng.integers(0, 4, (48, 96), np.uint8) + np.uint8(40 + 10 * (time_s % 2 < 1))
             for column in columns:

@@ -1,6 +1,7 @@
 """Turning decoded frames into pictures."""
 
 import struct
+from typing import Any
 
 import av
 import numpy as np
@@ -42,7 +43,7 @@ class Painter:
         copy = av.VideoFrame(frame.width, frame.height, frame.format.name)
         copy.colorspace, copy.color_range = frame.colorspace, frame.color_range
         for planes in zip(frame.planes, copy.planes, strict=True):
-            old, new = (np.frombuffer(plane, np.uint8).reshape(plane.height, -1) for plane in planes)
+            old, new = map(_rows, planes)
             width = min(old.shape[1], new.shape[1])
             new[:, :width] = old[:, :width]
         return copy
@@ -51,6 +52,10 @@ class Painter:
         # Asked only once: side data refers back to its frame, which then waits for the garbage collector.
         self._orientation = self._orientation or _orientation(frame)
         return self._orientation
+
+
+def _rows(plane: Any) -> Picture:
+    return np.frombuffer(plane, np.uint8).reshape(plane.height, -1)
 
 
 def _orientation(frame: av.VideoFrame) -> tuple[bool, bool, bool]:
