@@ -48,3 +48,9 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("needs the recordings in ../shared, which are not part of the project")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def own_profiles(tmp_path_factory, monkeypatch):
+    """No test reads or writes the profiles of whoever runs it."""
+    monkeypatch.setenv("WORKBENCH_PROFILES", str(tmp_path_factory.getbasetemp() / "profiles"))
