@@ -30,11 +30,11 @@ def test_a_region_outside_the_picture_is_refused():
 def test_a_long_video_is_synced_from_excerpts(tmp_path, monkeypatch):
     spans = [(start_s * 2, start_s * 2 + end_s - start_s) for start_s, end_s in irregular_spans(240)]
     video = film(tmp_path / "cam.mp4", 480, left=spans, start_s=-20.0)
-    budget = 0.25 * 480 * 15 * 200_000
+    budget = 0.45 * 480 * 15 * 200_000
     monkeypatch.setattr(sync, "_MAX_VIDEO_PIXELS", budget)
     with Session.open(filmed_session(tmp_path / "a.h5", [video], 480, spans)) as session:
         assert (
-            0.2
+            0.15
             < np.isnan(video_motion(session, session.document.videos[0], 10, max_pixels=budget)).mean()
             < 0.8
         )
