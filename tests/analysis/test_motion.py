@@ -4,7 +4,7 @@ import pytest
 from tests.analysis.filmed import film, filmed_session, irregular_spans
 from workbench.algorithms.motion import Region
 from workbench.analysis import sync
-from workbench.analysis.motion import measure_motion, motion_lanes, motion_spans, video_motion
+from workbench.analysis.video.motion import measure_motion, motion_lanes, motion_spans, video_motion
 from workbench.io.store.session import Session
 from workbench.model.errors import InputError
 from workbench.model.source import Clock

@@ -6,7 +6,13 @@ from hypothesis import strategies as st
 
 from tests.sessions import write_session
 from workbench.algorithms.scratch.profile import Profile
-from workbench.analysis.profiles import add_profile, read_profile, save_profile, saved_profiles, write_profile
+from workbench.analysis.tuning.profiles import (
+    add_profile,
+    read_profile,
+    save_profile,
+    saved_profiles,
+    write_profile,
+)
 from workbench.model.errors import InputError
 
 WARD = Profile(name="Ward 3", method="auto", params={"sensitivity": 0.7}, fit={"nights": 2})

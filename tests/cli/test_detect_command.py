@@ -9,9 +9,9 @@ from tests.sessions import write_session
 from workbench.algorithms.scratch.profile import Profile
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.analysis.comparison.tracks import compare_spans
-from workbench.analysis.detection import detect, shino_channel, stored_faults
-from workbench.analysis.profiles import write_profile
+from workbench.analysis.scratch.detection import detect, shino_channel, stored_faults
 from workbench.analysis.simulated import add_simulation
+from workbench.analysis.tuning.profiles import write_profile
 from workbench.cli import main
 from workbench.io.store.session import Session, new_session
 from workbench.model.channel import Role

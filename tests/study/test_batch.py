@@ -15,8 +15,8 @@ from tests.studies import (
     write_scored,
     write_study,
 )
-from workbench.analysis.detection import detect
 from workbench.analysis.importing.options import ImportOptions
+from workbench.analysis.scratch.detection import detect
 from workbench.io.readers.contract import ReadOptions
 from workbench.io.store.session import Session
 from workbench.model.channel import Role

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from workbench.algorithms.simulation.scenes import Simulation, simulate_protocol
-from workbench.analysis.detection import detect
+from workbench.analysis.scratch.detection import detect
 from workbench.analysis.simulated import add_simulation
 from workbench.io.files import publish, writing
 from workbench.io.store.journal import journal_path

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.algorithms.motion import push_of
 from workbench.algorithms.sync.activity import RATE_HZ, activity_of, level_of
 from workbench.algorithms.sync.fitting import AGREES_S, Fit, fit_clock
-from workbench.analysis.motion import video_motion
+from workbench.analysis.video.motion import video_motion
 from workbench.io.store.session import Session
 from workbench.io.video.linking import cameras_of, parts_of, video_of
 from workbench.model.document import Document

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.algorithms.scratch.profile import Profile
-from workbench.analysis.detection import detect, settle_params
+from workbench.analysis.scratch.detection import detect, settle_params
 from workbench.analysis.vitals.stored import stored_rates
 from workbench.io.files import link_to
 from workbench.io.store.session import Session

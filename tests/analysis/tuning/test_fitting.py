@@ -10,7 +10,7 @@ from tests.scored_nights import write_scored_night
 from tests.sessions import track_of
 from workbench.algorithms.scratch.bouts import AutoParams
 from workbench.analysis.comparison.tracks import compare_tracks
-from workbench.analysis.detection import detect
+from workbench.analysis.scratch.detection import detect
 from workbench.analysis.tuning.fitting import tune
 from workbench.analysis.tuning.lessons import lesson_of, parts_of
 from workbench.io.store.session import Session

@@ -50,9 +50,9 @@ def kill_once(path, activity, delay_s):
 
 
 def work_until_killed(path, activity):
-    from workbench.analysis.detection import detect
     from workbench.analysis.importing.inputs import add_to_session
     from workbench.analysis.importing.options import DEFAULTS
+    from workbench.analysis.scratch.detection import detect
 
     def keep_saving():
         while True:

@@ -7,7 +7,7 @@ from tests.sessions import write_session
 from tests.widgets.driving import LEFT, press, type_into
 from workbench.algorithms.scratch.profile import Profile
 from workbench.algorithms.simulation.scenes import simulate_night
-from workbench.analysis.profiles import save_profile
+from workbench.analysis.tuning.profiles import save_profile
 from workbench.model.channel import Role
 from workbench.widgets.detection.lanes import SHINO_LANES, detection_lanes
 from workbench.widgets.shell.application import settle

@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.algorithms.scratch.profile import Profile, check_profile_name
 from workbench.analysis.comparison.tracks import Comparison, compare_spans
-from workbench.analysis.detection import (
+from workbench.analysis.scratch.detection import (
     Params,
     gather_evidence,
     settle_params,

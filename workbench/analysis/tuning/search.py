@@ -12,7 +12,7 @@ from workbench.algorithms.blocks import resampled
 from workbench.algorithms.scratch.bouts import AutoParams, bout_spans
 from workbench.algorithms.scratch.evidence import Evidence
 from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
-from workbench.analysis.detection import Params
+from workbench.analysis.scratch.detection import Params
 from workbench.analysis.tuning.lessons import Lesson, Part
 from workbench.model.channel import BED_ROLES
 from workbench.model.intervals import Spans, intersect, total_s

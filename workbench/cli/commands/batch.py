@@ -54,7 +54,7 @@ def command(
     A night is a file, a session or a subfolder. A rerun skips what is done and unchanged, and never
     discards anyone's scoring. Exits 1 if some nights failed.
     """
-    from workbench.analysis.profiles import read_profile
+    from workbench.analysis.tuning.profiles import read_profile
     from workbench.reports.content import count_text
     from workbench.study.batch import run_study
 

@@ -41,8 +41,8 @@ def command(
     out: Path,
 ) -> None:
     """Save a span as a short video with its traces beneath."""
-    from workbench.analysis.clip import save_clip
     from workbench.analysis.importing.inputs import open_inputs
+    from workbench.analysis.video.clip import save_clip
 
     check_output(out, inputs)
     with (

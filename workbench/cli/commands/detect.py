@@ -68,8 +68,8 @@ def command(
     """
     from dataclasses import asdict
 
-    from workbench.analysis.detection import detect, settle_params
     from workbench.analysis.importing.inputs import open_inputs
+    from workbench.analysis.scratch.detection import detect, settle_params
     from workbench.io.exports.tracks import write_track
     from workbench.io.store.session import is_session
     from workbench.model.intervals import total_s
@@ -77,7 +77,7 @@ def command(
     check_output(out, inputs)
     fitted = None
     if profile:
-        from workbench.analysis.profiles import read_profile
+        from workbench.analysis.tuning.profiles import read_profile
 
         fitted = read_profile(profile)
     params = settle_params(

@@ -48,7 +48,7 @@ def command(
     """Measure motion in a region of the video; on a session, store it as a lane."""
     from workbench.algorithms.motion import Region
     from workbench.analysis.importing.inputs import open_inputs
-    from workbench.analysis.motion import measure_motion
+    from workbench.analysis.video.motion import measure_motion
     from workbench.io.exports.tracks import write_track
     from workbench.model.intervals import total_s
 

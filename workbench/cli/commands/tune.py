@@ -50,8 +50,8 @@ def command(
     """
     from workbench.algorithms.scratch.profile import check_profile_name
     from workbench.analysis.importing.inputs import open_inputs
-    from workbench.analysis.profiles import is_saved, save_profile, write_profile
     from workbench.analysis.tuning.fitting import tune
+    from workbench.analysis.tuning.profiles import is_saved, save_profile, write_profile
     from workbench.io.store.session import is_session
     from workbench.reports.formats.drawing import FIGURE_FORMATS, save_chart
     from workbench.reports.formats.tables import as_plain_text

@@ -113,8 +113,8 @@ def night_of(
 def analyse(session: Session, what: str, progress: Progress = SILENT) -> Edit:
     """Run one analysis with its defaults. Raises `InputError` where the channels do not allow it."""
     from workbench.analysis.calibration.measuring import check_signals
-    from workbench.analysis.detection import detect
     from workbench.analysis.movement.finding import find_movements
+    from workbench.analysis.scratch.detection import detect
     from workbench.analysis.vitals.finding import find_vitals
 
     if what == QUALITY:

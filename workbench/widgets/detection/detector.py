@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 
 from workbench.algorithms.scratch.evidence import CLIPPED
-from workbench.analysis.detection import METHODS, ROLES, Detection, Params, detect, settle_params
-from workbench.analysis.detection_views import Inspector
+from workbench.analysis.scratch.detection import METHODS, ROLES, Detection, Params, detect, settle_params
+from workbench.analysis.scratch.views import Inspector
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.widgets.shell.workspace import Workspace

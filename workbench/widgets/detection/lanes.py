@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from workbench.algorithms.scratch.shino import ShinoParams, Verdicts, Windows, labelled_from_s, smoothed
-from workbench.analysis.detection import shino_channel, stored_faults
-from workbench.analysis.detection_views import spectrogram
+from workbench.analysis.scratch.detection import shino_channel, stored_faults
+from workbench.analysis.scratch.views import spectrogram
 from workbench.model.document import Document
 from workbench.model.intervals import as_spans, covered_s
 from workbench.model.track import Track

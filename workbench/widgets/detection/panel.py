@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 
 from workbench.algorithms.scratch.evidence import Fault
 from workbench.algorithms.scratch.profile import Profile
-from workbench.analysis.detection import METHODS, shino_channel, stored_faults
-from workbench.analysis.profiles import read_profile, saved_profiles
+from workbench.analysis.scratch.detection import METHODS, shino_channel, stored_faults
+from workbench.analysis.tuning.profiles import read_profile, saved_profiles
 from workbench.model.document import Document
 from workbench.model.errors import WorkbenchError
 from workbench.model.intervals import intersect, total_s

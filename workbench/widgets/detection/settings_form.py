@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QSlider, QWidget
 
-from workbench.analysis.detection import Params
+from workbench.analysis.scratch.detection import Params
 from workbench.widgets.shell import kit
 
 # A setting's name, its label, its tip, and either (lowest, highest, step, suffix) or its choices.

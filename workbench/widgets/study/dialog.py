@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFileDialog, QFormLayout, QHBoxLayout, QLineEdit
 
 from workbench.analysis.importing.options import ImportOptions
-from workbench.analysis.profiles import saved_profiles
+from workbench.analysis.tuning.profiles import saved_profiles
 from workbench.io.readers.contract import ReadOptions
 from workbench.model.channel import Role
 from workbench.model.errors import InputError

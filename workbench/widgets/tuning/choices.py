@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from workbench.algorithms.scratch.profile import MAX_NAME_LETTERS
-from workbench.analysis.detection import ROLES
+from workbench.analysis.scratch.detection import ROLES
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.workspace import Workspace
 

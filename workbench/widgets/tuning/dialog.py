@@ -9,8 +9,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QProgressBar, QStackedWidget
 
 from workbench.algorithms.scratch.profile import check_profile_name
-from workbench.analysis.profiles import is_saved, save_profile, write_profile
 from workbench.analysis.tuning.fitting import Tuning, tune
+from workbench.analysis.tuning.profiles import is_saved, save_profile, write_profile
 from workbench.io.store.session import Session
 from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.progress import Progress

@@ -16,7 +16,7 @@ def _tune(window: "MainWindow") -> None:
 
 
 def _add(window: "MainWindow") -> None:
-    from workbench.analysis.profiles import add_profile
+    from workbench.analysis.tuning.profiles import add_profile
 
     for path in kit.ask_open(window, "Add a profile", "Profiles (*.json);;All files (*)"):
         window.notify(f"Added profile '{add_profile(path).name}'. Choose it in the Detection panel.")

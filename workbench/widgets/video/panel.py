@@ -14,7 +14,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu, QWidget
 
-from workbench.analysis.motion import motion_region
+from workbench.analysis.video.motion import motion_region
 from workbench.io.video.linking import cameras_of, parts_of, video_of
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.workspace import Workspace

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from workbench.analysis.listening import RATE_HZ, camera_sound, channel_sound
+from workbench.analysis.video.listening import RATE_HZ, camera_sound, channel_sound
 from workbench.io.video.linking import parts_of, video_of
 from workbench.model.channel import Role
 from workbench.model.errors import WorkbenchError

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QLineEdit, Q
 
 from workbench.algorithms.motion import Region
 from workbench.analysis import clip
-from workbench.analysis.motion import WHOLE_PICTURE, Motion, measure_motion, motion_lanes, motion_spans
+from workbench.analysis.video.motion import WHOLE_PICTURE, Motion, measure_motion, motion_lanes, motion_spans
 from workbench.io.video.linking import VIDEO_SUFFIXES, cameras_of, part_at, parts_of, relink, rename_camera
 from workbench.model.errors import InputError
 from workbench.model.source import Source

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import click
 
 from workbench.algorithms.scratch.profile import MAX_NAME_LETTERS, Profile
-from workbench.analysis.detection import settle_params
+from workbench.analysis.scratch.detection import settle_params
 from workbench.io.files import replacing, writing
 from workbench.io.store.session import is_session
 from workbench.model.errors import InputError

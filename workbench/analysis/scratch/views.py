@@ -13,7 +13,7 @@ from workbench.algorithms.scratch.bouts import AutoParams, find_bouts
 from workbench.algorithms.scratch.evidence import Evidence
 from workbench.algorithms.scratch.shino import ShinoParams, Verdicts, Windows, shino_verdicts, shino_windows
 from workbench.analysis.calibration.stored import CALIBRATION
-from workbench.analysis.detection import Params, gather_evidence, shino_signal
+from workbench.analysis.scratch.detection import Params, gather_evidence, shino_signal
 from workbench.model.channel import Role
 from workbench.model.progress import SILENT, Progress
 from workbench.model.segments import Segment, Segments

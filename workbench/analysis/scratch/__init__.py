@@ -1,0 +1,1 @@
+"""Running a scratch detector, and the views of its work."""

@@ -1,0 +1,1 @@
+"""Motion, sound and clips from a session's videos."""
