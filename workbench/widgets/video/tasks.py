@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QLineEdit, QListWidget, QListWidgetItem
 
 from workbench.algorithms.motion import Region
-from workbench.analysis import clip
+from workbench.analysis.video import clip
 from workbench.analysis.video.motion import WHOLE_PICTURE, Motion, measure_motion, motion_lanes, motion_spans
 from workbench.io.video.linking import VIDEO_SUFFIXES, cameras_of, part_at, parts_of, relink, rename_camera
 from workbench.model.errors import InputError
