@@ -1,4 +1,6 @@
+import os
 import shutil
+import subprocess
 import sys
 import threading
 from collections import Counter
@@ -7,7 +9,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QDockWidget, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QDockWidget, QFileDialog, QLineEdit, QTabBar
 
 from tests.widgets.driving import (
     LEFT,
@@ -24,6 +26,7 @@ from workbench.io.store.session import Session
 from workbench.model import segment_edits
 from workbench.widgets.shell import crash, theme
 from workbench.widgets.shell.application import settle
+from workbench.widgets.shell.feature import MENUS
 
 
 def test_a_dropped_session_opens_and_is_offered_again_where_the_scorer_stopped(qtbot, window, tmp_path):
@@ -160,3 +163,33 @@ def test_panels_keep_their_sizes_through_themes_modes_and_reopening(window, nigh
     press(window, "Ctrl+L")
     settle(window)
     assert review.width() == 610
+
+
+def test_putting_the_panels_back_restores_one_set_of_tabs(window, night):
+    for _ in range(2):
+        for panel_id in ("lanes", "period"):
+            window.docks.show(panel_id)
+            settle(window)
+        run(window, "view.reset")
+        settle(window)
+    window.docks.show("details")
+    settle(window)
+    bars = [bar for bar in window.findChildren(QTabBar) if not bar.visibleRegion().isEmpty()]
+    assert [[bar.tabText(tab) for tab in range(bar.count())] for bar in bars] == [["Review", "Details"]]
+
+
+def test_each_menu_opens_with_an_alt_key_of_its_own(window):
+    keys = {QKeySequence.mnemonic(menu.text()).toString() for menu in window.menuBar().actions()}
+    taken = {QKeySequence(key).toString() for action in window.commands.declared for key in action.keys}
+    assert len(keys - taken - {""}) == len(MENUS) * (sys.platform != "darwin")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only fontconfig can be told that there are no fonts")
+def test_without_system_fonts_a_spare_one_is_used(tmp_path):
+    (tmp_path / "fonts.conf").write_text("<fontconfig></fontconfig>")
+    code = (
+        "from PySide6.QtGui import QFontInfo; from workbench.widgets.shell.application import application;"
+        "print(QFontInfo(application(offscreen=True).font()).family())"
+    )
+    environment = os.environ | {"FONTCONFIG_FILE": str(tmp_path / "fonts.conf")}
+    assert subprocess.check_output([sys.executable, "-c", code], env=environment).strip() == b"DejaVu Sans"

@@ -118,10 +118,17 @@ def test_a_notch_takes_hum_from_the_drawing_and_not_from_the_data(window, night)
 
 
 def test_lanes_that_do_not_fit_are_reached_by_scrolling(window, opened, tmp_path):
-    workspace = opened(write_session(tmp_path / "s.h5", {f"c{n}": np.zeros(100) for n in range(40)}))
-    workspace.lanes_wanted.emit(list(workspace.document.channels), True)
+    opened(write_session(tmp_path / "s.h5", {f"c{n}": np.zeros(100) for n in range(40)}))
+    assert window.stage.traces.catalogue.omission == "16 of 40 channels"
+    listing = window.docks.show("lanes").list
+    listing.setFocus()
+    press(window, "Ctrl+A")
+    listing.scrollToBottom()
+    tick = listing.visualItemRect(listing.item(39))
+    QTest.mouseClick(listing.viewport(), LEFT, pos=QPoint(tick.left() + 9, tick.center().y()))
     settle(window)
     for _ in range(40):
         QTest.keyClick(control(window, "More lanes"), Qt.Key.Key_Down)
     assert lane_names(window)[-1] == "c39"
     assert len(lane_names(window)) < 20
+    assert len(window.stage.traces.catalogue.shown) == 40

@@ -46,6 +46,7 @@ def ask_accept_confident(window: MainWindow) -> None:
     least.valueChanged.connect(count)
     flagged_too.toggled.connect(count)
     count()
+    least.selectAll()
     form = QFormLayout()
     form.addRow("Confidence of at least", least)
     form.addRow(flagged_too)
@@ -103,3 +104,4 @@ def ask_labels(window: MainWindow) -> None:
         wrap=True,
     )
     kit.dialog(window, "Labels", kit.column(about, grid, kit.row(more, None)), "Save", save)
+    rows[-1].name.setFocus()

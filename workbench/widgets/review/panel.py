@@ -83,11 +83,8 @@ class ReviewPanel(QWidget):
         self.list.setVisible(bool(listed))
         self.empty.setVisible(not listed)
         if not listed:
-            marking = (
-                "hold H while scratching plays"
-                if workspace.blind
-                else "press Detect, or drag in a track's lane"
-            )
+            detectable = workspace.document.channels and not workspace.blind
+            marking = "press Detect, or " * bool(detectable) + "hold H while scratching plays"
             self.empty.setText("Nothing passes the filter." if total else f"No segments yet: {marking}.")
 
     def _fill_filters(self) -> None:

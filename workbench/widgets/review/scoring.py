@@ -30,7 +30,7 @@ def segment_words(workspace: Workspace, segment: Segment) -> str:
         workspace.time_text(segment.start_s)
         + f" for {length_text(segment.duration_s)}" * bool(segment.duration_s),
         segment.site,
-        "strokes" in measured and f"{measured['strokes']} strokes",
+        "strokes" in measured and f"{str(measured['strokes']).removesuffix('.0')} strokes",
         segment.confidence is not None and f"confidence {segment.confidence:.2f}",
         segment.note and f"Note: {segment.note}",
     )

@@ -116,9 +116,10 @@ class FiguresStrip(QFrame):
         reference = None if workspace.blind else document.reference
         track = workspace.track if workspace.blind else document.result or reference
         simulated = "Simulated data  ·  " * document.simulated
+        first_step = "Press Detect" if document.channels else "Choose Tracks › New track"
         if track is None:
             self.own.say(f"{simulated}No scratching is scored yet.")
-            self.agreement.say("Press Detect, or import a table of events.")
+            self.agreement.say(f"{first_step}, or import a table of events.")
             return
         rival = reference.scratch_spans if reference and reference is not track else as_spans([])
         found = compare_spans(track.scratch_spans, rival, measured_spans(document))
@@ -133,12 +134,12 @@ class FiguresStrip(QFrame):
         elif reference is None:
             self.agreement.say("No reference to compare with. Import or score one; see the Tracks menu.")
         elif reference is track:
-            self.agreement.say("This is the reference. Press Detect for a track to compare with it.")
+            self.agreement.say(f"This is the reference. {first_step} for a track to compare with it.")
         else:
             self.agreement.say(
                 f"Against {reference.name} (TST% {figure(found.reference_tst_percent, '{:.2f}')}):  "
                 f"RMSE {figure(found.rmse_s, '{:.2f} s')}  ·  "
-                f"error {figure(found.tst_error_points, '{:+.2f} points')}  ·  "
+                f"error {figure(found.tst_error_points, '{:+z.2f} points')}  ·  "
                 f"F1 {figure(found.f1, '{:.3f}')}  ·  "
                 f"{found.matched} matched, {found.missed} missed, {found.extra} extra"
             )

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import importlib.util
 import signal
 import sys
 import tempfile
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QCoreApplication, QEvent, QTimer, qInstallMessageHandler
+from PySide6.QtGui import QFont, QFontDatabase, QFontInfo
 from PySide6.QtWidgets import QApplication
 
 from workbench.io.files import replacing
@@ -29,6 +31,8 @@ def application(*, offscreen: bool = False) -> QApplication:
         qInstallMessageHandler(_print_unless_harmless)
     made = QApplication(["workbench", *(["-platform", "offscreen"] if offscreen else [])])
     made.setApplicationName("Scratch Workbench")
+    if not QFontInfo(made.font()).family():  # a system without fonts, such as a slim container
+        _load_spare_font()
     return made
 
 
@@ -105,6 +109,14 @@ def dispose(window: MainWindow) -> None:
     """Destroy the widgets while Qt is still up; left to Python's exit, their order can crash it."""
     window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _load_spare_font() -> None:
+    package = importlib.util.find_spec("matplotlib")
+    if package and package.origin:
+        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+            QFontDatabase.addApplicationFont(str(Path(package.origin).parent / "mpl-data/fonts/ttf" / name))
+        QApplication.setFont(QFont("DejaVu Sans", QApplication.font().pointSize()))
 
 
 def _print_unless_harmless(kind: object, context: object, message: str) -> None:

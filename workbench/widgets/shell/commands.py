@@ -21,13 +21,17 @@ def keys_text(action: Action) -> str:
     )
 
 
+def _with_alt_key(title: str) -> str:
+    return "Vi&deo" if title == "Video" else f"&{title}"  # View has the V
+
+
 class Commands:
     def __init__(self, window: "MainWindow", actions: Sequence[Action]) -> None:
         self._window = window
         self._enabled: dict[str, bool] = {}
         self.declared = sorted(actions, key=lambda a: (MENUS.index(a.menu.split("/")[0]), a.order))
         self.actions = {action.id: self._make(action) for action in self.declared}
-        self.menus = {title: window.menuBar().addMenu(title) for title in MENUS}
+        self.menus = {title: window.menuBar().addMenu(_with_alt_key(title)) for title in MENUS}
         self._fill_menus()
         self.toolbar = self._make_toolbar()
         self.paint_icons()

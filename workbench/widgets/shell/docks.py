@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 _SIZES = "dock_sizes"  # {mode: {panel: [width, height]}}; Qt forgets the size of a dock that was hidden
+_WIDTH_SHARES = {"clinician with video": 0.42, "blind from video": 0.55, "usual from video": 0.55}
 _CLINICIAN_PANELS = ("video", "clinician")
 
 
@@ -48,6 +49,7 @@ class Docks:
         window.setCorner(Qt.Corner.BottomRightCorner, _SIDE)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         self._place_all()
+        self._first_state = window.saveState()
         if state := preferences.get("docks", ""):
             window.restoreState(QByteArray.fromBase64(state.encode()))
         for dock in self._docks.values():
@@ -112,7 +114,9 @@ class Docks:
     def follow_mode(self) -> None:
         workspace = self._window.workspace
         mode = "clinician" if workspace.clinician else "blind" if workspace.blind else "usual"
-        mode += " with video" * bool(workspace.document.videos)
+        if workspace.document.videos:
+            traces = workspace.document.channels and not (workspace.blind and workspace.blind.hide_traces)
+            mode += " with video" if traces else " from video"
         if mode == self._sized_for:
             return
         self._keep_sizes()
@@ -148,7 +152,11 @@ class Docks:
                     self.show(panel_id)
 
     def reset(self) -> None:
-        self._place_all()
+        for dock in self._docks.values():
+            dock.hide()
+        if layout := self._window.layout():
+            layout.activate()  # puts the tab bars away; restoring would leave them on the screen
+        self._window.restoreState(self._first_state)
         self._window.workspace.memory["panels"] = []
         self._set_aside, self._sized_for = None, ""
         preferences.put(_SIZES, {})
@@ -172,7 +180,6 @@ class Docks:
         first: dict[str, QDockWidget] = {}
         for panel in sorted(self.panels.values(), key=lambda each: (each.area != "top", each.id != "review")):
             dock = self._docks[panel.id]
-            dock.setFloating(False)
             if panel.area in first:
                 self._window.tabifyDockWidget(first[panel.area], dock)
             else:
@@ -194,10 +201,7 @@ class Docks:
     def _size(self) -> None:
         """As this user left them in this mode. At first, the video is larger where it is the main thing."""
         window, docks = self._window, self._docks
-        blind, height = window.workspace.blind, window.height()
-        share = 0.3
-        if self.is_open("video"):
-            share = 0.55 if blind and blind.hide_traces else 0.42 if window.workspace.clinician else share
+        share, height = _WIDTH_SHARES.get(self._sized_for, 0.3), window.height()
         width, video_height = max(400, round(window.width() * share)), round(height * (0.33 + share / 2.4))
         first = {
             name: [width, video_height if self.panels[name].area == "top" else height - video_height]

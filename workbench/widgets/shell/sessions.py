@@ -119,6 +119,7 @@ class Sessions:
         self._window.jobs.cancel_all()
         self._window.detach()
         self._window.banners.clear()
+        self._window.status.clearMessage()
         session.close(save=False)
 
     def _leave_anyway(self, error: WorkbenchError, journal_is_there: bool) -> bool:

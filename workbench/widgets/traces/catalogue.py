@@ -26,6 +26,7 @@ class Catalogue(QObject):
         self.arrangement = workspace.service(Arrangement)
         self.lanes: dict[str, Lane] = {}
         self.shown: list[Lane] = []
+        self.omission = ""  # such as "16 of 100 channels"
         self._workspace, self._features = workspace, features
         self._workers: dict[str, Latest] = {}
         self._collect()
@@ -99,10 +100,11 @@ class Catalogue(QObject):
             self.shown = [
                 lane for lane in offered if self.arrangement.is_shown(lane.name, lane.shown_by_default)
             ]
-        for lane in self.shown:
-            if isinstance(lane, ChannelLane):
-                chosen = self.arrangement.filter_of(lane.name)
-                lane.set_filter(chosen, self._worker(lane.name), self.changed.emit)
+        channels = [lane for lane in self.shown if isinstance(lane, ChannelLane)]
+        for lane in channels:
+            lane.set_filter(self.arrangement.filter_of(lane.name), self._worker(lane.name), self.changed.emit)
+        total = len(self._workspace.document.channels)
+        self.omission = f"{len(channels)} of {total} channels" if 0 < len(channels) < total else ""
         self.changed.emit()
 
     def _worker(self, name: str) -> Latest:

@@ -84,7 +84,8 @@ def _tracks(canvas: "Canvas", painter: QPainter) -> None:
             row.bars.paint(painter, scale, row.top + inset, row.height - 2 * inset - 1)
         elif not canvas.draft_s:
             painter.setPen(QColor(colours.muted))
-            hint = "Press Detect to find scratching, or drag here to mark it yourself."
+            detect = ", or press Detect to find it" * bool(canvas.workspace.document.channels)
+            hint = f"Drag here to mark scratching{detect}."
             painter.drawText(QRect(scale.left + 8, row.top, scale.width, row.height), _LEFT, hint)
         span_s = _marked_span_s(canvas) if row.name == (active and active.name) else None
         if span_s:
@@ -173,9 +174,7 @@ def gutter(canvas: "Canvas", painter: QPainter) -> None:
             lines[1:] = both if row.height >= 3 * line else [both[canvas.pointer_s is not None]]
         for place, words in enumerate(lines):
             write(row.top + (row.height - len(lines) * line) // 2 + place * line + 1, line, *words)
-    write(
-        canvas.axis_top + 4,
-        line + 2,
-        "" if canvas.pointer_s is None else f"at {workspace.time_text(read_at_s, 3)}",
-        muted,
-    )
+    corner = canvas.catalogue.omission
+    if canvas.pointer_s is not None:
+        corner = f"at {workspace.time_text(read_at_s, 3)}"
+    write(canvas.axis_top + 4, line + 2, corner, muted)

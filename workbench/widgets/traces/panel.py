@@ -17,7 +17,10 @@ class LanesPanel(QWidget):
         super().__init__()
         self._workspace, self._catalogue = window.workspace, window.stage.traces.catalogue
         self._arrangement = arrangement = self._catalogue.arrangement
-        self.list = kit.named(QListWidget(), "Lanes", "Tick to show; drag to reorder")
+        self.list = kit.named(QListWidget(), "Lanes", "Tick to show; Shift+click for many; drag to reorder")
+        self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.list.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
         self.list.itemChanged.connect(self._toggle, Qt.ConnectionType.DirectConnection)
         self.list.model().rowsMoved.connect(self._reorder, Qt.ConnectionType.QueuedConnection)
@@ -64,7 +67,10 @@ class LanesPanel(QWidget):
         return [self.list.item(row).data(_KEY) for row in range(self.list.count())]
 
     def _toggle(self, item: QListWidgetItem) -> None:
-        self._arrangement.show([item.data(_KEY)], item.checkState() == Qt.CheckState.Checked)
+        items = self.list.selectedItems() if item.isSelected() else [item]
+        self._arrangement.show(
+            [each.data(_KEY) for each in items], item.checkState() == Qt.CheckState.Checked
+        )
 
     def _reorder(self) -> None:
         self._arrangement.reorder(self._keys())

@@ -73,6 +73,7 @@ class TraceView(QWidget):
         everywhere = kit.named(QCheckBox("All channels"), "All channels", "Filter every channel's lane alike")
         everywhere.setChecked(lane is None)
         everywhere.setEnabled(lane is not None)
+        low.selectAll()
         form = QFormLayout()
         form.addRow(
             kit.label("Only the drawing changes; the data and the detectors stay as they are.", "muted")

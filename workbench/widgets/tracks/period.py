@@ -62,7 +62,9 @@ class PeriodPanel(QWidget):
             None,
             kit.button("Include again", self._include, "Take the chosen stretch off the list"),
         )
-        self.setLayout(kit.column(self.total, form, self.in_bed, buttons, self.excluded, margin=8))
+        page = kit.column(self.total, form, self.in_bed, buttons, margin=8)
+        page.addWidget(self.excluded, 1)
+        self.setLayout(page)
         workspace.changed.connect(self._update)
         workspace.mode_changed.connect(self._update)
         self._update()
