@@ -71,7 +71,7 @@ def test_a_track_reads_back_the_same(tmp_path, suffix):
         assert [replace(each, id=0) for each in back] == [replace(each, id=0) for each in SEGMENTS]
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".edf", ".eaf", ".xlsx"])
+@pytest.mark.parametrize("suffix", SUFFIXES)
 def test_an_empty_track_reads_back_empty(tmp_path, suffix):
     write_track(track_of("none", []), tmp_path / f"out{suffix}")
     assert Imported(tmp_path / f"out{suffix}").events() == []
@@ -119,6 +119,17 @@ def test_signals_read_back_the_same(tmp_path, rig, name):
         known, known_after = np.isfinite(before.values[key]), np.isfinite(after.values[key])
         np.testing.assert_allclose(after.values[key][known_after], before.values[key][known], atol=1e-9)
         np.testing.assert_allclose(after.times_s[key][known_after], before.times_s[key][known], atol=1e-5)
+
+
+def test_mixed_rates_in_csv_keep_a_missing_reading_apart_from_no_sample(tmp_path, rig):
+    late = write_table(
+        tmp_path / "late.csv", 15 + np.arange(6), marker=[1, "", "", 2, 3, ""], sample=range(6, 0, -1)
+    )
+    before, (after, _) = Imported(*rig, late), exported(tmp_path, [*rig, late], "out.csv")
+    assert np.isnan(after.values["marker"]).tolist() == [False, True, True, False, False, True]
+    for name, values in before.values.items():
+        np.testing.assert_array_equal(after.values[name], values)
+        np.testing.assert_allclose(after.times_s[name], before.times_s[name], atol=1e-6)
 
 
 def test_edfio_reads_our_edf(tmp_path, rig):

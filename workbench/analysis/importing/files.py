@@ -56,6 +56,7 @@ class OpenFile:
     def channels(self) -> dict[int, ChannelHeader]:
         """The channels to keep, by position, each with a name and a role."""
         names = [header.name for header in self.contents.channels]
+        names += [header.description for header in self.contents.channels if header.description]
         audio = self.contents.format in AUDIO_FORMATS
         channels = {}
         for position, header in enumerate(self.contents.channels):

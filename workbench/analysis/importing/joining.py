@@ -5,9 +5,11 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 from workbench.analysis.importing.files import OpenFile, natural_order
-from workbench.analysis.importing.placing import seconds_between
+from workbench.analysis.importing.placing import is_dated, seconds_between
 from workbench.io.readers.registry import read_file
+from workbench.io.text.stamps import NO_DATE
 from workbench.model.channel import LEG_ROLES
+from workbench.model.document import Document
 from workbench.model.progress import SILENT
 
 _LONGEST_PAUSE_S = 12 * 3600.0
@@ -57,6 +59,28 @@ def next_part(
     return None
 
 
+def follows_on(document: Document, source_id: int, other_id: int) -> bool:
+    """Whether one of two stored recordings starts where, or a pause after, the other ends."""
+
+    def span_s(wanted: int) -> tuple[float, float]:
+        channel = next(each for each in document.channels.values() if each.source_id == wanted)
+        to_session = document.clock(wanted).to_session
+        return to_session(channel.recorded_s[0][0]), to_session(channel.recorded_s[-1][1])
+
+    earlier, later = sorted(map(span_s, (source_id, other_id)))
+    return later[0] > earlier[0] and -_STAMP_SLACK_S <= later[0] - earlier[1] <= _LONGEST_PAUSE_S
+
+
+def is_numbered_part(file: OpenFile) -> bool:
+    return bool(_PART_NUMBER.search(file.stem))
+
+
+def skips_a_number(one: OpenFile, other: OpenFile) -> bool:
+    """As from 'part2' to 'part4'."""
+    numbers = [int(found[0]) for file in (one, other) if (found := re.search(r"\d+$", file.stem))]
+    return len(numbers) == 2 and numbers[1] > numbers[0] + 1
+
+
 def _layout(file: OpenFile) -> Hashable:
     def describe(position: int) -> Hashable:
         header = file.channels[position]
@@ -69,6 +93,10 @@ def _layout(file: OpenFile) -> Hashable:
 
 
 def _in_order(files: list[OpenFile]) -> list[Part]:
+    if any(file.contents.start_time and not is_dated(file.contents.start_time) for file in files):
+        for file in files:  # among parts that give the time of day, 00:00:00 is midnight
+            if file.contents.may_be_clock:
+                file.contents.start_time = file.contents.start_time or NO_DATE
     named_first, *others = parts = [_peeked(file) for file in files]
 
     def begins_s(part: Part) -> float:
@@ -103,6 +131,4 @@ def _named_as_parts(one: OpenFile, other: OpenFile) -> bool:
     if one.stem == other.stem or re.sub(r"\d+$", "", one.stem) != re.sub(r"\d+$", "", other.stem):
         return False
     # A bed has only one leg at each corner, so two such files cannot have run side by side.
-    return bool(_PART_NUMBER.search(other.stem)) or any(
-        each.role in LEG_ROLES for each in one.channels.values()
-    )
+    return is_numbered_part(other) or any(each.role in LEG_ROLES for each in one.channels.values())

@@ -43,7 +43,7 @@ def _our_label(label: str, given: Mapping[str, str]) -> str:
             return ours
     words = _words(label)
     if _OBVIOUS.fullmatch(words):
-        return SCRATCH
+        return POSSIBLE_SCRATCH if re.search("[?？]", label) else SCRATCH
     return POSSIBLE_SCRATCH if words == "possible scratch" else label
 
 
@@ -59,6 +59,13 @@ def in_our_words(segments: Iterable[Segment], given: Mapping[str, str]) -> list[
         else replace(each, label=ours[each.label], note=each.note or notes[each.label])
         for each in segments
     ]
+
+
+def may_mean_scratching(label: str) -> bool:
+    """Whether a label that does not count is blank, or speaks of scratching without denying it."""
+    words = _words(label)
+    denied = re.search(r"\b(no|not|non|possible)\b|^no[nt]?scratch", words)
+    return label != SCRATCH and not denied and (not label or bool(re.search(_SCRATCHING, words)))
 
 
 def topic_of(track_name: str, segments: list[Segment], beside_signals: bool) -> Topic:

@@ -2,10 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from workbench.analysis.importing.files import OpenFile, natural_order
-from workbench.analysis.importing.joining import Joint, Part, families, next_part
+from workbench.analysis.importing.joining import (
+    Joint,
+    Part,
+    families,
+    follows_on,
+    is_numbered_part,
+    next_part,
+    skips_a_number,
+)
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.importing.placing import clock_for
 from workbench.analysis.importing.recording import Recording
@@ -37,6 +46,16 @@ class _Bar:
 
 
 def add_files(
+    writer: SessionWriter, paths: Sequence[Path], options: ImportOptions, progress: Progress
+) -> None:
+    """Warnings wait for the end, so that a refusal is the only message."""
+    warnings: list[str] = []
+    _add_files(writer, paths, options, replace(progress, on_warning=warnings.append))
+    for message in dict.fromkeys(warnings):
+        progress.warn(message)
+
+
+def _add_files(
     writer: SessionWriter, paths: Sequence[Path], options: ImportOptions, progress: Progress
 ) -> None:
     # Every header is read first, so that a wrong file is refused before the long work starts.
@@ -98,6 +117,8 @@ def _add_family(
         if recording.events:
             add_track(writer, track_of(head.file, recording.events, progress), source)
         _tell_of_joining(joints, progress)
+        if options.join is not False and not heads:
+            _tell_if_left_apart(head.file, source, writer.document, progress)
         heads.append(head.file)
     in_doubt = (
         not all(file.contents.start_time for file in heads) or len({file.series for file in heads}) == 1
@@ -114,6 +135,27 @@ def _tell_of_joining(joints: list[Joint], progress: Progress) -> None:
         progress.warn(
             f"{_listed([joint.part.file.path for joint in joints])} are numbered like parts of one recording "
             "and were joined end to end. If they ran side by side, give --no-join."
+        )
+
+    for earlier, later in pairwise(joints):
+        if later.shift_s is None and not later.part.file.contents.start_time:
+            one, other = earlier.part.file, later.part.file
+            if one.series == other.series and skips_a_number(one, other):
+                progress.warn(
+                    f"A part seems to be missing between {one.path.name} and {other.path.name}. "
+                    "Without it, everything after that point is placed too early."
+                )
+
+
+def _tell_if_left_apart(file: OpenFile, source: Source, document: Document, progress: Progress) -> None:
+    """The detectors read one set of channels, so the rest of a night must not slip in as another."""
+    namesakes = (document.channels.get(header.name) for header in file.channels.values())
+    earlier = next((each for each in namesakes if each and each.source_id != source.id), None)
+    if earlier and (follows_on(document, earlier.source_id, source.id) or is_numbered_part(file)):
+        name = document.sources[earlier.source_id].name
+        progress.warn(
+            f"{file.path.name} looks like another part of {name}, but became channels of its own. Parts join "
+            "only if they are imported together, with the same channels, units and rates."
         )
 
 

@@ -2,6 +2,7 @@
 
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
+from workbench.io.text.stamps import EXCEL_EPOCH, NO_DATE
 from workbench.model.document import Document
 from workbench.model.progress import Progress
 from workbench.model.source import Clock, Source
@@ -10,8 +11,7 @@ _DAY, _EPOCH = timedelta(days=1), datetime(1970, 1, 1, tzinfo=UTC)
 _FARTHEST_S = _DAY.total_seconds()  # from the rest of the session; beyond it, a device's clock was never set
 _ZONE_STEP_S, _WIDEST_ZONE_S = 1800, 14 * 3600
 # What programs write where they know the time of day but not the date.
-UNDATED = datetime(1900, 1, 1)
-_NO_DATES = (UNDATED.date(), date(1985, 1, 1), date(1899, 12, 30))
+_NO_DATES = (NO_DATE.date(), date(1985, 1, 1), EXCEL_EPOCH.date())
 
 
 def is_dated(time: datetime) -> bool:

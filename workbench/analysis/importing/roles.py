@@ -52,13 +52,17 @@ _VOLTS = ("", "v", "mv", "uv", "μv", "volt", "volts")
 def guess_role(
     channel: ChannelHeader, file_stem: str, neighbours: Sequence[str] = (), audio: bool = False
 ) -> Role:
-    """`neighbours` are the names of all channels in the same file."""
+    """`neighbours` are the names and descriptions of all channels in the same file."""
     if channel.grid:
         return Role.MAT
     if channel.role:
         return channel.role
     if channel.unit.casefold() in ("bpm", "/min", "1/min"):  # a figure worked out from a signal
         return Role.OTHER
+    if channel.description:
+        described = guess_role(ChannelHeader(name=channel.description, unit=channel.unit), "", neighbours)
+        if described != Role.OTHER:
+            return described
     name, unit = _words(channel.name), unicodedata.normalize("NFKC", channel.unit).casefold().replace(" ", "")
     by_name, by_file = _named(name), _named(_words(file_stem))
     if name == "pulse" and any(re.search(r"s[pa]o ?2|oxygen", other, re.IGNORECASE) for other in neighbours):

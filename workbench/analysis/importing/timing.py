@@ -49,6 +49,20 @@ def _pace_of(times_s: Floats) -> _Pace | None:
     return _Pace(step_s, median_s, tolerance_s, 1.5 * median_s + 3 * spread_s, False)
 
 
+def _spread(times_s: Floats, pace: _Pace) -> Floats:
+    """A slow clock shows the tick that last passed, so the samples that share a stamp fill its tick."""
+    first = np.flatnonzero(np.diff(times_s, prepend=-np.inf))
+    counts, ticks_s = np.diff(first, append=len(times_s)), np.diff(times_s[first], append=np.inf)
+    ends, begins = ticks_s > pace.gap_s, np.r_[True, ticks_s[:-1] > pace.gap_s]
+    whole = ~(begins | ends)
+    step_s = ticks_s[whole].sum() / counts[whole].sum() if whole.any() else pace.step_s
+    # A stretch starts and stops part of the way through a tick.
+    steps_s = np.minimum(ticks_s / counts, step_s)
+    late_s = np.where(begins & ~ends, ticks_s - counts * steps_s, 0.0)
+    within = np.arange(len(times_s)) - np.repeat(first, counts)
+    return times_s + np.repeat(late_s, counts) + within * np.repeat(steps_s, counts)
+
+
 def _fit(times_s: Floats, first: NDArray[np.intp], step_s: float) -> tuple[Floats, Floats, Floats]:
     """A least-squares line for each piece: its start, its step, and how far off each timestamp is."""
     counts = np.diff(first, append=len(times_s))
@@ -71,6 +85,8 @@ def _pieces(times_s: Floats, pace: _Pace) -> tuple[NDArray[np.intp], Floats, Flo
     """Cut at gaps, then cut every piece that strays from its line, until none does."""
     steps_s = np.diff(times_s, prepend=times_s[0])
     first = np.r_[0, np.flatnonzero(steps_s > pace.gap_s)]
+    if pace.coarse:
+        times_s = _spread(times_s, pace)
     while True:
         starts_s, paces_s, errors_s = _fit(times_s, first, pace.step_s)
         worst_s = np.maximum.reduceat(errors_s, first)
@@ -208,8 +224,13 @@ class Timing:
             step_s = steps_s[order][np.searchsorted(np.cumsum(counts[order]), self.n_samples / 2)]
         else:
             step_s = np.median(self._median_steps_s or steps_s)
-        if self._stated_hz and not self._given and abs(self._stated_hz * step_s - 1) < 0.03:
-            return self._stated_hz
+        if self._stated_hz and not self._given:
+            if abs(self._stated_hz * step_s - 1) < 0.03:
+                return self._stated_hz
+            self._progress.warn(
+                f"{self._file} states {self._stated_hz:g} Hz, but its times give {1 / step_s:.4g} Hz. "
+                "The times were believed; check them and their unit."
+            )
         return float(f"{1 / step_s:.12g}")
 
     def _check_rate(self, rate_hz: float) -> None:
@@ -263,11 +284,8 @@ class Timing:
             return
         start_s, step_s, error_s = _joint_line(self._open)
         count = int(self._open[:, 0].sum())
-        if self._pace.coarse:
-            start_s += error_s  # such a clock shows the tick that last passed
-            step_s = _neat_step_s(step_s, count, error_s / 4)
-        else:
-            step_s = _neat_step_s(step_s, count, min(error_s, step_s / 20) + 1e-10 * max(count * step_s, 1))
+        slack_s = error_s if self._pace.coarse else min(error_s, step_s / 20)
+        step_s = _neat_step_s(step_s, count, slack_s + 1e-10 * max(count * step_s, 1))
         if abs(start_s - self._open_stamp_s) <= min(step_s / 4, max(step_s * 0.55 - error_s, step_s / 100)):
             start_s = self._open_stamp_s
         self._runs.append(np.array([[count, start_s, step_s]]))

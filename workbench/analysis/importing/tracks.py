@@ -7,10 +7,11 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from workbench.analysis.importing.files import OpenFile
-from workbench.analysis.importing.labels import in_our_words, topic_of
+from workbench.analysis.importing.labels import in_our_words, may_mean_scratching, topic_of
 from workbench.analysis.importing.options import DEFAULTS, ImportOptions
-from workbench.analysis.importing.placing import UNDATED, clock_for, seconds_between
+from workbench.analysis.importing.placing import clock_for, seconds_between
 from workbench.io.store.writer import SessionWriter
+from workbench.io.text.stamps import NO_DATE
 from workbench.io.video.linking import cameras_of, parts_of
 from workbench.model.document import Document, free_name
 from workbench.model.edit import Edit, PutTrack
@@ -62,11 +63,18 @@ def track_of(file: OpenFile, events: list[Segment], progress: Progress) -> Track
     segments = in_our_words(events, {**file.options.labels, **file.options.choices(file.path).labels})
     topic = topic_of(file.stem, segments, beside_signals=bool(file.contents.channels))
     track = Track(name=file.stem, segments=Segments.of(segments), origin="imported", topic=topic)
-    if topic == "scratch" and segments and not any("scratch" in each.label.split("_") for each in segments):
-        common = [label for label, _ in Counter(each.label for each in segments).most_common(6)]
+    labels = [label for label, _ in Counter(each.label for each in segments).most_common()]
+    doubtful = list(filter(may_mean_scratching, labels)) if topic == "scratch" else []
+    unmarked = topic == "scratch" and not any("scratch" in label.split("_") for label in labels)
+    if listed := doubtful or (labels if unmarked else []):
+        problem = (
+            ": not counted as scratching are the labels"
+            if doubtful
+            else " has no scratching label, so nothing in it counts as scratching. Its labels include"
+        )
         progress.warn(
-            f"{file.path.name} has no scratching label, so nothing in it counts as scratching. Its labels "
-            f'include {", ".join(map(repr, common))}; map one with --label "{common[0]}=scratch".'
+            f"{file.path.name}{problem} {', '.join(map(repr, listed[:6]))}; "
+            f'map one with --label "{"*".join(listed[0].splitlines())}=scratch".'
         )
     return track
 
@@ -113,7 +121,7 @@ def _midnight_if_clock_times(
     if document.start_time is None or not len(track.segments):
         return None
     start_s, end_s = document.extent_s
-    midnight_s = seconds_between(document.start_time, UNDATED, file.options.zone)
+    midnight_s = seconds_between(document.start_time, NO_DATE, file.options.zone)
 
     def n_inside(offset_s: float) -> int:
         starts_s = track.segments.spans[:, 0] + offset_s
@@ -121,7 +129,7 @@ def _midnight_if_clock_times(
 
     if n_inside(midnight_s) > n_inside(0.0):
         progress.warn(f"{file.path.name}: its times fit the recording as clock times, and were read so.")
-        return UNDATED
+        return NO_DATE
     if midnight_s and n_inside(midnight_s) == len(track.segments):
         midnight = document.start_time + timedelta(seconds=midnight_s)
         progress.warn(

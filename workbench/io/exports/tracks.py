@@ -10,6 +10,7 @@ from workbench.io.exports.elan import write_elan
 from workbench.io.exports.formats import TRACK_FORMATS, format_for
 from workbench.io.exports.labels import exported_label, lanes
 from workbench.io.files import replacing
+from workbench.io.readers.audacity import NO_LABELS
 from workbench.io.spreadsheet import Row, Sheet, write_csv, write_workbook
 from workbench.model.progress import SILENT, Progress
 from workbench.model.segments import Segment
@@ -43,7 +44,7 @@ def write_track(
         case "audacity":
             lines = (f"{s.start_s:.6f}\t{s.end_s:.6f}\t{_one_line(exported_label(s))}\n" for s in segments)
             with replacing(path) as draft:
-                draft.write_bytes("".join(lines).encode(errors="replace"))
+                draft.write_bytes(("".join(lines) or f"{NO_LABELS}\n").encode(errors="replace"))
         case "boris":
             _write_boris(segments, path)
 

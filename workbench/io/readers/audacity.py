@@ -14,6 +14,9 @@ from workbench.io.text.events import events_of
 from workbench.io.text.reader import text_reader
 from workbench.io.text.text import Text
 
+# An empty file is an error, so an empty track is written as one point label that says so.
+NO_LABELS = "0.000000\t0.000000\t(no events)"
+
 
 def _delimiter(lines: Sequence[str]) -> str | None:
     # A line that starts with a backslash holds the frequencies of the label above it.
@@ -61,6 +64,8 @@ def _are_labels(lines: Sequence[str], delimiter: str) -> bool:
 
 
 def _read(text: Text) -> Contents:
+    if text.peek(2) == [NO_LABELS]:
+        return Contents(format="audacity-labels", events=[])
     delimiter = _delimiter([*text.peek(199), ""]) or "\t"
     text.take(n_title_lines(text.peek(10)))
     header = EventHeader(

@@ -13,6 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.io.readers.contract import ReadOptions
+from workbench.io.text.cells import SECONDS_IN, time_unit, unit_at_rate
+from workbench.io.text.stamps import from_unix, unix_unit
+from workbench.io.text.titles import titled_time_unit
 from workbench.model.errors import AmbiguousInputError, InputError
 from workbench.model.progress import Progress
 
@@ -21,8 +24,6 @@ BLOCK_BYTES = 1 << 22
 MAX_DOCUMENT_BYTES = 64 << 20
 
 _SERIAL_DAY_OF_1970 = 719_529
-_TIME_UNITS_S = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
-_TIME_UNITS_S |= {"min": 60.0, "h": 3600.0}
 _TIME_NAME = re.compile(
     r"(.*[\W_])?(t|tt|ts|tm|tout|tvec|time\w*|seconds|時間|時刻)([\W_\d].*)?", re.IGNORECASE
 )
@@ -142,21 +143,20 @@ class TimeVector:
             return cls(1.0, first[0], first[0].astype("M8[us]").item().replace(tzinfo=UTC))
         # 'T1' may as well be a temperature that creeps up.
         if "time" not in name.lower() and (
-            unit not in ("", *_TIME_UNITS_S) or np.mean(first[1:] > first[:-1]) < 0.9
+            (unit and not time_unit(unit)) or np.mean(first[1:] > first[:-1]) < 0.9
         ):
             return None
-        ending = re.search(r"(?:^t|time|[\W_])(s|sec|seconds|ms|us|µs|ns|min|h)\W?$", name, re.IGNORECASE)
-        stated = unit if unit in _TIME_UNITS_S else ending[1].lower() if ending else options.time_unit
-        if stated == "samples":
-            return cls(1 / rate_or_ask(path, options.rate_hz), first[0])
-        for unit_s in [_TIME_UNITS_S[stated]] if stated else [1.0, 1e-3, 1e-6, 1e-9]:
-            if 5e8 < first[0] * unit_s < 4e9:
-                return cls(unit_s, first[0], datetime.fromtimestamp(first[0] * unit_s, UTC))
+        stated = titled_time_unit(name, unit) or options.time_unit
+        if (unix := unix_unit(first[0])) and stated in (None, unix):
+            return cls(SECONDS_IN[unix], first[0], from_unix(first[0] * SECONDS_IN[unix]))
         if not stated and 7.2e5 < first[0] < 7.7e5 and first[-1] - first[0] < len(first) * 1e-3:
             return cls(86_400.0, first[0], from_serial_day(float(first[0])))
+        stated = stated or unit_at_rate(float(np.median(np.diff(first))), options.rate_hz)
+        if stated == "samples":
+            return cls(1 / rate_or_ask(path, options.rate_hz), first[0])
         if not stated:
             progress.warn(f"{path.name}: {name} was read as seconds. If it is not, give --time-unit.")
-        return cls(_TIME_UNITS_S[stated or "s"])
+        return cls(SECONDS_IN[stated or "s"])
 
     def own_s(self, values: NDArray[Any]) -> NDArray[np.float64]:
         if values.dtype.kind == "M":

@@ -54,6 +54,7 @@ def parse_encoding(name: str) -> str:
 class ChannelHeader:
     name: str
     unit: str = ""
+    description: str = ""  # what the operator called it, where `name` is only the logger's socket
     rate_hz: float | None = None  # None: taken from the blocks' times
     scale: float = 1.0  # value in `unit` = stored × scale + offset
     offset: float = 0.0
@@ -80,7 +81,7 @@ class Contents:
 
     format: str
     start_time: datetime | None = None  # wall clock at own time 0
-    may_be_clock: bool = False  # events written like 01:10:05 were read as elapsed, but may be times of day
+    may_be_clock: bool = False  # times written like 00:00:05 were read as elapsed, but may be times of day
     channels: Sequence[ChannelHeader] = ()
     blocks: Iterable[Block] = ()
     events: list[Segment] | None = None  # on the file's own clock; None where the file holds no track

@@ -24,6 +24,7 @@ _TRAILER = "#Begin"
 _START = ("収集開始日時", "time of starting acq.", "time of starting acq")
 _PERIOD = ("サンプリング周期", "sampling rate", "sampling cycle", "sampling period")
 _CHANNELS = ("チャンネル番号", "channel number", "channel no.")
+_WAVEFORMS = ("波形名", "waveform name")
 _UNITS = ("単位", "unit", "units")
 
 
@@ -68,6 +69,8 @@ def _read(text: Text) -> Contents:
         start_time=started,
         until=_TRAILER,
     )
+    called = dict(zip(setting(_CHANNELS), setting(_WAVEFORMS), strict=False))
+    contents.channels = [replace(each, description=called.get(each.name, "")) for each in contents.channels]
     contents.events = []
     contents.blocks = _then_marks(text, contents.blocks, contents, started, delimiter)
     return contents

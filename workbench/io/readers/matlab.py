@@ -4,7 +4,7 @@ import contextlib
 import re
 import weakref
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -75,7 +75,7 @@ def _plain_variables(path: Path, found: Variables, options: ReadOptions, progres
         name: vector
         for name, matrix in arrays.items()
         if matrix.width == 1 and TimeVector.is_named(_leaf(name))
-        if (vector := TimeVector.of(path, _leaf(name), "", matrix.rows(0, 1000)[:, 0], options, progress))
+        if (vector := _time_vector(path, _leaf(name), name, found, options, progress))
     }
     names = [name for name in arrays if name not in vectors]
     if not names:
@@ -133,10 +133,20 @@ def _timed(
         if untitled_ramp and (steps == 1).all() and (rate_hz or options.rate_hz):
             return _Sampled(name, matrix, columns[1:], rate_hz or options.rate_hz)  # it counts the samples
         if untitled_ramp or TimeVector.is_named(title):
-            vector = TimeVector.of(path, title or f"the first column of {name}", "", first, options, progress)
+            vector = _time_vector(
+                path, title or f"the first column of {name}", name, found, options, progress
+            )
             if vector:
                 return _Sampled(name, matrix, columns[1:], times=matrix, vector=vector)
     return _Sampled(name, matrix, columns, rate_hz or options.rate_hz)
+
+
+def _time_vector(
+    path: Path, title: str, name: str, found: Variables, options: ReadOptions, progress: Progress
+) -> TimeVector | None:
+    """A rate beside the times tells their unit; EEGLAB's are milliseconds."""
+    options = replace(options, rate_hz=_stated_rate_hz(name, found) or options.rate_hz)
+    return TimeVector.of(path, title, "", found.numbers[name].rows(0, 1000)[:, 0], options, progress)
 
 
 def _leaf(name: str) -> str:

@@ -11,7 +11,8 @@ MISSING = frozenset(
         *("null", "none", "nil", "missing", "<na>", "nat", "1.#qnan", "-1.#ind", "-nan(ind)"),
         *("#n/a", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!"),
         *("off", "burnout", "burn out", "over", "+over", "-over", "out of range", "+++++++", "-------"),
-        *("***", "*******", "ffffff", "+ffffff", "-ffffff"),
+        *("*" * length for length in range(2, 11)),
+        *(sign + "f" * length for sign in ("", "+", "-") for length in range(5, 10)),
     )
 )
 SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
@@ -99,6 +100,16 @@ def time_unit(text: str) -> str | None:
     """A key of SECONDS_IN, or "samples"."""
     text = fold(text).strip("[]().")
     return next((unit for unit, spelling in _TIME_UNITS.items() if re.fullmatch(spelling, text)), None)
+
+
+def unit_at_rate(step: float, rate_hz: float | None) -> str | None:
+    """The unit of time in which samples at this rate are `step` apart."""
+    if not rate_hz:
+        return None
+    scales = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "samples": 1 / rate_hz}
+    return next(
+        (unit for unit, s in scales.items() if math.isclose(step * s * rate_hz, 1, rel_tol=0.1)), None
+    )
 
 
 def period_s(cell: str) -> float | None:

@@ -1,9 +1,9 @@
 """Which of a table's columns are channels, and which are the cells of a pressure sheet."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from workbench.io.readers.contract import ChannelHeader
 from workbench.io.spreadsheet import unguard_text
@@ -12,7 +12,7 @@ from workbench.io.text.dialect import Kind, kind_of
 from workbench.io.text.limits import MAX_CHANNELS, MAX_SHEET_CELLS
 from workbench.io.text.table import Table
 from workbench.io.text.text import Text
-from workbench.io.text.titles import names_alarm, names_remark
+from workbench.io.text.titles import names_alarm, names_remark, names_sensor
 from workbench.model.channel import Role
 
 _GRID_CELL = re.compile(r"(.*?)[ _]?r(?:ow)?[ _]?(\d{1,4})[ _]?c(?:ol)?[ _]?(\d{1,4})", re.IGNORECASE)
@@ -56,6 +56,12 @@ def _holds_readings(text: Text, table: Table, index: int) -> bool:
     if names_alarm(column.name) or (column.kind is not Kind.NUMBER and names_remark(column.name)):
         return False
     title = shown(column.name) if column.name else index + 1
+    if names_sensor(column.name) and _takes_turns(column.cells):
+        raise text.error(
+            f"its rows belong to several sensors in turn, by the column {title}. "
+            "Give each sensor its own columns, or its own file.",
+            text.line,
+        )
     if column.kind is Kind.TEXT:
         example = next(cell for cell in column.cells if kind_of(cell) is Kind.TEXT)
         text.warn(f"the column {title} holds text such as {shown(example)}, and was left out.")
@@ -64,6 +70,17 @@ def _holds_readings(text: Text, table: Table, index: int) -> bool:
             text.warn(f"the column {title} is empty, and was left out.")
         return bool(column.name) and not table.whole
     return column.kind in (Kind.NUMBER, Kind.MISSING)
+
+
+def _takes_turns(cells: Sequence[str]) -> bool:
+    """Whether a few names or numbers keep following one another."""
+    runs = [cell for cell, _ in groupby(cells)]
+    if any(kind_of(cell) is Kind.TEXT for cell in runs):
+        return len(runs) >= 3 * len(set(runs))
+    # Readings may repeat too, but not in a fixed round of small whole numbers.
+    round_ = len(set(runs))
+    in_turn = all(map(str.isdigit, runs)) and list(cells[round_:]) == list(cells[:-round_])
+    return in_turn and len(runs) >= 3 * round_
 
 
 def _stated_sheet(text: Text, table: Table, readings: list[int]) -> list[ChannelColumns]:

@@ -58,7 +58,8 @@ def kind_of(cell: str) -> Kind:
     if is_missing(cell):
         return Kind.MISSING
     if any_number(cell) is not None:
-        return Kind.NUMBER
+        # Fourteen digits that make a date and time are too many for a reading, or for Unix time.
+        return Kind.STAMP if cell[:14].isdigit() and len(cell) >= 14 and parse_stamp(cell) else Kind.NUMBER
     if not any(letter.isdigit() for letter in cell[:64]):
         return Kind.TEXT
     if parse_stamp(cell):

@@ -150,7 +150,9 @@ def _on_one_clock(
         return (*_dated(text, rows, both), False)
     spans_s = [(_seconds(start), _seconds(end)) for start, end in both]
     if not stamps and unix_unit(origin_s := min(spans_s)[0]) == "s":
-        return [(a - origin_s, b - origin_s) for a, b in spans_s], from_unix(origin_s), False
+        # A float holds Unix time only to about a microsecond.
+        since_s = [(round(a - origin_s, 6), round(b - origin_s, 6)) for a, b in spans_s]
+        return since_s, from_unix(origin_s), False
     # Events that all fall within a second or two, half a day in, are a spreadsheet's dates.
     if not stamps and is_serial_date(first := min(spans_s)[0]) and 0 < max(map(max, spans_s)) - first < 2:
         title = header.titles[header.parts.get("start", 0)]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from workbench.io.readers.contract import Contents
 from workbench.io.spreadsheet import unguard_text
-from workbench.io.text.cells import number, shown
+from workbench.io.text.cells import number, shown, words
 from workbench.io.text.dialect import Kind, kind_of
 from workbench.io.text.event_header import EventHeader
 from workbench.io.text.event_rows import EventRow
@@ -17,6 +17,9 @@ from workbench.model.segments import SCRATCH, SITES, Segment, Status
 
 _STATUSES = {status.value: status for status in Status}
 _EDGES = ("start", "stop", "point")
+_ANSWERS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "x"), SCRATCH) | dict.fromkeys(
+    ("0", "0.0", "false", "no", "n", ""), "no_scratch"
+)
 _SCRATCHING = re.compile("scratch|掻|kratz", re.IGNORECASE)
 
 
@@ -36,6 +39,7 @@ def events_of(
         parts = {part: column for part, column in header.parts.items() if column != edge}
         header = replace(header, parts=parts, unwanted=header.unwanted | {edge})
     header = _with_label(text, header, rows)
+    _tell_of_statuses(text, header, rows)
     times = event_times(text, header, rows, units, open_ended=open_ended)
     segments: list[Segment] = []
     for row, span_s in zip(rows, times.spans_s, strict=True):
@@ -68,7 +72,18 @@ def _with_label(text: Text, header: EventHeader, rows: Sequence[EventRow]) -> Ev
     others = [n for n in range(len(header.titles)) if n not in parts.values() and n not in header.unwanted]
     worded = [n for n in others if any(kind_of(row.cell(n)) is Kind.TEXT for row in rows[:200])]
     telling = [n for n in worded if any(_SCRATCHING.search(row.cell(n)) for row in rows)]
-    if telling:
+    answering = [
+        n
+        for n in others
+        if re.fullmatch("(?:is )?scratch(?:ing|ed)?", words(header.titles[n]))
+        and all(row.cell(n).lower() in _ANSWERS for row in rows)
+    ]
+    if label is None and answering:
+        parts["answer"] = answering[0]
+        text.warn(
+            f"only rows with a yes or a 1 under {shown(header.titles[answering[0]])} count as scratching."
+        )
+    elif telling:
         parts["label"] = telling[0]
         text.warn(f"the column {shown(header.titles[telling[0]])} was taken for the labels.")
     elif label is not None and not any(row.cell(label) for row in rows):
@@ -77,6 +92,16 @@ def _with_label(text: Text, header: EventHeader, rows: Sequence[EventRow]) -> Ev
     elif label is None and worded and ("end" in parts or "duration" in parts):
         text.warn("it has no column named label, so every row counts as scratching.")
     return replace(header, parts=parts)
+
+
+def _tell_of_statuses(text: Text, header: EventHeader, rows: Sequence[EventRow]) -> None:
+    for row in rows if "status" in header.parts else ():
+        if (cell := row.cell(header.parts["status"])).lower() not in (*_STATUSES, "", "n/a"):
+            text.warn(
+                f"a status such as {shown(cell)} was read as accepted. To leave a row out, write rejected.",
+                row.line,
+            )
+            return
 
 
 def _segment(
@@ -103,6 +128,8 @@ def _segment(
     for name, known in (("status", status), ("confidence", confidence)):
         if known is None and part(name):
             measurements[f"source_{name}"] = _value(part(name), decimal)
+    if "answer" in header.parts:
+        unlabelled = _ANSWERS[part("answer").lower()]
     return Segment(
         *span_s,
         label=part("label") if "label" in header.parts else unlabelled,

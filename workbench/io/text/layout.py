@@ -21,7 +21,7 @@ from workbench.io.text.dialect import (
 from workbench.io.text.limits import MAX_HEADER_LINES, MAX_SHEET_CELLS
 from workbench.io.text.table import Table, table_at, too_wide, usual_kind, usual_width
 from workbench.io.text.text import Text
-from workbench.io.text.titles import names_time
+from workbench.io.text.titles import names_counter, names_time
 
 _MARKUP = re.compile(r'\{\s*"|\[\s*[\[{"\d-]|<[?!]|<html')
 
@@ -92,7 +92,8 @@ def find_table(text: Text) -> Table:
                 "there is a header, but no rows of data below it. Export or copy the file again."
             )
         raise _no_table(text)
-    if _is_mostly_words(rows, body, first):
+    # A lone line of digits is what is left of some other file's header.
+    if len(lines) == 1 or _is_mostly_words(rows, body, first):
         raise _no_table(text)
     first, header = _top_of(rows, lines, delimiter, body, first)
     above = lines[: header[0] if header else first]
@@ -277,7 +278,10 @@ def _listed_units(lines: Sequence[str], delimiter: str, body: _Body, titles: Seq
         return _aligned(units, body)
     # One unit serves every channel that has none of its own.
     titles = titles or [""] * body.extent
-    return ["" if names_time(title) or split_title(title)[1] else units[0] for title in titles]
+    bare = [
+        names_time(title) or (title and names_counter(title)) or split_title(title)[1] for title in titles
+    ]
+    return ["" if is_bare else units[0] for is_bare in bare]
 
 
 def _for_every_column(

@@ -75,8 +75,11 @@ def read_signals(
         for values, times_s in chain([first], batches)
         for block in _timed_blocks(channels, values, times_s - origin_s if origin_s else times_s)
     )
-    headers = [replace(channel.header, rate_hz=rate_hz) for channel in channels]
-    return Contents(format=format, start_time=start_time, channels=headers, blocks=blocks)
+    headers = [replace(channel.header, rate_hz=None if channel.slower else rate_hz) for channel in channels]
+    may_be_clock = bool(time.stamp and time.stamp.fields == 3) and start_time is None
+    return Contents(
+        format=format, start_time=start_time, may_be_clock=may_be_clock, channels=headers, blocks=blocks
+    )
 
 
 def row_reader(

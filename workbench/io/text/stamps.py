@@ -30,6 +30,8 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _NUMERIC_DATE = re.compile(r"('?)(\d{1,4})([-/. ]) ?(\d\d?)\3 ?(\d{1,4})\.?", re.ASCII)
+# As in file names, which cannot hold colons.
+_COMPACT = re.compile(r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)[t _-]?(\d\d)[:-]?(\d\d)[:-]?(\d\d)(?!\d)", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 
 
@@ -103,8 +105,8 @@ def parse_stamp(cell: str, *, hours_first: bool = False) -> Stamp | None:
     if not 4 <= len(cell) <= 64:
         return None
     text = _in_ascii(cell.lower().strip())
-    if text[8:9] in ("t", " ", "_"):
-        text = re.sub(r"^(\d{4})(\d\d)(\d\d)[t _](\d\d):?(\d\d):?(\d\d)", r"\1-\2-\3 \4:\5:\6", text)
+    if match := _COMPACT.match(text):
+        text = match.expand(r"\1-\2-\3 \4:\5:\6") + text[match.end() :]
     if text.endswith("s"):
         text = re.sub(r"(?:(\d+)h ?)?(\d+)m(?:in)? ?([\d.]+)s$", lambda m: f"{m[1] or 0}:{m[2]}:{m[3]}", text)
     clock = _CLOCK.search(text)
@@ -112,6 +114,7 @@ def parse_stamp(cell: str, *, hours_first: bool = False) -> Stamp | None:
         day = _day(text)
         return Stamp(0.0, day, fields=0) if day else None
     rest = f"{text[: clock.start()].rstrip('t_-')} {text[clock.end() :]}".strip(" ,")
+    rest = "" if rest == "'" else rest  # typed so that a spreadsheet leaves the time alone
     days = re.fullmatch(r"(\d{1,4}) ?(?:d|days?)", rest)
     day = _day(rest) if rest and not days else None
     if rest and not days and day is None:

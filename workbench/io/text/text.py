@@ -94,6 +94,11 @@ class Text:
             self._at, self.line = end, self.line + chunk.n_lines
             yield chunk
 
+    def substitute(self, old: bytes, new: bytes) -> None:
+        """In every line from here on."""
+        self._buffer, self._at = self._buffer[self._at :].replace(old, new), 0
+        self._pieces = (piece.replace(old, new) for piece in self._pieces)
+
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self._place(line)}: {message}")
 

@@ -1,13 +1,12 @@
 """Which of a table's columns give the time, and in what notation."""
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
 from statistics import median
 
-from workbench.io.text.cells import SECONDS_IN, shown, time_unit, words
+from workbench.io.text.cells import SECONDS_IN, shown, time_unit, unit_at_rate, words
 from workbench.io.text.dialect import Kind, split
 from workbench.io.text.stamps import (
     DAY_S,
@@ -179,7 +178,7 @@ def _is_time(text: Text, table: Table, column: int, rate_hz: float | None, has_s
         return False
     if unix_unit(values[0]):
         return True
-    return _unit_at_rate(values, rate_hz) is not None if rate_hz else not all(v.is_integer() for v in values)
+    return unit_at_rate(step, rate_hz) is not None if rate_hz else not all(v.is_integer() for v in values)
 
 
 def _known_unit(text: Text, table: Table, column: int) -> str | None:
@@ -192,19 +191,9 @@ def _known_unit(text: Text, table: Table, column: int) -> str | None:
     return titled or text.options.time_unit or (unix_unit(values[0]) if values else None)
 
 
-def _unit_at_rate(values: Sequence[float], rate_hz: float | None) -> str | None:
-    if not rate_hz or len(values) < 2:
-        return None
-    step = median(_steps(values))
-    scales = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "samples": 1 / rate_hz}
-    return next(
-        (unit for unit, s in scales.items() if math.isclose(step * s * rate_hz, 1, rel_tol=0.1)), None
-    )
-
-
 def _number_column(text: Text, table: Table, column: int, rate_hz: float | None) -> TimeColumn:
     values = table.numbers(column) or [0.0]
-    unit = _known_unit(text, table, column) or _unit_at_rate(values, rate_hz)
+    unit = _known_unit(text, table, column) or unit_at_rate(median(_steps(values) or [0]), rate_hz)
     if unit is None:
         name = table.columns[column].name
         what = f"the column {shown(name)} states no unit and was" if name else "the first column was"

@@ -13,6 +13,7 @@ _COUNTER = re.compile(
     r"|index|idx|i|n|no|nr|number|n ?seq|seq|sequence|count|counter|unnamed 0|番号|)"
 )
 _REMARK = re.compile(r"comments?|notes?|remarks?|annotations?|events?|markers?|labels?|コメント|備考")
+_SENSOR = re.compile(r"(?:sensor|channel|ch|signal|variable|device|axis|source)(?: (?:name|id|type))?|type")
 _ALARM = re.compile(r"(?:alarm|alm|アラーム)(?:\b|\d|out|出力).*")
 
 
@@ -50,6 +51,10 @@ def names_counter(name: str) -> bool:
 
 def names_remark(name: str) -> bool:
     return bool(_REMARK.fullmatch(words(name)))
+
+
+def names_sensor(name: str) -> bool:
+    return bool(_SENSOR.fullmatch(words(name)))
 
 
 def names_alarm(name: str) -> bool:

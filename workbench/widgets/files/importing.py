@@ -314,8 +314,6 @@ class ImportDialog(QDialog):
             self.status.say("Stopping…" if self._job.cancelled else self._job.text)
 
     def _fail(self, error: Exception) -> None:
-        if self._job:
-            self._job.warnings.clear()  # they are about a session that was not made
         self._set_job(None)
         if isinstance(error, CancelledError):
             self.status.say("Stopped. Nothing was imported.")
