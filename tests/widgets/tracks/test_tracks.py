@@ -65,7 +65,8 @@ def test_the_history_can_be_read_and_exported_with_text_kept_text(window, night,
     press(window, "R", "Ctrl+H")
     settle(window)
     model = window.docks.widget("history").model
-    assert [model.index(0, column).data() for column in (1, 2, 3)] == ["=1+1", "Reject segment", "auto"]
+    cells = [model.index(0, column).data() for column in range(1, 6)]
+    assert cells == ["=1+1", "Reject segment", "auto", "proposed", "rejected"]
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "log"), "CSV (*.csv)"))
     run(window, "history.export")
     settle(window)

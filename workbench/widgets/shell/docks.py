@@ -86,8 +86,11 @@ class Docks:
         first_below = self.panels[panel_id].area == "bottom" and not any(
             self.is_open(other.id) for other in self.panels.values() if other.area == "bottom"
         )
+        video_returns = panel_id == "video" and not self.is_open(panel_id)
         dock.show()
         dock.raise_()
+        if video_returns:
+            self._size()
         if first_below:
             self._window.resizeDocks([dock], [round(self._window.height() * 0.42)], Qt.Orientation.Vertical)
         return widget
@@ -95,6 +98,7 @@ class Docks:
     def toggle(self, panel_id: str) -> None:
         dock = self._docks[panel_id]
         if self.is_open(panel_id) and not dock.visibleRegion().isEmpty():
+            self._keep_sizes()
             dock.hide()
         else:
             self.show(panel_id)
@@ -190,7 +194,7 @@ class Docks:
             dock.hide()
 
     def _keep_sizes(self) -> None:
-        if self._sized_for:
+        if self._sized_for and ("video" in self._sized_for) == self.is_open("video"):
             sizes = {
                 name: [dock.width(), dock.height()]
                 for name, dock in self._docks.items()

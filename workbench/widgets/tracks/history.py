@@ -28,6 +28,14 @@ def export(window: MainWindow) -> None:
         )
 
 
+def _differences(row: HistoryRow) -> tuple[str, str]:
+    """Before and after without what they share, which would push the change out of sight."""
+    before, after = row.before.split("; "), row.after.split("; ")
+    shared = set(before) & set(after)
+    old, new = ("; ".join(part for part in parts if part not in shared) for parts in (before, after))
+    return old, new
+
+
 class _Rows(QAbstractTableModel):
     rows: list[HistoryRow]
 
@@ -46,9 +54,8 @@ class _Rows(QAbstractTableModel):
         if role not in (_DISPLAY, Qt.ItemDataRole.ToolTipRole):
             return None
         row = self.rows[index.row()]
-        cell = (row.time[:19].replace("T", " "), row.who, row.action, row.subject, row.before, row.after)[
-            index.column()
-        ]
+        states = _differences(row) if role == _DISPLAY else (row.before, row.after)
+        cell = (row.time[:19].replace("T", " "), row.who, row.action, row.subject, *states)[index.column()]
         return cell if role == _DISPLAY else kit.plain_tip(cell)
 
 
