@@ -128,3 +128,46 @@ def test_a_refusal_is_the_only_message(tmp_path, capsys, content, options):
     assert main(["info", str(tmp_path / "a.csv"), *options]) == 2
     (message,) = capsys.readouterr().err.splitlines()
     assert message.startswith("Error: a.csv")
+
+
+@pytest.mark.parametrize("titles", ["X[s],a,X[s],b", "time_a,a,time_b,b", "Time (s),a,Time (s),b"])
+def test_each_sensor_may_bring_its_own_time_column(tmp_path, titles):
+    rows = (f"{n / 100},{n % 7}," + (f"{0.05 + n / 10},{n % 3}" if n < 60 else ",") for n in range(600))
+    found = Imported(write_text(tmp_path / "a.csv", "\n".join([titles, *rows, ""])))
+    assert {name: each.rate_hz for name, each in found.channels.items()} == {"a": 100, "b": 10}
+    np.testing.assert_allclose(found.times_s["b"], 0.05 + np.arange(60) / 10)
+    np.testing.assert_array_equal(found.values["b"], np.arange(60) % 3)
+
+
+@pytest.mark.parametrize("step", [10, 0.01])
+def test_a_second_clock_times_nothing(tmp_path, step):
+    rows = (f"{n / 100},{n % 7},{5000 + n * step},{n % 3}" for n in range(60))
+    found = Imported(write_text(tmp_path / "a.csv", "\n".join(["time,a,timestamp,b", *rows, ""])))
+    np.testing.assert_allclose(found.times_s["b"], np.arange(60) / 100)
+
+
+def test_times_written_to_six_digits_grow_coarser(tmp_path):
+    true_s = 900 + np.arange(200_000) / 1000
+    rows = "".join(f"{time_s:g},1\n" for time_s in true_s)
+    found = Imported(write_text(tmp_path / "a.csv", "time_s,x\n" + rows))
+    assert found.channels["x"].rate_hz == pytest.approx(1000, rel=1e-4)
+    assert len(found.channels["x"].recorded_s) == 1
+    np.testing.assert_allclose(found.times_s["x"], true_s, rtol=0, atol=0.01)
+
+
+def test_labchart_fills_a_slower_channel_with_nan(tmp_path):
+    rows = "".join(f"{n % 7}\t{'NaN' if n % 10 else n}\n" for n in range(100))
+    found = Imported(write_text(tmp_path / "a.txt", "Interval=\t0.01 s\nChannelTitle=\ta\tb\n" + rows))
+    assert (found.channels["b"].rate_hz, found.values["b"].tolist()) == (10, list(range(0, 100, 10)))
+
+
+def test_times_in_an_unknown_notation_are_named(tmp_path):
+    with pytest.raises(InputError, match=r"line 2: 'T\+0' in column 'time' is no known way"):
+        Imported(write_table(tmp_path / "a.csv", [f"T+{n}" for n in range(9)], x=wave(9)))
+
+
+def test_scoring_by_the_sample_is_not_lost_unsaid(tmp_path):
+    labels = ["rest"] * 5 + ["scratch"] * 5
+    beside = Imported(write_table(tmp_path / "a.csv", range(10), x=wave(10), label=labels))
+    assert "the column 'label' holds text" in beside.said
+    assert "adds up to 0 s" in Imported(write_table(tmp_path / "b.csv", range(10), label=labels)).said

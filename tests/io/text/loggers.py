@@ -198,10 +198,38 @@ HICORDER = """"COMMENT","bed"
 +1.000000000E+00,+3.500E+00
 """
 
+ACQKNOWLEDGE = """night.acq
+500 msec/sample
+1 channels
+Piezo, head (left)
+Volts
+min\tCH1\t
+\t3\t
+0\t1.5\t
+0.00833333\t2.5\t
+0.0166667\t3.5\t
+"""
+
+RDSAMP = """'Time and date','II'
+'hh:mm:ss.mmm dd/mm/yyyy','mV'
+'[22:00:00.000 15/03/2024]',1.5
+'[22:00:00.500 15/03/2024]',2.5
+'[22:00:01.000 15/03/2024]',3.5
+"""
+
+POLAR = """Phone timestamp;sensor timestamp [ns];X [mg]
+2024-03-15T22:00:00.000;763855200000000000;1.5
+2024-03-15T22:00:00.500;763855200500000000;2.5
+2024-03-15T22:00:01.000;763855201000000000;3.5
+"""
+
 # Each file, and its first channel's name, unit and start. All hold 1.5, 2.5 and 3.5 at 2 Hz.
 LOGGERS = {
     "keyence": (KEYENCE.encode("cp932"), "(1)HA-V01", "V", "2024-03-15 23:59:59"),
     "keyence english": (KEYENCE_ENGLISH.encode("cp932"), "(1)HA-V01", "V", "2024-03-04 22:00:00"),
+    "acqknowledge": (ACQKNOWLEDGE, "Piezo, head (left)", "Volts", None),
+    "rdsamp": (RDSAMP, "II", "mV", "2024-03-15 22:00:00"),
+    "polar": (POLAR, "X", "mg", "2024-03-15 22:00:00"),
     "hioki": (HIOKI, "CH-1", "V", "2024-03-05 21:59:59"),
     "lvm": (LVM, "bed", "V", "2024-03-15 22:00:00"),
     "labchart": (LABCHART, "bed", "V", "2024-03-15 12:00:00"),

@@ -4,7 +4,7 @@ Every sample ends up within about half a step of its own timestamp (within one t
 coarser than the sampling). Chunks of a fixed size are fitted, so the result does not depend on the blocks.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +47,16 @@ def _pace_of(times_s: Floats) -> _Pace | None:
     spread_s = float(np.quantile(np.abs(steps_s - median_s), 0.75))
     tolerance_s = 0.55 * tick_s if repeats > 1.001 else 0.45 * step_s
     return _Pace(step_s, median_s, tolerance_s, 1.5 * median_s + 3 * spread_s, False)
+
+
+def _latest_pace(times_s: Floats) -> _Pace | None:
+    """Times written to six digits grow coarser as the night goes on, while the sampling stays as it was."""
+    pace, tail_s = _pace_of(times_s), times_s[-len(times_s) // 16 :]
+    tail = _pace_of(tail_s)
+    if pace and tail and tail.coarse and tail.gap_s > 2 * pace.gap_s:
+        steady = abs(np.ptp(tail_s) / len(tail_s) / pace.step_s - 1) < 0.3
+        return replace(tail, step_s=pace.step_s, median_step_s=pace.step_s) if steady else pace
+    return pace
 
 
 def _spread(times_s: Floats, pace: _Pace) -> Floats:
@@ -249,8 +259,8 @@ class Timing:
         first, starts_s, steps_s, errors_s = _pieces(times_s, pace)
         if len(first) > 1 or not self._median_steps_s:
             # The pace is judged afresh only where the old one did not fit.
-            local = (_pace_of(times_s) if len(times_s) >= _STEADY_RUN else None) or pace
-            if abs(local.step_s / pace.step_s - 1) > 0.2:
+            local = (_latest_pace(times_s) if len(times_s) >= _STEADY_RUN else None) or pace
+            if abs(local.step_s / pace.step_s - 1) > 0.2 or not 0.5 < local.gap_s / pace.gap_s < 2:
                 self._pace = pace = local
                 first, starts_s, steps_s, errors_s = _pieces(times_s, pace)
             self._median_steps_s.append(local.median_step_s)
@@ -273,7 +283,8 @@ class Timing:
 
     def _extend(self, piece: Floats, stamp_s: float, pace: _Pace) -> None:
         joined = np.vstack([self._open, piece])
-        if len(self._open) and _joint_line(joined)[2] <= pace.tolerance_s:
+        _, step_s, error_s = _joint_line(joined)
+        if len(self._open) and error_s <= pace.tolerance_s and step_s > pace.step_s / 4:
             self._open = joined
         else:
             self._close_run()
@@ -329,5 +340,6 @@ class Timing:
 
     def _unsorted(self, near_s: float) -> InputError:
         return InputError(
-            f"{self._file}: time keeps running backwards near {near_s:,.6g} s. Sort the rows by time."
+            f"{self._file}: time keeps running backwards near {near_s:,.6g} s. Sort the rows by time, "
+            "with the whole time in one column."
         )

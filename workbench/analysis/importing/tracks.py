@@ -76,6 +76,12 @@ def track_of(file: OpenFile, events: list[Segment], progress: Progress) -> Track
             f"{file.path.name}{problem} {', '.join(map(repr, listed[:6]))}; "
             f'map one with --label "{"*".join(listed[0].splitlines())}=scratch".'
         )
+    counted = track.segments.spans[track.segments.counted]
+    if len(counted) and (counted[:, 0] == counted[:, 1]).all():
+        progress.warn(
+            f"{file.path.name}: its scratching has no length, so it adds up to 0 s. "
+            "Give each bout an end or a duration."
+        )
     return track
 
 

@@ -12,7 +12,7 @@ from workbench.io.text.cells import any_number, bare_unit, period_s, quantity
 from workbench.io.text.channels import ChannelColumns, find_channels
 from workbench.io.text.dialect import Kind, is_blank, split
 from workbench.io.text.reader import text_reader
-from workbench.io.text.signals import channel_values, row_reader
+from workbench.io.text.signals import channel_values, row_reader, timed_blocks
 from workbench.io.text.stamps import EXCEL_EPOCH
 from workbench.io.text.table import Table, table_at
 from workbench.io.text.text import Text
@@ -61,7 +61,8 @@ def _read(text: Text) -> Contents:
         format="labchart-text",
         start_time=header.start,
         channels=[
-            replace(channel.header, rate_hz=float(f"{1 / header.step_s:.12g}")) for channel in channels
+            replace(each.header, rate_hz=None if each.slower else float(f"{1 / header.step_s:.12g}"))
+            for each in channels
         ],
     )
     contents.events = []
@@ -113,7 +114,7 @@ def _blocks(
                 for n, v in channel_values(channels, rows.values).items()
             }
             times_s = next_s + np.arange(len(rows.lines)) * header.step_s
-            yield Block(values=values, times_s=times_s)
+            yield from timed_blocks(channels, values, times_s)
             next_s = float(times_s[-1]) + header.step_s
             for row, remark in rows.remarks:
                 for label in re.split(r"(?:^|\s)#(?:\*|\d+) ", remark)[1:] or [remark]:

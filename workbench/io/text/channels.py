@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 from workbench.io.readers.contract import ChannelHeader
 from workbench.io.spreadsheet import unguard_text
-from workbench.io.text.cells import shown
+from workbench.io.text.cells import is_missing, shown
 from workbench.io.text.dialect import Kind, kind_of
 from workbench.io.text.limits import MAX_CHANNELS, MAX_SHEET_CELLS
 from workbench.io.text.table import Table
@@ -24,13 +24,14 @@ class ChannelColumns:
     header: ChannelHeader
     columns: tuple[int, ...]  # one, or a sheet's cells row by row
     slower: bool = False  # it has a reading only in every few rows, so an empty cell is no sample
+    time_column: int | None = None  # its own, in the unit of the table's first
 
 
 def find_channels(text: Text, table: Table, taken: Collection[int] = ()) -> list[ChannelColumns]:
     """Every column of numbers but those `taken`."""
     readings = [n for n in range(len(table.columns)) if n not in taken and _holds_readings(text, table, n)]
     if not readings:
-        raise text.error("it has no column of readings.")
+        raise text.error("it has no column of readings. Export the recording from its own program as CSV.")
     channels = _stated_sheet(text, table, readings) or _titled_sheet(table, readings)
     if channels:
         in_sheet = set(channels[0].columns)
@@ -45,7 +46,7 @@ def find_channels(text: Text, table: Table, taken: Collection[int] = ()) -> list
         column = table.columns[index]
         unnamed = text.path.name.split(".")[0] if len(readings) == 1 else ""
         header = ChannelHeader(name=unguard_text(column.name) or unnamed, unit=column.unit)
-        filled = [row for row, cell in enumerate(column.cells) if cell]
+        filled = [row for row, cell in enumerate(column.cells) if not is_missing(cell)]
         slower = 0 < len(filled) < len(column.cells) * 0.6 and all(b - a > 1 for a, b in pairwise(filled))
         channels.append(ChannelColumns(header, (index,), slower and (len(filled) > 2 or not table.whole)))
     return channels
@@ -53,7 +54,9 @@ def find_channels(text: Text, table: Table, taken: Collection[int] = ()) -> list
 
 def _holds_readings(text: Text, table: Table, index: int) -> bool:
     column = table.columns[index]
-    if names_alarm(column.name) or (column.kind is not Kind.NUMBER and names_remark(column.name)):
+    # A label on every row is somebody's scoring, and is not left out unsaid.
+    remark = names_remark(column.name) and column.kind is not Kind.NUMBER and not all(column.cells)
+    if remark or names_alarm(column.name):
         return False
     title = shown(column.name) if column.name else index + 1
     if names_sensor(column.name) and _takes_turns(column.cells):

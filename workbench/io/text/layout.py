@@ -219,7 +219,7 @@ def _lists_settings(keys: Sequence[str], body: _Body) -> bool:
 
 
 def _header_cells(line: str, delimiter: str, body: _Body) -> list[str]:
-    cells = split(line, delimiter)
+    cells = [re.sub("^'(.*)'$", r"\1", cell) for cell in split(line, delimiter)]
     if delimiter != SPACES or len(cells) == len(body.kinds):
         return cells
     joined = re.findall(r"\S+(?: +\[[^\]]*\]| +\([^)]*\))?", line)

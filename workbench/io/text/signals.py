@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.io.readers.contract import Block, Contents
+from workbench.io.text.cells import shown
 from workbench.io.text.channels import ChannelColumns, find_channels
+from workbench.io.text.dialect import Kind
 from workbench.io.text.preamble import stated_rate_hz, stated_start
 from workbench.io.text.stamps import DAY_S, NO_DATE
 from workbench.io.text.table import Table
 from workbench.io.text.text import Text
 from workbench.io.text.time_column import TimeColumn, find_timing, required_rate_hz
+from workbench.io.text.titles import names_time
 
 if TYPE_CHECKING:
     from workbench.io.text.rows import RowReader
@@ -36,12 +39,29 @@ def read_table(
     rate_hz = rate_hz or stated_rate_hz(table.preamble, table.dialect)
     timing = find_timing(text, table, rate_hz or text.options.rate_hz, flags)
     channels = find_channels(text, table, {*timing.columns, *flags})
+    channels = [
+        replace(each, time_column=max((n for n in timing.own if n < each.columns[0]), default=None))
+        for each in channels
+    ]
     time = timing.time
+    if not (time or rate_hz or text.options.rate_hz):
+        _refuse_unread_times(text, table)
     if time and timing.start_time:
         time, start_time = replace(time, from_first=True), timing.start_time
     elif not (time and (time.epoch or (time.stamp and time.stamp.day))):
         start_time = start_time or stated_start(text, table.preamble, table.dialect.delimiter)
     return read_signals(text, table, format, channels, time, rate_hz=rate_hz, start_time=start_time)
+
+
+def _refuse_unread_times(text: Text, table: Table) -> None:
+    for column in table.columns:
+        if column.kind is Kind.TEXT and names_time(column.name):
+            raise text.question(
+                f"{shown(column.cells[0])} in column {shown(column.name)} is no known way to write a time. "
+                "Write seconds or 2024-03-15 22:00:00.5, or give the rate with --rate HZ.",
+                "rate_hz",
+                line=text.line,
+            )
 
 
 def read_signals(
@@ -70,15 +90,25 @@ def read_signals(
     batches = _checked(text, ((batch.values, timeline.times_s(batch)) for batch in rows))
     first = next(batches)
     start_time, origin_s = _start(time, start_time, float(first[1][0]), timeline.zero_s)
-    blocks = (
-        block
-        for values, times_s in chain([first], batches)
-        for block in _timed_blocks(channels, values, times_s - origin_s if origin_s else times_s)
-    )
-    headers = [replace(channel.header, rate_hz=None if channel.slower else rate_hz) for channel in channels]
+
+    def blocks() -> Iterator[Block]:
+        for columns, times_s in chain([first], batches):
+            values = channel_values(channels, columns)
+            for column in _time_columns(channels):
+                own_s = timeline.like_first_s(columns[column]) - origin_s
+                together = [n for n, channel in enumerate(channels) if channel.time_column == column]
+                taken = ~np.isnan(own_s)
+                if together:
+                    yield Block(values={n: values.pop(n)[taken] for n in together}, times_s=own_s[taken])
+            yield from timed_blocks(channels, values, times_s - origin_s if origin_s else times_s)
+
+    headers = [
+        replace(each.header, rate_hz=None if each.slower or each.time_column else rate_hz)
+        for each in channels
+    ]
     may_be_clock = bool(time.stamp and time.stamp.fields == 3) and start_time is None
     return Contents(
-        format=format, start_time=start_time, may_be_clock=may_be_clock, channels=headers, blocks=blocks
+        format=format, start_time=start_time, may_be_clock=may_be_clock, channels=headers, blocks=blocks()
     )
 
 
@@ -97,7 +127,12 @@ def row_reader(
             times[time.date_column] = StampCells(time, dated=True)
         if time.fraction:
             times[time.fraction[0]] = None
-    return RowReader(text, table, [column for channel in channels for column in channel.columns], times)
+    readings = [column for channel in channels for column in channel.columns]
+    return RowReader(text, table, [*readings, *_time_columns(channels)], times)
+
+
+def _time_columns(channels: Sequence[ChannelColumns]) -> set[int]:
+    return {channel.time_column for channel in channels if channel.time_column}
 
 
 def channel_values(
@@ -111,11 +146,11 @@ def channel_values(
     }
 
 
-def _timed_blocks(
-    channels: Sequence[ChannelColumns], columns: dict[int, NDArray[np.float64]], times_s: NDArray[np.float64]
+def timed_blocks(
+    channels: Sequence[ChannelColumns], values: dict[int, NDArray[np.float64]], times_s: NDArray[np.float64]
 ) -> Iterator[Block]:
-    values = channel_values(channels, columns)
-    slower = {position: values.pop(position) for position, channel in enumerate(channels) if channel.slower}
+    """One block for the channels that fill every row, and one for each slower channel."""
+    slower = {position: values.pop(position) for position in list(values) if channels[position].slower}
     if values:
         yield Block(values=values, times_s=times_s)
     for position, readings in slower.items():

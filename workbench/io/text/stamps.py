@@ -105,6 +105,8 @@ def parse_stamp(cell: str, *, hours_first: bool = False) -> Stamp | None:
     if not 4 <= len(cell) <= 64:
         return None
     text = _in_ascii(cell.lower().strip())
+    if text.endswith("'"):  # as WFDB's tools write it
+        text = text.strip("'[]")
     if match := _COMPACT.match(text):
         text = match.expand(r"\1-\2-\3 \4:\5:\6") + text[match.end() :]
     if text.endswith("s"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 from statistics import median
 
@@ -44,6 +44,7 @@ class Timing:
     time: TimeColumn | None
     columns: frozenset[int]  # all that hold times or count rows, and so are no channels
     start_time: datetime | None = None  # of the first row, from a second time column
+    own: frozenset[int] = frozenset()  # further time columns, each for the channels after it
 
 
 def find_timing(text: Text, table: Table, rate_hz: float | None, skip: Collection[int] = ()) -> Timing:
@@ -65,11 +66,44 @@ def find_timing(text: Text, table: Table, rate_hz: float | None, skip: Collectio
         return Timing(stamp_column(text, table, clocks[0], fraction), used)
     if timed:
         time = _number_column(text, table, (fine or known or timed)[0], rate_hz)
-        return Timing(time, used, None if time.epoch else _start_beside(text, table, clocks, known))
+        own = _own_times(table, time, numeric, {*used} - {time.column})
+        if not time.epoch:
+            return Timing(time, used | own, _start_beside(text, table, clocks, known), own)
+        if clocks and _contradicts(_first_stamp(table, clocks[0]), time, table.numbers(time.column)[0]):
+            return Timing(replace(time, epoch=None), used | own, _start_beside(text, table, clocks, []), own)
+        return Timing(time, used | own, None, own)
     rising = [n for n in counters if _rises(table.numbers(n), strictly=True)]
     if rising and rate_hz:
         return Timing(TimeColumn(column=rising[0], unit_s=1 / rate_hz, counts=True, from_first=True), used)
     return Timing(None, used)
+
+
+def _own_times(table: Table, main: TimeColumn, numeric: Sequence[int], timed: set[int]) -> frozenset[int]:
+    """Sensors of different rates, set side by side, each bring a time column titled like the first."""
+    first = table.columns[main.column]
+    step = median(_steps(table.numbers(main.column)) or [0])
+    own = set()
+    for column in numeric:
+        found, values = table.columns[column], table.numbers(column)
+        alike = found.unit == first.unit and (
+            found.name == first.name
+            or (column in timed and titled_time_unit(found.name) == titled_time_unit(first.name))
+        )
+        if not (alike and main.column + 1 < column < numeric[-1] and len(values) > 1 and step > 0):
+            continue
+        # The same pace under another title is only a second clock.
+        own_pace = unit_at_rate(median(_steps(values)), 1 / step) in (None, "samples")
+        if _rises(values, strictly=True) and (own_pace or found.name == first.name):
+            own.add(column)
+    return frozenset(own)
+
+
+def _contradicts(stamp: Stamp, time: TimeColumn, first: float) -> bool:
+    """Polar's sensors count from 2000, which looks like Unix time thirty years early."""
+    day = stamp.day and stamp.day.date("dmy")
+    return bool(
+        day and time.epoch and abs((time.epoch + timedelta(0, first * time.unit_s)).year - day.year) > 1
+    )
 
 
 def stamp_column(

@@ -53,6 +53,10 @@ class Timeline:
         self._shift_s = float(shifts_s[-1])
         return said_s + shifts_s
 
+    def like_first_s(self, numbers: Floats) -> Floats:
+        """Another column's numbers, in the unit and from the zero of this one's."""
+        return (numbers - self._zero) * self._time.unit_s
+
     @property
     def _slack_s(self) -> float:
         return min(max(self._tick_s, 1.0), 120.0)
