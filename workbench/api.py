@@ -117,7 +117,7 @@ class Night:
         parameters: Mapping[str, Any] | None = None,
     ) -> str:
         """Find scratching, and return the new track's name. A person's work is never replaced."""
-        from workbench.analysis.detection import detect
+        from workbench.analysis.scratch.detection import detect
 
         found = detect(
             self._session,
@@ -212,7 +212,7 @@ def compare(
     comparisons = compare_files(
         Path(found), Path(reference), duration_s, _options(reading), progress=_PROGRESS
     )
-    return comparisons.rows[0][1]
+    return comparisons.rows[0].figures
 
 
 def batch(
@@ -247,7 +247,7 @@ def _listed(items: Any) -> list[Any]:
 
 
 def _profile(place: _Place | None) -> Any:
-    from workbench.analysis.profiles import read_profile
+    from workbench.analysis.tuning.profiles import read_profile
 
     return None if place is None else read_profile(os.fspath(place))
 

@@ -22,6 +22,10 @@ def test_a_bout_across_a_gap_stays_one_bout_without_the_gap():
     assert bouts.durations_s.tolist() == [4, 2]
 
 
+def test_rounding_dust_does_not_carry_a_bout_across_a_gap():
+    assert Bouts.within([(0, 0.1 + 0.2)], [(0, 0.2), (0.3, 1)]).spans.tolist() == [[0, 0.2]]
+
+
 def test_the_largest_overlap_is_paired_first_even_if_fewer_pairs_result():
     pairing = pair_bouts([(3, 12), (13, 15)], [(0, 4), (5, 14)], NIGHT)
     assert pairing.partner.tolist() == [-1, 0]

@@ -1,10 +1,11 @@
-from dataclasses import replace
+import json
+from dataclasses import asdict, replace
 
 import pytest
 
 from workbench.analysis.comparison.tracks import compare_spans, compare_tracks, reference_track
-from workbench.analysis.summary.scratching import summarise
-from workbench.model.document import Document
+from workbench.analysis.summary.scratching import review_state, summarise
+from workbench.model.document import WORKED_ON, Document
 from workbench.model.errors import InputError
 from workbench.model.period import Period, set_period
 from workbench.model.segments import Segment, Segments, Status
@@ -117,3 +118,13 @@ def test_summary_counts_overlaps_once_also_by_site():
 
 def test_a_night_that_nobody_scored_has_no_tst():
     assert summarise(Document()).tst_s is None
+
+
+def test_a_comparison_holds_only_plain_figures():
+    assert json.loads(json.dumps(asdict(compare_spans([(1, 2)], [(1, 3)], (0, 10)))))["rmse_s"] == 1
+
+
+def test_a_file_counts_as_reviewed_only_once_someone_has_worked_on_it():
+    track = replace(night().tracks["camera"], origin="imported")
+    assert review_state(Document(), track) == "imported"
+    assert review_state(Document(settings={WORKED_ON: ["camera"]}), track) == "reviewed"

@@ -10,7 +10,7 @@ from workbench.io.store.session import Session
 from workbench.model.channel import Role
 from workbench.model.intervals import as_spans
 from workbench.model.segments import Segment, Status
-from workbench.model.source import Source, Video
+from workbench.model.source import Clock, Source, Video
 from workbench.model.track_edits import sign_off
 from workbench.reports.comparison.notes import notes_on
 from workbench.reports.comparison.tables import TITLES, comparison_table
@@ -83,13 +83,20 @@ def test_signing_does_not_hide_undecided_segments(document):
     assert "Still unreviewed: auto (6 of 6 segments, but signed off)." in table(signed, "tracks").notes
 
 
-def test_time_that_the_camera_did_not_film_is_named(document):
+@pytest.mark.parametrize(("offset_s", "doubted"), [(0, True), (3, False)])
+def test_unfilmed_time_and_a_camera_that_nobody_synced_are_named(document, offset_s, doubted):
     video = Video(path="a.mp4", camera="a", n_frames=100, duration_s=100)
-    filmed = replace(
-        document, sources={**document.sources, 1: Source(id=1, name="a.mp4", kind="video", video=video)}
-    )
-    notes = notes_on(compare_all(filmed, replace(document.reference, source_id=1)))
-    assert notes[-1].startswith("No video covers 20.0 s of Tm")
+    camera = Source(id=1, name="a.mp4", kind="video", video=video, clock=Clock(offset_s))
+    filmed = replace(document, sources={**document.sources, 1: camera})
+    said = " ".join(notes_on(compare_all(filmed, replace(document.reference, source_id=1))))
+    assert "No video covers 20.0 s of Tm" in said
+    assert ("a.mp4, whose clock no automatic sync has confirmed" in said) == doubted
+
+
+def test_another_detectors_file_is_not_called_manual(document):
+    theirs = track_of("theirs", [Segment(10, 14, confidence=0.9)], origin="imported")
+    made = comparison_table(compare_all(document, document.reference, [theirs]), "tst")
+    assert made.records()[0]["tst_s_detector"] == 4
 
 
 def test_axes_of_one_device_are_one_sensor_and_two_devices_are_two(document):

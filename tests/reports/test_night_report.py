@@ -9,11 +9,14 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.sessions import track_of, write_session
-from tests.studies import AWKWARD, write_scored
+from tests.studies import AWKWARD, gyro, write_scored
 from workbench.algorithms.simulation.scenes import simulate_night
+from workbench.analysis.calibration.stored import Finding, SignalCheck
 from workbench.analysis.simulated import add_simulation
+from workbench.analysis.summary.night import stage_name
 from workbench.io.store.session import Session, new_session
 from workbench.model.channel import Role
+from workbench.model.edit import Edit
 from workbench.model.errors import CancelledError
 from workbench.model.period import Period, set_period
 from workbench.model.progress import Progress
@@ -61,7 +64,7 @@ def report(tmp_path_factory):
 
 
 def test_page_one_answers_the_clinician(report):
-    assert [tile[0] for tile in block(report, Tiles).items] == ["22.50 %", "0.5 min", "6", "2 min"]
+    assert [tile[0] for tile in block(report, Tiles).items] == ["22.50 %", "0.45 min", "6", "2 min"]
     facts = dict(block(report, Facts).items)
     assert facts["Turnovers"] == "1: 1 to the left, 0 to the right."
     assert facts["Time out of bed"] == "6.0 s in 1 absence."
@@ -153,3 +156,26 @@ def test_cancelling_leaves_no_file(report, tmp_path):
     with pytest.raises(CancelledError):
         write_report(report, tmp_path / "a.pdf", Progress(is_cancelled=lambda: True))
     assert not list(tmp_path.iterdir())
+
+
+def test_page_one_names_each_fault_once_and_the_advice_stands_with_the_channels(tmp_path):
+    faults = [*((f"c{number}", "clipped") for number in range(6)), ("gyro_y", "dead")]
+    findings = tuple(Finding(channel=name, fault=fault, message=f"Mend {name}.") for name, fault in faults)
+    with Session.open(write_scored(tmp_path / "a.h5")) as session:
+        session.apply(Edit("Check", (SignalCheck(channels=("gyro_y",), findings=findings).put(),)))
+    report = report_of(tmp_path / "a.h5")
+    assert dict(block(report, Facts).items)["Signal quality"] == (
+        "Clipped: c0, c1, c2, c3 and 2 more. Dead: gyro_y. See the list of channels."
+    )
+    assert block(report, Table, "Channels").notes[-1] == "Mend gyro_y."
+
+
+def test_naming_the_only_track_as_the_reference_sets_a_detection_against_it(tmp_path):
+    camera = track_of("camera", [(20, 30)], origin="imported")
+    path = write_session(tmp_path / "a.h5", {"gyro_y": (gyro([(20, 30)]), Role.GYRO)}, [camera], rate_hz=50)
+    assert report_of(path).subtitle.endswith("Track: camera")
+    assert block(report_of(path, reference="camera"), Table, "By bout and by time").rows[0][0] == "auto"
+
+
+def test_a_bare_4_is_not_guessed_to_be_deep_sleep():
+    assert [stage_name(label) for label in ("4", "Sleep stage 4", "3", "R")] == ["4", "N4", "N3", "REM"]

@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.sessions import write_session
+from tests.analysis.filmed import film, irregular_spans
+from tests.sessions import track_of, write_session
 from tests.studies import (
     gyro,
     read_csv,
@@ -24,6 +25,7 @@ from workbench.model.document import WORKED_ON
 from workbench.model.edit import Edit, PutSegments, PutSetting
 from workbench.model.errors import InputError
 from workbench.model.period import Period, set_period
+from workbench.model.progress import Progress
 from workbench.model.segments import Segment, Segments, Status
 from workbench.study.batch import run_study
 from workbench.study.finding import find_nights
@@ -194,7 +196,7 @@ def test_results_that_would_mix_with_other_things_are_refused(run, folder, tmp_p
 
 
 def test_what_counts_as_a_night(tmp_path):
-    names = "n10.edf n2.csv.gz x.csv x.edf README.txt .DS_Store s.h5 s.h5.journal w.hea w.dat"
+    names = "n10.edf n2.csv.gz x.csv x.edf README.txt .DS_Store s.h5 s.h5.journal w.hea w.dat subjects.csv"
     for name in f"{names} p1/n1/a.edf p1/n2/a.edf p1/n2/film/a.mp4 q/a.h5 q/a.edf".split():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
@@ -213,3 +215,33 @@ def test_read_options_reach_a_worker_whole(zone):
         read=read, roles=[("ch*", Role.BED)], labels={"rub": "scratch"}, join=False, zone=zone
     )
     assert import_options(plain_options(options)) == options
+
+
+def test_a_scored_session_whose_night_was_renamed_is_named(run, folder, tmp_path):
+    run()
+    with Session.open(tmp_path / "out" / "sessions" / "a.h5") as session:
+        score(session)
+    for name in "ab":
+        (folder / f"{name}.csv").rename(folder / f"new {name}.csv")
+    warnings = []
+    run(progress=Progress(on_warning=warnings.append))
+    assert len(warnings) == 1
+    assert "is in no figure: a.h5." in warnings[0]
+
+
+def test_a_persons_track_that_is_named_as_the_reference_gets_a_detection_to_judge(run, folder):
+    tanaka = track_of("Tanaka", [Segment(20, 32, status=Status.ACCEPTED)])
+    write_session(folder / "e.h5", {"gyro_y": (gyro([(20, 30)]), Role.GYRO)}, [tanaka], rate_hz=50)
+    row = run(reference="Tanaka")["e"]
+    assert (row.method, row.reference, row.reference_tst_percent) == ("shino", "Tanaka", 10)
+
+
+@pytest.mark.parametrize("moving", [True, False])
+def test_a_camera_is_synced_where_the_evidence_is_good_and_named_where_not(ran, tmp_path, moving):
+    night, bouts = tmp_path / "nights" / "n", irregular_spans(120)
+    write_night(night / "wrist.csv", bouts)
+    film(night / "camera.mp4", 110 if moving else 5, left=bouts * moving, start_s=4)
+    write_events(night / "camera.csv", [(start_s - 4, end_s - 4) for start_s, end_s in bouts if start_s > 4])
+    (row,) = run_study(night.parent, tmp_path / "out", method="shino").rows
+    assert (row.f1 > 0.8, "Sync moved camera.mp4 by +" in row.message) == (moving, moving)
+    assert ("Not synced, for lack of evidence: camera.mp4." in row.message) != moving

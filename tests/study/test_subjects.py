@@ -4,7 +4,9 @@ import pytest
 from workbench.io.readers.contract import ReadOptions
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
+from workbench.reports.formats.drawing import figure_of
 from workbench.study import tables
+from workbench.study.charts import trends_chart
 from workbench.study.finding import Found
 from workbench.study.rows import NightRow
 from workbench.study.subjects import Entry, read_sheet, with_subjects
@@ -104,3 +106,10 @@ def test_agreement_over_nights_and_over_subjects():
     ).records()
     assert [by_night[key] for key in ("n", "bias_points", "icc")] == pytest.approx([3, 2, 1 / 3])
     assert (by_subject["n"], by_subject["icc"]) == (2, None)
+
+
+def test_the_trend_rests_only_on_subjects_with_several_nights():
+    nights = [("a", 1, 1.0), ("a", 2, 2.0), ("b", 1, 30.0)]
+    rows = [NightRow(night=f"{who}{n}", subject=who, visit=n, tst_percent=tst) for who, n, tst in nights]
+    with figure_of(trends_chart(tables.subjects_of(rows), 3, "")) as figure:
+        assert list(figure.axes[0].lines[-1].get_ydata()) == [1, 2]

@@ -33,8 +33,8 @@ class Bouts:
         if not len(measured):
             return cls(as_spans([]), as_spans([]))
         spans[1:, 0] = np.maximum(spans[1:, 0], spans[:-1, 1])
-        first = np.searchsorted(measured[:, 1], spans[:, 0], side="right")
-        last = np.searchsorted(measured[:, 0], spans[:, 1], side="left") - 1
+        first = np.searchsorted(measured[:, 1], spans[:, 0] + _DUST_S, side="right")
+        last = np.searchsorted(measured[:, 0], spans[:, 1] - _DUST_S, side="left") - 1
         inside = first <= last
         first, last, spans = first[inside], last[inside], spans[inside]
         spans[:, 0] = np.maximum(spans[:, 0], measured[first, 0])
@@ -49,7 +49,7 @@ class Bouts:
 
     @cached_property
     def durations_s(self) -> Floats:
-        return self.packed[:, 1] - self.packed[:, 0]
+        return np.diff(self.packed).ravel()
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +120,7 @@ def figures(pairing: Pairing, epoch_s: float = EPOCH_S) -> dict[str, float]:
     return {name: float(value) for name, value in _from_sums(sums, epoch_s).items()}
 
 
-def bootstrap_intervals(
-    pairing: Pairing, epoch_s: float = EPOCH_S, *, resamples: int = RESAMPLES, seed: int = 0
-) -> dict[str, tuple[float, float]]:
+def bootstrap_intervals(pairing: Pairing, epoch_s: float = EPOCH_S) -> dict[str, tuple[float, float]]:
     """95 % percentile intervals for the figures that have one.
 
     Episodes are drawn, not epochs, because neighbouring epochs are far from independent. An episode is
@@ -138,15 +136,15 @@ def bootstrap_intervals(
     }
     tallies["tm_s"] = np.diff(np.r_[0.0, starts_s[1:], pairing.tm_s])
     by_episode = np.column_stack(list(tallies.values()))
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     sums = np.array(
-        [np.bincount(random.integers(n, size=n), minlength=n) @ by_episode for _ in range(resamples)]
+        [np.bincount(random.integers(n, size=n), minlength=n) @ by_episode for _ in range(RESAMPLES)]
     )
     drawn = _from_sums(dict(zip(tallies, sums.T, strict=True)), epoch_s)
     intervals = {}
     for name, values in drawn.items():
         defined = values[np.isfinite(values)]
-        if len(defined) >= 0.95 * resamples:
+        if len(defined) >= 0.95 * RESAMPLES:
             low, high = np.percentile(defined, [2.5, 97.5])
             intervals[name] = (float(low), float(high))
     return intervals

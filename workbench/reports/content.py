@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 UNDEFINED = "undefined"
 NOT_A_DEVICE = "Research software, not a medical device."
+NOT_VALIDATED = f"{NOT_A_DEVICE} These figures have not been validated for diagnosis or treatment."
 
 Cell = str | float | None  # None is undefined; the empty text is 'does not apply'
 
@@ -140,6 +141,10 @@ def cell_text(cell: Cell, decimals: int | None = 2) -> str:
 
 def count_text(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def some_names(names: Sequence[str], most: int = 6) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def letter_width(letter: str) -> int:

@@ -3,15 +3,17 @@
 import contextlib
 import itertools
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
 from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.importing.options import DEFAULTS, ImportOptions
 from workbench.io.readers.contract import ReadOptions
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.progress import SILENT, Progress
-from workbench.study.finding import MANIFEST, Found, find_nights
+from workbench.reports.content import some_names
+from workbench.study.finding import MANIFEST, Found, find_nights, folded
 from workbench.study.job import Job, Plan, plain_options
 from workbench.study.outputs import OUTPUTS, write_outputs
 from workbench.study.records import Record, make_folder, read_record, write_record
@@ -95,6 +97,11 @@ def run_plan(
     study = replace(study, records=records)
     if plan.reference and not any(record.row.reference for record in records.values()):
         progress.warn(f"No night has a track named '{plan.reference}' to compare with.")
+    if strays := _scored_strays(out, nights):
+        progress.warn(
+            f"In {out / 'sessions'}, a person's work belongs to no night, and is in no figure: "
+            f"{some_names(strays)}. If a night has a new name, give its session that name and run again."
+        )
     write_outputs(study, progress.part(0.95, 1))
     return study
 
@@ -129,8 +136,25 @@ def _check(folder: Path, out: Path, sheet: Path | None, plan: Plan, jobs: int | 
         )
 
 
+def _scored_strays(out: Path, nights: Sequence[Found]) -> list[str]:
+    """Sessions that someone worked on before their nights were renamed or taken away."""
+    from workbench.study.importing import is_worked_on
+
+    folder = out / "sessions"
+    # Folded, since a disk may spell a name its own way.
+    used = {folded(str(_session_of(night, out))) for night in nights}
+    strays = []
+    for path in sorted(folder.rglob("[!.]*.h5")):
+        with contextlib.suppress(WorkbenchError):
+            if folded(str(path)) not in used and is_worked_on(path):
+                strays.append(path.relative_to(folder).as_posix())
+    return strays
+
+
+def _session_of(night: Found, out: Path) -> Path:
+    return night.session or out / "sessions" / f"{night.name}.h5"
+
+
 def _job(night: Found, out: Path, plan: Plan) -> Job:
-    session = night.session or out / "sessions" / f"{night.name}.h5"
-    return Job(
-        night=night.name, files=list(map(str, night.files)), session=str(session), out=str(out), plan=plan
-    )
+    files, session = list(map(str, night.files)), str(_session_of(night, out))
+    return Job(night=night.name, files=files, session=session, out=str(out), plan=plan)

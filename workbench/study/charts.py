@@ -75,12 +75,17 @@ def groups_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Cha
 
 
 def trends_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Chart:
-    groups = dict(list(groups_of(subjects).items())[:_MOST_GROUPS])
+    """Subjects with one night are left out: they would pull the first median, and so fake a trend."""
+    groups = {
+        (index, name): followed
+        for index, (name, members) in enumerate(list(groups_of(subjects).items())[:_MOST_GROUPS])
+        if (followed := [member for member in members if len(member.nights) > 1])
+    }
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         thick = []
-        for index, members in enumerate(groups.values()):
+        for (index, _), members in groups.items():
             by_visit = defaultdict(list)
             for member in members:
                 for visit, value in zip(member.visits, member.tst_percents, strict=True):
@@ -93,10 +98,10 @@ def trends_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Cha
             thick += axes.plot(
                 sorted(by_visit), medians, linewidth=1.8, markersize=4, zorder=3, **_look(index)
             )
-        if len(groups) > 1:
+        if any(subject.group for subject in subjects):
             axes.legend(
                 thick,
-                [shortened(name, 14) for name in groups],
+                [shortened(name, 14) for _, name in groups],
                 loc="lower left",
                 bbox_to_anchor=(0, 1),
                 ncols=3,
@@ -111,7 +116,8 @@ def trends_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Cha
     return Chart(
         name="trends",
         title=f"Over the nights{mark}",
-        caption=f"Thin lines are {'a sample of the ' * sampled}subjects, thick ones the groups' medians.",
+        caption=f"Thin lines are {'a sample of the ' * sampled}subjects with several nights, "
+        "thick ones their groups' medians.",
         size_in=(width_in, 2.5),
         draw=draw,
     )

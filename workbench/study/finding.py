@@ -8,28 +8,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workbench.analysis.importing.inputs import stem_of
+from workbench.io.video.linking import VIDEO_SUFFIXES
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
+from workbench.reports.content import some_names
 
 MANIFEST = "study.json"  # marks a folder of results
 
 _SESSIONS = (".h5", ".hdf5")
-VIDEOS = (".mp4", ".mov", ".avi", ".mkv", ".webm", ".m4v", ".mts", ".mpg", ".wmv")
 _PAPERS = (
-    ".md",
-    ".pdf",
-    ".doc",
-    ".docx",
-    ".rtf",
-    ".html",
-    ".htm",
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".svg",
-    ".py",
-    ".log",
+    *(".md", ".pdf", ".doc", ".docx", ".rtf", ".html", ".htm", ".pptx"),
+    *(".png", ".jpg", ".jpeg", ".svg", ".py", ".log"),
 )
+_SHEETS = re.compile(r"(subjects|participants|patients)\.(csv|tsv|xlsx)", re.IGNORECASE)
 _PAPER_NAMES = re.compile(r"read ?me|licen[cs]e|notes?", re.IGNORECASE)
 _LITTER = re.compile(r"\..*|~\$.*|.*\.journal|.*~|thumbs\.db|desktop\.ini|__macosx|@eadir", re.IGNORECASE)
 
@@ -48,11 +39,14 @@ def find_nights(folder: Path, *, skip: Collection[Path] = (), progress: Progress
         what = "is not a folder" if folder.exists() else "is not there"
         raise InputError(f"{folder} {what}. Name the folder that holds the nights.")
     files, folders = _listing(folder, skip)
-    left_out = [file for file in files if _is_paper(file) or file.suffix.lower() in VIDEOS]
+    left_out = [file for file in files if _is_paper(file) or file.suffix.lower() in VIDEO_SUFFIXES]
     if left_out:
-        names = ", ".join(file.name for file in left_out[:8]) + ", …" * (len(left_out) > 8)
+        names = some_names([file.name for file in left_out])
         progress.warn(f"Not taken as nights: {names}. Files that belong to one night go into one subfolder.")
-    nights = list(_of_files(sorted(set(files) - set(left_out))))
+    sheets = [file for file in files if _SHEETS.fullmatch(file.name)]
+    for file in sheets:
+        progress.warn(f"{file.name} is not taken as a night. If it is the subject sheet, give --sheet.")
+    nights = list(_of_files(sorted(set(files) - {*left_out, *sheets})))
     for inner in folders:
         progress.update(0, "Looking for nights")
         nights += _of_folder(inner, inner.name, skip, {folder.resolve()})
@@ -135,7 +129,7 @@ def _holds_only_videos(folder: Path) -> bool:
         files, folders = _listing(folder, ())
     except OSError:
         return False
-    return not folders and all(_is_paper(file) or file.suffix.lower() in VIDEOS for file in files)
+    return not folders and all(_is_paper(file) or file.suffix.lower() in VIDEO_SUFFIXES for file in files)
 
 
 def _videos_in(folders: list[Path]) -> Iterator[Path]:

@@ -12,16 +12,14 @@ from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.importing.pipeline import add_files
 from workbench.io.store.session import Session, new_session
 from workbench.io.store.writer import SessionWriter
+from workbench.io.video.linking import VIDEO_SUFFIXES
 from workbench.model.edit import Edit, PutSetting
 from workbench.model.errors import AmbiguousInputError, InputError
 from workbench.model.progress import SILENT, Progress
-from workbench.study.finding import VIDEOS
 from workbench.study.job import Job, import_options, size_and_time
 from workbench.study.records import make_folder
 
-AUTHOR = (
-    "workbench batch"  # in the history, where a later line of anyone else's shows that a person has worked
-)
+AUTHOR = "workbench batch"  # in the history, where anyone else's later line shows that a person has worked
 _IMPORTED = "batch_import"  # the setting that says what a session was made from
 _SIDE_FILES = (".txt", ".json", ".xml", ".yaml", ".yml", ".ini", ".cfg")
 _MOST_SIDE_BYTES = 100_000
@@ -49,7 +47,7 @@ def bring_up_to_date(job: Job, progress: Progress) -> None:
     try:
         with new_session(path, force=True) as writer:
             # Asked while the lock is held, so that nobody can start scoring in between.
-            if path.exists() and (not known or _worked_on(path)):
+            if path.exists() and (not known or is_worked_on(path)):
                 raise _WorkedOnError
             _add(writer, files, state, job, progress)
     except _WorkedOnError:
@@ -76,7 +74,7 @@ def _made_from(path: Path) -> Mapping[str, Any]:
         return session.document.settings.get(_IMPORTED, {})
 
 
-def _worked_on(path: Path) -> bool:
+def is_worked_on(path: Path) -> bool:
     with Session.open(path, read_only=True) as session:
         since_import = list(itertools.dropwhile(lambda row: row.subject != _IMPORTED, session.history()))
     return not since_import or any(row.who != AUTHOR for row in since_import[1:])
@@ -90,7 +88,9 @@ def _fingerprint(file: Path, known: Mapping[str, Any] | None) -> Mapping[str, An
     if not file.is_file():
         return {"stamp": stamp, "sha256": ""}
     with file.open("rb") as opened:
-        if file.suffix.lower() in VIDEOS:  # hours of film would take longer to read than the night to score
+        if (
+            file.suffix.lower() in VIDEO_SUFFIXES
+        ):  # hours of film would take longer to read than the night to score
             digest = hashlib.sha256(opened.read(_VIDEO_SAMPLE_BYTES) + str(stamp[0]).encode())
         else:
             digest = hashlib.file_digest(opened, "sha256")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.scratch.detection import detect, settle_params
+from workbench.analysis.summary.scratching import reported_track
 from workbench.analysis.vitals.stored import stored_rates
 from workbench.io.files import link_to
 from workbench.io.store.session import Session
@@ -14,15 +15,17 @@ from workbench.model.edit import Edit, PutSetting
 from workbench.model.errors import CancelledError, InputError, StorageError, WorkbenchError
 from workbench.model.progress import SILENT, Progress
 from workbench.model.version import __version__
+from workbench.reports.comparison.notes import clock_note
 from workbench.reports.night.gathering import MOVEMENTS, VITALS, analyse
 from workbench.study.finding import MANIFEST
 from workbench.study.importing import AUTHOR, bring_up_to_date
 from workbench.study.job import Job, Plan, session_stamp
 from workbench.study.records import Record, make_folder
-from workbench.study.rows import row_of
+from workbench.study.rows import NightRow, reference_of, row_of
+from workbench.study.syncing import SYNCED, needs_sync, sync_edit
 
 _DETECTED = "batch_detection"  # the setting that says how the latest run here detected
-_TRACK = "detected"
+_DETECT, _SYNC = "detect", "sync"
 
 
 def run_night(job_json: str, progress: Progress = SILENT) -> str:
@@ -42,7 +45,7 @@ def run_night(job_json: str, progress: Progress = SILENT) -> str:
     except Exception as error:
         message = f"The program failed on this night ({type(error).__name__}: {error}). Please report this."
         return Record.failure(job.night, message).as_json()
-    return record.with_row(message=" ".join(dict.fromkeys(warnings))).as_json()
+    return replace(record, row=replace(record.row, message=" ".join(dict.fromkeys(warnings)))).as_json()
 
 
 def check_plan(plan: Plan) -> None:
@@ -65,7 +68,7 @@ def _run(job: Job, progress: Progress) -> Record:
     if job.files:
         bring_up_to_date(job, progress.part(0, 0.4))
     with Session.open(path, read_only=True) as session:
-        steps = _steps(session.document, job.plan)
+        steps = _steps(session.document, job)
     kept = True
     if steps:
         try:
@@ -82,10 +85,8 @@ def _run(job: Job, progress: Progress) -> Record:
         if not kept:
             _analyse(session, steps, job.plan, progress.part(0.4, 0.9))
         row = row_of(job.night, session.document, job.plan.reference)
-        detected = session.document.settings.get(_DETECTED)
-        if detected and detected["created"] == session.document.tracks[row.track].created:
-            for warning in detected["warnings"]:
-                progress.warn(warning)
+        for warning in _warnings(session.document, row):
+            progress.warn(warning)
         if job.plan.reports:
             from workbench.reports.night.report import write_night_report
 
@@ -102,16 +103,31 @@ def _run(job: Job, progress: Progress) -> Record:
     return Record(row=row, job_stamp=job_stamp if kept else "", session_stamp=stamp)
 
 
-def _steps(document: Document, plan: Plan) -> list[str]:
-    steps = [_TRACK] * _needs_detection(document, plan)
-    if plan.full:
+def _warnings(document: Document, row: NightRow) -> list[str]:
+    """What the sync and the detection behind a row had to say, whichever run made them."""
+    said = list(document.settings.get(SYNCED, ()))
+    detected = document.settings.get(_DETECTED)
+    if detected and detected["created"] == document.tracks[row.track].created:
+        said += detected["warnings"]
+    if row.reference and (note := clock_note(document, document.tracks[row.reference])):
+        said.append(note)
+    return said
+
+
+def _steps(document: Document, job: Job) -> list[str]:
+    steps = [_DETECT] * _needs_detection(document, job.plan)
+    # Only straight after the import: later, the clocks may be a person's.
+    if steps and job.files and _DETECTED not in document.settings and needs_sync(document):
+        steps.insert(0, _SYNC)
+    if job.plan.full:
         steps += [MOVEMENTS] * (document.movements is None) + [VITALS] * (stored_rates(document) is None)
     return steps
 
 
 def _needs_detection(document: Document, plan: Plan) -> bool:
-    result, settings = document.result, document.settings
-    if result is None or not document.channels:
+    truth = reference_of(document, plan.reference)
+    result, settings = reported_track(document, truth), document.settings
+    if result is None or result is truth or not document.channels:
         return bool(document.channels)
     if (
         result.origin == "scorer"
@@ -134,18 +150,23 @@ def _how(plan: Plan) -> list[object]:
 def _analyse(session: Session, steps: list[str], plan: Plan, progress: Progress) -> None:
     for done, step in enumerate(steps):
         part = progress.part(done / len(steps), (done + 1) / len(steps))
-        if step != _TRACK:
+        if step == _SYNC:
+            _apply(session, sync_edit(session, part))
+        elif step == _DETECT:
+            _apply(session, _detection_edit(session, plan, part))
+        else:
             with contextlib.suppress(InputError):  # not every rig feels movements or a heartbeat
                 _apply(session, analyse(session, step, part))
-            continue
-        warnings: list[str] = []  # kept with the run, so that a later summary repeats them
-        part = replace(part, on_warning=warnings.append)
-        found = detect(session, method=plan.method, profile=_profile(plan), progress=part)
-        edit = found.edit(session.document)
-        result = edit.apply(session.document)[0].result
-        assert result is not None
-        note = PutSetting(_DETECTED, {"how": _how(plan), "created": result.created, "warnings": warnings})
-        _apply(session, replace(edit, changes=(*edit.changes, note)))
+
+
+def _detection_edit(session: Session, plan: Plan, progress: Progress) -> Edit:
+    warnings: list[str] = []  # kept with the run, so that a later summary repeats them
+    progress = replace(progress, on_warning=warnings.append)
+    found = detect(session, method=plan.method, profile=_profile(plan), progress=progress)
+    edit = found.edit(session.document)
+    stored = edit.apply(session.document)[0].tracks[found.track(session.document).name]
+    note = PutSetting(_DETECTED, {"how": _how(plan), "created": stored.created, "warnings": warnings})
+    return replace(edit, changes=(*edit.changes, note))
 
 
 def _apply(session: Session, edit: Edit) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from workbench.io.files import replacing, writing
@@ -27,9 +27,6 @@ class Record:
 
     def as_json(self) -> str:
         return json.dumps(asdict(self))
-
-    def with_row(self, **changes: str) -> "Record":
-        return replace(self, row=replace(self.row, **changes))  # type: ignore[arg-type]
 
     def answers(self, job: Job) -> bool:
         """Whether running the job again would give the same. A failed night is always tried again."""

@@ -10,7 +10,7 @@ from workbench.model.version import __version__
 from workbench.reports.comparison.charts import bland_altman_chart, scatter_chart
 from workbench.reports.comparison.notes import SIMULATED
 from workbench.reports.content import (
-    NOT_A_DEVICE,
+    NOT_VALIDATED,
     UNDEFINED,
     Block,
     Charts,
@@ -165,4 +165,4 @@ def _methods(study: Study, rows: Sequence[NightRow]) -> Iterator[str]:
         "measured time Tm. A night without a subject counts as a subject of its own. Each session records "
         "its detector's parameters, and its own report prints them."
     )
-    yield f"{NOT_A_DEVICE} These figures have not been validated for diagnosis or treatment."
+    yield NOT_VALIDATED

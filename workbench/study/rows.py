@@ -9,6 +9,7 @@ from workbench.model.document import Document
 from workbench.model.errors import InputError
 from workbench.model.intervals import total_s
 from workbench.model.period import measured_spans
+from workbench.model.track import Track
 
 OK, FAILED = "ok", "failed"
 _AGREEMENT = (
@@ -65,9 +66,14 @@ class NightRow:
         return self.status == OK and self.review in ("unreviewed", "partly reviewed")
 
 
+def reference_of(document: Document, name: str | None) -> Track | None:
+    """The named track, in the nights that have it; without a name, the night's own reference."""
+    return document.reference if name is None else document.tracks.get(name)
+
+
 def row_of(name: str, document: Document, reference: str | None = None) -> NightRow:
-    """By the session's result. `reference` names the track to compare with, in the nights that have it."""
-    truth = document.reference if reference is None else document.tracks.get(reference)
+    """By the session's result."""
+    truth = reference_of(document, reference)
     if not (document.channels or document.videos):
         raise InputError(
             "It holds events but no recording, so its length is unknown. "

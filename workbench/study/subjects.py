@@ -19,6 +19,7 @@ from workbench.io.text.text import Text
 from workbench.io.text.worksheet import sheet_names, sheet_pieces
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
+from workbench.reports.content import some_names
 from workbench.study.finding import Found, folded
 from workbench.study.rows import NightRow
 
@@ -80,13 +81,13 @@ def read_sheet(
                 raise InputError(f"{place}: '{word}' is also spelt '{earlier}'. Spell each {kind} one way.")
     if not entries:
         raise InputError(
-            f"{path.name} names none of the folder's nights ({_some([night.name for night in nights])}). "
+            f"{path.name} names none of the folder's nights ({some_names(list(names.values()))}). "
             "Put those names into its night column."
         )
     if strangers:
-        progress.warn(f"In {path.name} but not in the folder: {_some(strangers)}.")
+        progress.warn(f"In {path.name} but not in the folder: {some_names(strangers)}.")
     if unlisted := [night.name for night in nights if night.name not in entries]:
-        progress.warn(f"Not in {path.name}, so without a group: {_some(unlisted)}.")
+        progress.warn(f"Not in {path.name}, so without a group: {some_names(unlisted)}.")
     return entries
 
 
@@ -100,10 +101,6 @@ def _visit(cells: Mapping[str, str], place: str) -> int | None:
             f"{place}: the visit '{cells['visit']}' is not a whole number. Number the visits 1, 2, 3…"
         )
     return None
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:6]) + f" and {len(names) - 6:,} more" * (len(names) > 6)
 
 
 def _records(path: Path, options: ReadOptions, progress: Progress) -> Iterator[tuple[str, dict[str, str]]]:

@@ -72,7 +72,7 @@ def subjects_table(subjects: Sequence[Subject]) -> Table:
         title="Subjects",
         columns=[
             Column("subject", "Subject"),
-            Column("group", "Group"),
+            Column("group", "Group", detail=not any(subject.group for subject in subjects)),
             Column("nights", "Nights", 0),
             *(Column(f"{key}_tst_percent", key, 2, "TST%") for key in ("mean", "first", "last")),
             Column("slope_points_per_visit", "slope", 2, "TST%"),

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from workbench.analysis.comparison.tracks import is_detected
 from workbench.model.channel import BED_ROLES, Channel, Role
 from workbench.model.document import Document
 from workbench.model.errors import InputError
@@ -39,7 +40,7 @@ class Place:
 
 
 def place_in_table(document: Document, track: Track) -> Place:
-    if track.origin != "detector" or not track.segments.undecided.all():
+    if not is_detected(track) or not track.segments.undecided.all():
         return Place(track.name, "manual", None)
     roles = {
         document.channels[name].role for name in track.run.get("channels", ()) if name in document.channels
@@ -65,7 +66,7 @@ def scratch_sensors(document: Document) -> Mapping[str, Sequence[Channel]]:
 
 def run_sensors(session: "Session", progress: Progress = SILENT) -> list[Track]:
     """One track for each sensor and method that can read it. The session is not changed."""
-    from workbench.analysis.detection import ROLES, detect, shino_channel
+    from workbench.analysis.scratch.detection import ROLES, detect, shino_channel
 
     document = session.document
     sensors = scratch_sensors(document)

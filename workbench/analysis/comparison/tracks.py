@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.algorithms.agreement import EPOCH_S, Pairing, figures, pair_bouts
@@ -41,11 +42,19 @@ class Comparison:
     onset_error_s: float | None  # mean over matched bouts; positive when the track is late
     offset_error_s: float | None
     epoch_s: float  # behind kappa
-    pairing: Pairing = field(repr=False, compare=False)
 
     def as_dict(self) -> dict[str, Any]:
         """The figures as plain data."""
-        return {each.name: getattr(self, each.name) for each in fields(self) if each.name != "pairing"}
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Compared:
+    """A track, its figures, and the pairs of bouts behind them."""
+
+    track: Track
+    figures: Comparison
+    pairing: Pairing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +65,12 @@ class Comparisons:
     reference: Track
     measured: Spans
     epoch_s: float
-    rows: Sequence[tuple[Track, Comparison]]
+    rows: Sequence[Compared]
+
+    @property
+    def tracks(self) -> list[Track]:
+        """The reference, then the others."""
+        return [self.reference, *(row.track for row in self.rows)]
 
 
 def compare_all(
@@ -72,16 +86,10 @@ def compare_all(
         tracks = other_tracks(document, reference)
     if measured is None:
         measured = measured_spans(document)
-    theirs = reference.scratch_spans
-    rows = [
-        (
-            each,
-            compare_spans(
-                each.scratch_spans, theirs, measured, names=(each.name, reference.name), epoch_s=epoch_s
-            ),
-        )
-        for each in tracks
-    ]
+    rows = []
+    for track in tracks:
+        pairing = pair_bouts(track.scratch_spans, reference.scratch_spans, measured)
+        rows.append(Compared(track, _comparison(pairing, epoch_s, track.name, reference.name), pairing))
     return Comparisons(document=document, reference=reference, measured=measured, epoch_s=epoch_s, rows=rows)
 
 
@@ -89,39 +97,27 @@ def other_tracks(document: Document, reference: Track) -> list[Track]:
     return [track for track in document.scratch_tracks if track.name != reference.name]
 
 
-def compare_tracks(
-    document: Document, found: Track | str, reference: Track | str, *, epoch_s: float = EPOCH_S
-) -> Comparison:
+def compare_tracks(document: Document, found: Track | str, reference: Track | str) -> Comparison:
     """Compare two tracks, given by name or as they are."""
     found, reference = scratch_track(document, found), scratch_track(document, reference)
-    return compare_spans(
-        found.scratch_spans,
-        reference.scratch_spans,
-        measured_spans(document),
-        names=(found.name, reference.name),
-        epoch_s=epoch_s,
-    )
+    return compare_all(document, reference, [found]).rows[0].figures
 
 
-def compare_spans(
-    found: ArrayLike,
-    reference: ArrayLike,
-    measured: ArrayLike,
-    *,
-    names: tuple[str, str] = ("found", "reference"),
-    epoch_s: float = EPOCH_S,
-) -> Comparison:
+def compare_spans(found: ArrayLike, reference: ArrayLike, measured: ArrayLike) -> Comparison:
     """Compare two sets of [start, end) seconds within the `measured` ones."""
+    return _comparison(pair_bouts(found, reference, measured), EPOCH_S, "found", "reference")
+
+
+def _comparison(pairing: Pairing, epoch_s: float, track: str, reference: str) -> Comparison:
     if not MIN_EPOCH_S <= epoch_s < math.inf:
         raise InputError(f"An epoch of {epoch_s:g} s cannot be used. Give {MIN_EPOCH_S:g} s or more.")
-    pairing = pair_bouts(found, reference, measured)
     matched = int(pairing.matched.sum())
     known = {
         name: value if math.isfinite(value) else None for name, value in figures(pairing, epoch_s).items()
     }
     return Comparison(
-        track=names[0],
-        reference=names[1],
+        track=track,
+        reference=reference,
         tm_s=pairing.tm_s,
         tst_s=float(pairing.found.durations_s.sum()),
         reference_tst_s=float(pairing.reference.durations_s.sum()),
@@ -129,7 +125,6 @@ def compare_spans(
         missed=len(pairing.reference) - matched,
         extra=len(pairing.found) - matched,
         epoch_s=epoch_s,
-        pairing=pairing,
         **known,
     )
 
@@ -153,3 +148,9 @@ def reference_track(document: Document, name: str | None = None) -> Track:
             f"There is no reference track. Choose one (--reference TRACK); the scratch tracks are: {others}."
         )
     return document.reference
+
+
+def is_detected(track: Track) -> bool:
+    """Whether a program found its segments. Confidences give a detector's file away."""
+    confidences = track.segments.columns["confidence"]
+    return track.origin == "detector" or (track.origin == "imported" and bool(np.isfinite(confidences).any()))

@@ -12,6 +12,7 @@ from workbench.analysis.vitals.stored import stored_rates
 from workbench.model.document import Document
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, total_s, union
 from workbench.model.period import Period, out_of_bed_spans
+from workbench.model.timetext import seconds_into_day
 from workbench.model.track import Track
 
 STAGES = ("Wake", "REM", "N1", "N2", "N3", "N4")  # top to bottom, as in a hypnogram
@@ -46,7 +47,7 @@ def shares(track: Track, measured: Spans, parts: list[Spans]) -> list[Share]:
 def clock_edges_s(document: Document, span_s: tuple[float, float], step_s: float) -> Floats:
     """Session times around a span at which the wall clock, if known, reads a multiple of the step."""
     start = document.start_time
-    past_s = start.hour * 3600 + start.minute * 60 + start.second + start.microsecond / 1e6 if start else 0.0
+    past_s = seconds_into_day(start) if start else 0.0
     first = np.floor((span_s[0] + past_s) / step_s + 1e-9)
     last = max(np.ceil((span_s[1] + past_s) / step_s - 1e-9), first + 1)
     return np.arange(first, last + 1) * step_s - past_s
@@ -80,6 +81,8 @@ def stage_spans(document: Document) -> dict[str, Spans]:
 
 def stage_name(label: str) -> str:
     word = re.sub(r"sleep|stage|[\s_-]", "", unicodedata.normalize("NFKC", label).casefold())
+    if label.strip() == "4":  # REM in some programs' codes, deep sleep in others'
+        return "4"
     if depth := re.fullmatch(r"(?:n|s|nrem)?([1-4])", word):
         return f"N{depth[1]}"
     if word in ("w", "wake", "awake", "覚醒"):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.algorithms.agreement import Bouts
-from workbench.analysis.comparison.tracks import scratch_track
-from workbench.model.document import Document
+from workbench.analysis.comparison.tracks import is_detected, scratch_track
+from workbench.model.document import WORKED_ON, Document
 from workbench.model.intervals import Spans, as_spans, intersect, subtract, total_s
 from workbench.model.period import measured_spans
 from workbench.model.segments import SITES
@@ -26,7 +26,6 @@ class Summary:
     tst_s: float | None = None
     tst_percent: float | None = None
     bouts: int | None = None
-    bouts_per_hour: float | None = None
     median_bout_s: float | None = None
     longest_bout_s: float | None = None
     tst_by_site_s: Mapping[str, float]  # adds up to `tst_s`; UNKNOWN_SITE comes last
@@ -35,7 +34,6 @@ class Summary:
     flagged: int = 0  # of those, flagged and not rejected
     flagged_undecided: int = 0
     signed_by: str = ""
-    signed_at: str = ""
     review: str = ""  # see `review_state`
 
 
@@ -56,7 +54,6 @@ def summarise(document: Document, track: Track | str | None = None) -> Summary:
         tst_s=tst_s,
         tst_percent=tst_s / tm_s * 100 if tm_s else None,
         bouts=len(durations_s),
-        bouts_per_hour=len(durations_s) / tm_s * 3600 if tm_s else None,
         median_bout_s=float(np.median(durations_s)) if len(durations_s) else None,
         longest_bout_s=float(durations_s.max()) if len(durations_s) else None,
         tst_by_site_s=_by_site(chosen, measured),
@@ -65,8 +62,7 @@ def summarise(document: Document, track: Track | str | None = None) -> Summary:
         flagged=int((segments.flagged & segments.standing).sum()),
         flagged_undecided=int((segments.flagged & segments.undecided).sum()),
         signed_by=chosen.signed_by,
-        signed_at=chosen.signed_at,
-        review=review_state(chosen),
+        review=review_state(document, chosen),
     )
 
 
@@ -78,16 +74,19 @@ def reported_track(document: Document, reference: Track | None) -> Track | None:
     return next((each for each in reversed(document.scratch_tracks) if each is not reference), reference)
 
 
-def review_state(track: Track) -> str:
+def review_state(document: Document, track: Track) -> str:
     """One of 'signed', 'reviewed', 'partly reviewed', 'unreviewed' and 'imported' (taken as it came)."""
     undecided = int(track.segments.undecided.sum())
     if track.signed_by:
         return "signed"
     if undecided == len(track.segments) and track.origin != "scorer":
-        # Also a run that found nothing: nobody has confirmed that. Confidences give a detector's file away.
-        detected = track.origin == "detector" or np.isfinite(track.segments.columns["confidence"]).any()
-        return "unreviewed" if detected else "imported"
-    return "partly reviewed" if undecided else "reviewed"
+        # Also a run that found nothing: nobody has confirmed that.
+        return "unreviewed" if is_detected(track) else "imported"
+    if undecided:
+        return "partly reviewed"
+    # A file's rows come in as accepted, whoever or whatever wrote them.
+    untouched = track.origin == "imported" and track.name not in document.settings.get(WORKED_ON, ())
+    return "imported" if untouched else "reviewed"
 
 
 def _by_site(track: Track, measured: Spans) -> dict[str, float]:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.algorithms.agreement import Floats
+from workbench.algorithms.agreement import Floats, Pairing
 from workbench.algorithms.reliability import Limits, limits_of_agreement
-from workbench.analysis.comparison.tracks import Comparison
+from workbench.analysis.comparison.tracks import Compared
 from workbench.model.intervals import Spans
 from workbench.reports.content import Chart, count_text, shortened
 from workbench.reports.formats.drawing import BLUE, INK, MUTED, PAGE_WIDTH_IN, VERMILION
@@ -66,15 +66,15 @@ class Paired:
         )
 
 
-def paired_durations(comparison: Comparison, *, simulated: bool) -> Paired:
-    pairing = comparison.pairing
+def paired_durations(compared: Compared, *, simulated: bool) -> Paired:
+    pairing = compared.pairing
     return Paired(
         name="bout",
         quantity="bout duration",
         unit="s",
         item="matched bout",
-        reference_name=comparison.reference,
-        track_name=comparison.track,
+        reference_name=compared.figures.reference,
+        track_name=compared.track.name,
         reference=pairing.reference.durations_s[pairing.matched],
         track=pairing.partner_durations_s[pairing.matched],
         missed=pairing.reference.durations_s[~pairing.matched],
@@ -83,9 +83,8 @@ def paired_durations(comparison: Comparison, *, simulated: bool) -> Paired:
     )
 
 
-def spans_of_points(comparison: Comparison) -> tuple[Spans, Spans, Spans]:
+def spans_of_points(pairing: Pairing) -> tuple[Spans, Spans, Spans]:
     """When the matched, missed and extra bouts of `paired_durations` happen."""
-    pairing = comparison.pairing
     theirs = pairing.reference.spans
     return theirs[pairing.matched], theirs[~pairing.matched], pairing.found.spans[pairing.extra]
 

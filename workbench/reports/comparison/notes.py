@@ -2,7 +2,9 @@
 
 from workbench.analysis.comparison.tracks import Comparisons
 from workbench.analysis.summary.scratching import review_state
+from workbench.model.document import Document
 from workbench.model.intervals import intersect, subtract, total_s
+from workbench.model.source import Clock, Source
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.reports.content import Cell, count_text
@@ -26,7 +28,7 @@ def notes_on(comparisons: Comparisons) -> list[str]:
     notes = [SIMULATED] if document.simulated else []
     opening = f"Reference: {reference.name}"
     if comparisons.rows:
-        first = comparisons.rows[0][1]
+        first = comparisons.rows[0].figures
         opening += f" ({count_text(first.matched + first.missed, 'bout')}, TST {first.reference_tst_s:.2f} s"
         opening += f", TST% {first.reference_tst_percent:.2f})" if tm_s else ")"
     notes += [f"{opening}. Measured time Tm: {tm_s:.2f} s.", DEFINITIONS, PAIRING_RULE]
@@ -39,14 +41,33 @@ def notes_on(comparisons: Comparisons) -> list[str]:
         notes.append(
             f"Outside the measured time, and so not counted: {length_text(outside_s)} of the reference."
         )
-    source = document.sources.get(reference.source_id) if reference.source_id is not None else None
     unfilmed_s = tm_s - total_s(intersect(comparisons.measured, document.filmed))
-    if source and source.video and unfilmed_s > _UNFILMED_SHARE * tm_s:
+    if _video_of(document, reference) and unfilmed_s > _UNFILMED_SHARE * tm_s:
         notes.append(
             f"No video covers {length_text(unfilmed_s)} of Tm, so bouts found there count as extra. "
             "Limit the measured period to the filmed time for a fair comparison."
         )
-    return notes
+    return [*notes, said] if (said := clock_note(document, reference)) else notes
+
+
+def clock_note(document: Document, reference: Track) -> str:
+    """A warning where the reference was scored on a video that still lies where the import put it."""
+    source = _video_of(document, reference)
+    if not (source and document.channels) or document.simulated:
+        return ""
+    from workbench.analysis.sync import stored_fit  # it loads the video libraries
+
+    moved_by_hand = source.start_time is None and source.clock != Clock()
+    if moved_by_hand or stored_fit(document, source.id):
+        return ""
+    return (
+        f"{reference.name} was scored on {source.name}, whose clock no automatic sync has confirmed. "
+        "If that clock is off, the agreement reads too low."
+    )
+
+
+def _video_of(document: Document, track: Track) -> Source | None:
+    return next((source for source in document.videos if source.id == track.source_id), None)
 
 
 def brief_note(comparisons: Comparisons) -> str:
@@ -64,7 +85,7 @@ def brief_note(comparisons: Comparisons) -> str:
 def constants_of(comparisons: Comparisons) -> dict[str, Cell | bool]:
     return {
         "reference": comparisons.reference.name,
-        "reference_review": review_state(comparisons.reference),
+        "reference_review": review_state(comparisons.document, comparisons.reference),
         "tm_s": total_s(comparisons.measured),
         "epoch_s": comparisons.epoch_s,
         "simulated": comparisons.document.simulated,
@@ -74,11 +95,10 @@ def constants_of(comparisons: Comparisons) -> dict[str, Cell | bool]:
 
 
 def _unreviewed(comparisons: Comparisons) -> list[Track]:
-    tracks = [comparisons.reference, *(track for track, _ in comparisons.rows)]
     return [
         track
-        for track in tracks
-        if review_state(track) in ("unreviewed", "partly reviewed")
+        for track in comparisons.tracks
+        if review_state(comparisons.document, track) in ("unreviewed", "partly reviewed")
         or (track.signed_by and track.origin == "detector" and track.segments.undecided.any())
     ]
 
@@ -88,15 +108,16 @@ def _review_notes(comparisons: Comparisons) -> list[str]:
     for track in _unreviewed(comparisons):
         if comparisons.document.tracks.get(track.name) is not track and track.origin == "detector":
             runs += 1
-        elif review_state(track) == "unreviewed":
+        elif review_state(comparisons.document, track) == "unreviewed":
             named.append(track.name)
         else:
             counts = f"{track.segments.undecided.sum()} of {len(track.segments)} segments"
             named.append(f"{track.name} ({counts}{', but signed off' * bool(track.signed_by)})")
     if runs:
         named.append("every run on a sensor")
-    tracks = [comparisons.reference, *(track for track, _ in comparisons.rows)]
-    imported = [track.name for track in tracks if review_state(track) == "imported"]
+    imported = [
+        track.name for track in comparisons.tracks if review_state(comparisons.document, track) == "imported"
+    ]
     said = [f"Still unreviewed: {', '.join(named)}."] * bool(named)
     said += [f"Imported, and not reviewed here: {', '.join(imported)}."] * bool(imported)
     return [" ".join(said) or "Every track has been reviewed."]

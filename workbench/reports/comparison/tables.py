@@ -84,18 +84,22 @@ def comparison_table(
 
 def _tracks(comparisons: Comparisons) -> Body:
     rows = [
-        [track.name, *(getattr(comparison, key) for key in FIGURES), review_state(track)]
-        for track, comparison in comparisons.rows
+        [
+            row.track.name,
+            *(getattr(row.figures, key) for key in FIGURES),
+            review_state(comparisons.document, row.track),
+        ]
+        for row in comparisons.rows
     ]
     return [_TRACK, *FIGURES.values(), Column("review", "Review", detail=True)], rows, []
 
 
 def _by_sensor(comparisons: Comparisons, keys: Sequence[str], published: bool) -> Body:
     by_sensor: dict[str, dict[str, dict[str, Cell]]] = {}
-    for track, comparison in comparisons.rows:
-        place = place_in_table(comparisons.document, track)
+    for compared in comparisons.rows:
+        place = place_in_table(comparisons.document, compared.track)
         row = by_sensor.setdefault(place.row, {})
-        row[place.method] = comparison.as_dict()
+        row[place.method] = compared.figures.as_dict()
         for reading in paper.READINGS if published else ():
             row[f"paper {reading}"] = dict(paper.published(place.role, reading))
     found = dict.fromkeys(method for row in by_sensor.values() for method, figures in row.items() if figures)
@@ -115,7 +119,7 @@ def _by_sensor(comparisons: Comparisons, keys: Sequence[str], published: bool) -
     channels = comparisons.document.channels
     axes = [
         f"{track.run.get('method')} reads {', '.join(read)}"
-        for track, _ in comparisons.rows
+        for track in comparisons.tracks[1:]
         if (read := track.run.get("channels")) and read[0] in channels
         if channels[read[0]].role in (Role.ACCEL, Role.GYRO)
         and len(comparisons.document.channels_with(channels[read[0]].role)) > 1
@@ -133,9 +137,9 @@ def _edges(comparisons: Comparisons) -> Body:
         return [float(errors_s.mean()), sd_s, float(np.abs(errors_s).mean()), float(np.abs(errors_s).max())]
 
     rows = []
-    for track, comparison in comparisons.rows:
-        onsets_s, offsets_s = comparison.pairing.edge_errors_s[comparison.pairing.matched].T
-        rows.append([track.name, comparison.matched, *spread(onsets_s), *spread(offsets_s)])
+    for row in comparisons.rows:
+        onsets_s, offsets_s = row.pairing.edge_errors_s[row.pairing.matched].T
+        rows.append([row.track.name, row.figures.matched, *spread(onsets_s), *spread(offsets_s)])
     measures = {"mean": "mean", "sd": "SD", "mean_absolute": "mean size", "largest": "largest size"}
     columns = [
         Column(f"{edge}_{key}_s", title, 2, group=f"{edge.capitalize()} error (s)")
@@ -147,11 +151,11 @@ def _edges(comparisons: Comparisons) -> Body:
 
 def _intervals(comparisons: Comparisons, progress: Progress) -> Body:
     rows: list[list[Cell]] = []
-    for done, (track, comparison) in enumerate(comparisons.rows):
+    for done, row in enumerate(comparisons.rows):
         progress.update(done / len(comparisons.rows), "Resampling bouts")
-        intervals = bootstrap_intervals(comparison.pairing, comparisons.epoch_s)
+        name, intervals = row.track.name, bootstrap_intervals(row.pairing, comparisons.epoch_s)
         rows += [
-            [track.name, key, FIGURES[key].title, getattr(comparison, key), *intervals.get(key, (None, None))]
+            [name, key, FIGURES[key].title, getattr(row.figures, key), *intervals.get(key, (None, None))]
             for key in _WITH_INTERVALS
         ]
     columns = [
@@ -206,13 +210,13 @@ def _bouts(comparisons: Comparisons) -> Body:
             yield from ("", "", -row.reference[2] if row.reference else "")
 
     rows = [
-        [track.name, *cells(row)]
-        for track, comparison in comparisons.rows
-        for row in bout_rows(comparison.pairing)
+        [compared.track.name, *cells(row)]
+        for compared in comparisons.rows
+        for row in bout_rows(compared.pairing)
     ]
     columns = [replace(_TRACK, detail=len(comparisons.rows) == 1), Column("outcome", "Outcome")]
     for prefix, group in (("reference_", "Reference (s)"), ("", "Track (s)")):
         columns += [Column(f"{prefix}{key}_s", key, 2, group) for key in ("start", "end", "duration")]
     columns += [Column(f"{key}_error_s", key, 2, "Error (s)") for key in ("onset", "offset", "duration")]
-    whose = [f"Track: {comparisons.rows[0][0].name}."] if len(comparisons.rows) == 1 else []
+    whose = [f"Track: {comparisons.rows[0].track.name}."] if len(comparisons.rows) == 1 else []
     return columns, rows, [*whose, _EDGE_NOTE]

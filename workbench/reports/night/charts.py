@@ -198,7 +198,7 @@ def breakdowns(night: Night) -> list[Chart]:
     ]
     if night.stages:
         percents = [share.tst_percent or 0.0 for share in night.stages.values()][:_MOST_BARS]
-        labels = [f"{percent:.1f} %" for percent in percents]
+        labels = [f"{percent:.2f} %" for percent in percents]
         caption = "Share of each stage spent scratching."
         sides.append(
             _side_chart(

@@ -84,7 +84,9 @@ def night_of(
     stored = document = session.document
     truth = stored.reference if reference is None else scratch_track(stored, reference) if reference else None
     chosen = reported_track(stored, truth) if track is None else scratch_track(stored, track)
-    wanted = [SCRATCHING] * (chosen is None)
+    # Whoever names a reference wants something set against it.
+    unscored = chosen is None or bool(reference and track is None and chosen is truth)
+    wanted = [SCRATCHING] * unscored
     wanted += [MOVEMENTS] * (stored.movements is None) + [VITALS] * (stored_rates(stored) is None)
     wanted += [QUALITY] * (stored_check(stored) is None)
     added, lacking = [], {}
@@ -96,7 +98,7 @@ def night_of(
         else:
             document = edit.apply(document)[0]
             added.append(what)
-    chosen = chosen or document.result
+    chosen = reported_track(document, truth) if unscored else chosen
     # Tm comes from the stored document, so that the report and the window cannot disagree.
     return Night(
         name=name or session.path.stem,

@@ -95,17 +95,21 @@ def _headline(night: Night) -> Tiles:
         return Tiles([(UNDEFINED, "Scratching (TST%)", "not scored"), measured])
     percent = UNDEFINED if summary.tst_percent is None else f"{summary.tst_percent:.2f} %"
     hourly = (
-        f"{summary.tst_s:,.0f} s; {summary.tst_s / summary.tm_s * 3600:,.0f} s an hour"
+        f"{summary.tst_s:,.0f} s; {summary.tst_s / summary.tm_s * 3600:,.1f} s an hour"
         if summary.tm_s
         else ""
     )
     lengths = ""
     if summary.median_bout_s and summary.longest_bout_s:
-        lengths = f"median {summary.median_bout_s:.1f} s, longest {summary.longest_bout_s:.0f} s"
+        lengths = f"median {summary.median_bout_s:.1f} s, longest {summary.longest_bout_s:.1f} s"
     return Tiles(
         [
             (percent, "Scratching (TST%)", "of the measured time"),
-            (f"{summary.tst_s / 60:.1f} min", "Scratching time (TST)", hourly),
+            (
+                f"{summary.tst_s / 60:.{1 if summary.tst_s >= 60 else 2}f} min",
+                "Scratching time (TST)",
+                hourly,
+            ),
             (f"{summary.bouts:,}", "Bouts", lengths),
             measured,
         ]
@@ -118,7 +122,7 @@ def _agreement(night: Night) -> Iterator[Block]:
     others = [each for each in other_tracks(night.document, night.reference) if each.name != night.track.name]
     every = compare_all(night.document, night.reference, [night.track, *others], measured=night.measured)
     ours = replace(every, rows=every.rows[:1])
-    paired = paired_durations(ours.rows[0][1], simulated=night.document.simulated)
+    paired = paired_durations(ours.rows[0], simulated=night.document.simulated)
     yield Text(f"Agreement with {night.reference.name}", "heading")
     tracks = comparison_table(every, "tracks")
     yield replace(tracks, title=tracks.title.replace(TITLES["tracks"], "By bout and by time"))
@@ -206,4 +210,5 @@ def _channels(night: Night) -> Iterator[Table]:
     columns = [Column(title.lower(), title) for title in ("Channel", "File", "Role", "Faults")]
     columns += [Column("rate_hz", "Rate (Hz)", 1), Column("recorded_percent", "Recorded (% of Tm)", 1)]
     if rows:
-        yield Table(name="channels", title="Channels", columns=columns, rows=rows)
+        notes = [finding.message for finding in check.findings] if check else []
+        yield Table(name="channels", title="Channels", columns=columns, rows=rows, notes=notes)

@@ -16,10 +16,10 @@ from workbench.model.source import Clock
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.model.version import __version__
-from workbench.reports.content import NOT_A_DEVICE, count_text
+from workbench.reports.content import NOT_VALIDATED, count_text, some_names
 from workbench.reports.night.gathering import MOVEMENTS, QUALITY, SCRATCHING, VITALS, Night
 
-_MOST_FINDINGS = 3
+_MOST_NAMES = 4
 _NOT_AVAILABLE = "Not available from these sensors."
 _METHODS = {
     "auto": "the workbench's own detector (auto)",
@@ -70,10 +70,8 @@ def facts(night: Night) -> Iterator[tuple[str, str]]:
         flagged = f"{summary.flagged:,} flagged" + f" ({summary.flagged_undecided:,} not yet decided)" * bool(
             summary.flagged
         )
-        yield (
-            "Review",
-            f"{count_text(summary.segments, 'segment')}: {summary.undecided:,} unreviewed, {flagged}.",
-        )
+        state = "taken as imported" if summary.review == "imported" else f"{summary.undecided:,} unreviewed"
+        yield "Review", f"{count_text(summary.segments, 'segment')}: {state}, {flagged}."
         yield "Signed off", _signature(night.track)
 
 
@@ -87,7 +85,9 @@ def _turnovers(night: Night) -> str:
         longest = max(still, key=lambda alert: alert.end_s - alert.start_s)
         length = length_text(longest.end_s - longest.start_s)
         said.append(f"No turn for {length} from {night.clock_text(longest.start_s)}.")
-    return " ".join(said + ["Found automatically, not reviewed."] * (review_state(track) == "unreviewed"))
+    return " ".join(
+        said + ["Found automatically, not reviewed."] * (review_state(night.document, track) == "unreviewed")
+    )
 
 
 def _out_of_bed(night: Night) -> str:
@@ -128,9 +128,11 @@ def _quality(night: Night) -> str:
     elif not check.findings:
         said = [f"No fault found in {count_text(len(check.channels), 'channel')}."]
     else:
-        said = [finding.message for finding in check.findings[:_MOST_FINDINGS]]
-        if more := len(check.findings[_MOST_FINDINGS:]):
-            said.append(f"{more} more in the list of channels.")
+        faulty: dict[str, list[str]] = {}
+        for finding in check.findings:
+            faulty.setdefault(finding.fault, []).append(finding.channel)
+        said = [f"{fault.capitalize()}: {some_names(names, _MOST_NAMES)}." for fault, names in faulty.items()]
+        said.append("See the list of channels.")
     gaps = subtract(night.span_s, document.recorded(document.channels.values()))
     if len(gaps):
         said.append(f"The recording has {count_text(len(gaps), 'gap')}, {length_text(total_s(gaps))} in all.")
@@ -143,7 +145,7 @@ def methods(night: Night) -> Iterator[str]:
     yield " ".join([opening, *(_scoring(night.track) if night.track else ()), *_period(night)])
     if others := list(_other_analyses(night)):
         yield " ".join(others)
-    yield f"{NOT_A_DEVICE} These figures have not been validated for diagnosis or treatment."
+    yield NOT_VALIDATED
 
 
 def _scoring(track: Track) -> Iterator[str]:

@@ -145,7 +145,7 @@ class ResultsPanel(QWidget):
             comparisons = compare()
             name = "tracks" if view == PLOTS else view
             table = comparison_table(comparisons, name, published=published, progress=progress)
-            rows = bout_rows(comparisons.rows[0][1].pairing) if view == "bouts" else []
+            rows = bout_rows(comparisons.rows[0].pairing) if view == "bouts" else []
             return comparisons, table, [row.span for row in rows]
 
         self._worker.run(work, lambda result: self._show(view, *result))
@@ -172,7 +172,7 @@ class ResultsPanel(QWidget):
         self._shown, self._spans = comparisons, spans
         caption = brief_note(comparisons)
         if view == PLOTS:
-            caption = "Simulated. " * comparisons.document.simulated + self.plots.draw(comparisons.rows[0][1])
+            caption = "Simulated. " * comparisons.document.simulated + self.plots.draw(comparisons.rows[0])
         else:
             self.table.show_table(table)
         self._pages.setCurrentWidget(self.plots if view == PLOTS else self.table)
@@ -183,11 +183,11 @@ class ResultsPanel(QWidget):
         if self.table.table.name == "bouts":
             self._go_to(*self._spans[row])
         elif self.table.table.name in ("tracks", "edges") and self._shown:
-            self._choose(track_name=self._shown.rows[row][0].name)
+            self._choose(track_name=self._shown.rows[row].track.name)
 
     def _go_to(self, start_s: float, end_s: float) -> None:
         assert self._shown is not None
-        workspace, track = self._workspace, self._shown.rows[0][0]
+        workspace, track = self._workspace, self._shown.rows[0].track
         if any(track is each for each in self._choices.sensor_tracks):
             self._previewing = True
             workspace.set_preview(track.segments)

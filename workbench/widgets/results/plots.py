@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from workbench.algorithms.agreement import Floats
-from workbench.analysis.comparison.tracks import Comparison
+from workbench.analysis.comparison.tracks import Compared
 from workbench.model.intervals import Spans, as_spans
 from workbench.reports.comparison.charts import paired_durations, spans_of_points, visible_points
 from workbench.reports.content import shortened
@@ -77,11 +77,11 @@ class AgreementPlots(QWidget):
         self.differences.picked.connect(self.picked)
         self.durations.picked.connect(self.picked)
 
-    def draw(self, comparison: Comparison) -> str:
+    def draw(self, compared: Compared) -> str:
         """Returns the caption."""
-        colours, paired = theme.colours(), paired_durations(comparison, simulated=False)
-        matched, missed, extra = spans_of_points(comparison)
-        theirs, ours = shortened(comparison.reference, 22), shortened(comparison.track, 16)
+        colours, paired = theme.colours(), paired_durations(compared, simulated=False)
+        matched, missed, extra = spans_of_points(compared.pairing)
+        theirs, ours = shortened(paired.reference_name, 22), shortened(paired.track_name, 16)
         self.differences.begin("Mean duration (s)", "Reference − track (s)")
         if limits := paired.limits:
             dashed = pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine)
