@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.model.channel import Channel, Role
 from workbench.model.edit import Change, PutRole, PutSegments, PutSeries, PutSetting, PutSource, PutTrack
-from workbench.model.segments import NUMBER_COLUMNS, TEXT_COLUMNS, Segments
+from workbench.model.segments import NUMBER_COLUMNS, TEXT_COLUMNS, Segments, Status
 from workbench.model.signal import Series
 from workbench.model.source import Clock, Source, Video
 from workbench.model.track import Track
@@ -84,6 +84,8 @@ def change_from(data: list[Any]) -> Change:
 
 
 def segments_from(columns: Json) -> Segments:
+    if unknown := set(columns["status"]) - set(Status):
+        raise ValueError(f"unknown status {unknown.pop()}")
     kinds = NUMBER_COLUMNS | dict.fromkeys(TEXT_COLUMNS, object)
     return Segments({name: np.asarray(columns[name], dtype=kind) for name, kind in kinds.items()})
 

@@ -31,9 +31,10 @@ class Handle:
                 self._datasets[name] = self._item(name)
             return self._datasets[name][rows]
 
-    def attributes(self, name: str) -> dict[str, Any]:
+    def attributes(self, name: str, *wanted: str) -> dict[str, Any]:
         with self._lock, layout.reading(self.path):
-            return dict(self._item(name).attrs)
+            found = self._item(name).attrs
+            return {key: found[key] for key in wanted if key in found}
 
     def copy_to(self, draft: Path, progress: Progress) -> None:
         """Copy from the open file, which still works after its folder was moved or deleted."""

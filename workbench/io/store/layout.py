@@ -21,6 +21,7 @@ from workbench.model.version import __version__
 
 FORMAT = "scratch-workbench session"
 FORMAT_VERSION = 1
+_LIBRARY = ("v110", "v110")  # its structures carry checksums, so damage is noticed and not misread
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -34,7 +35,7 @@ def is_session(path: Path) -> bool:
         return False
     try:
         with h5py.File(path, "r", locking=False) as file:
-            return str(file.attrs.get("format")) == FORMAT
+            return _text(file, "format") == FORMAT
     except (OSError, RuntimeError, KeyError):
         return True
 
@@ -48,7 +49,7 @@ def open_to_read(path: Path) -> h5py.File:
         # The journal's lock guards the file; HDF5's own fails on many network drives.
         # Samples are not compressed, so a chunk cache would only copy them twice.
         file = h5py.File(path, "r", locking=False, rdcc_nbytes=0)
-        version, program = int(file.attrs["format_version"]), file.attrs.get("program_version", "?")
+        version, program = int(file.attrs["format_version"]), _text(file, "program_version")
     if version > FORMAT_VERSION:
         file.close()
         raise InputError(
@@ -74,10 +75,10 @@ def open_to_write(draft: Path, *, new: bool) -> Iterator[h5py.File]:
     """Open a draft. A published session is never opened for writing."""
     # A lasting list of free space lets each save reuse the room of the state that it replaces.
     creation = {"fs_strategy": "fsm", "fs_persist": True} if new else {}
-    file = h5py.File(draft, "w" if new else "r+", locking=False, rdcc_nbytes=0, **creation)
+    file = h5py.File(draft, "w" if new else "r+", locking=False, rdcc_nbytes=0, libver=_LIBRARY, **creation)
     try:
         if new:
-            file.attrs["format"] = FORMAT
+            file.attrs["format"] = np.bytes_(FORMAT)
             file.create_dataset("history", (0,), np.uint8, maxshape=(None,), chunks=(4096,))
             give_identity(file)
         yield file
@@ -101,12 +102,12 @@ def give_identity(file: h5py.File) -> None:
 
 def identity(file: h5py.File) -> tuple[str, str]:
     """The session's id, and the revision: the id of the last edit that the file holds."""
-    return file.attrs["session_id"].decode(), file.attrs["revision"].decode()
+    return _text(file, "session_id"), _text(file, "revision")
 
 
 def write_state(file: h5py.File, document: Document, revision: str) -> None:
     file.attrs["format_version"] = FORMAT_VERSION
-    file.attrs["program_version"] = __version__
+    file.attrs["program_version"] = np.bytes_(__version__)
     file.attrs["revision"] = np.bytes_(revision)
     if "state" in file:
         del file["state"]
@@ -161,6 +162,11 @@ def append_history(file: h5py.File, rows: Iterable[HistoryRow]) -> None:
 
 def parse_history(text: bytes) -> list[HistoryRow]:
     return [HistoryRow(**json.loads(line)) for line in text.splitlines()]
+
+
+def _text(file: h5py.File, attribute: str) -> str:
+    value = file.attrs.get(attribute, "")
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def _write_json(group: h5py.Group, name: str, value: Any) -> None:

@@ -33,7 +33,7 @@ class StoredChannel:
 
     def __init__(self, handle: Handle, group: str, channel: Channel) -> None:
         self._handle, self._group, self._rate_hz = handle, group, channel.rate_hz
-        attributes = handle.attributes(group)
+        attributes = handle.attributes(group, "scale", "offset", "missing", "decimals")
         self.scale, self.offset = float(attributes["scale"]), float(attributes["offset"])
         self.missing = int(attributes["missing"]) if "missing" in attributes else None
         self.decimals = int(attributes["decimals"]) if "decimals" in attributes else None
