@@ -17,6 +17,7 @@ from tests.widgets.driving import (
     spans,
     statuses,
     type_into,
+    wheel,
 )
 from workbench.model.edit import Edit, PutSetting
 from workbench.widgets.shell import preferences
@@ -95,6 +96,12 @@ def test_enter_in_any_panels_field_gives_the_keys_back(window, night):
     type_into(window.docks.show("history").search, "x")
     press(window, "A")
     assert statuses(night)[0] == "accepted"
+
+
+def test_the_wheel_over_a_choice_changes_nothing(window, night):
+    site = window.docks.show("details").site
+    wheel(window, site.rect().center(), -1, over=site)
+    assert night.segment.site == "head"
 
 
 def test_a_sessions_label_key_wins_over_the_users_own(window, night):

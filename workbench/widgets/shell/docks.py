@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QPoint, QSize, Qt
 from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QTabWidget, QWidget
 
 from workbench.widgets.shell import kit, preferences
@@ -18,12 +18,16 @@ _WIDTH_SHARES = {"clinician with video": 0.42, "blind from video": 0.55, "usual 
 _CLINICIAN_PANELS = ("video", "clinician")
 
 
+def _toggle_floating(dock: QDockWidget) -> None:
+    dock.setFloating(not dock.isFloating())
+    if dock.isFloating():  # in its old place it would look docked, and hide the panel below
+        dock.move(dock.pos() - QPoint(40, 40))
+
+
 def _title_bar(dock: QDockWidget) -> QWidget:
     """Qt's own has buttons that vanish in a dark theme."""
     buttons = (
-        kit.icon_button(
-            "dock-window", "Float or dock this panel", lambda: dock.setFloating(not dock.isFloating())
-        ),
+        kit.icon_button("dock-window", "Float or dock this panel", lambda: _toggle_floating(dock)),
         kit.icon_button("close", "Close this panel", dock.close),
     )
     for button in buttons:

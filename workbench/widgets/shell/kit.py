@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -114,9 +114,14 @@ def icon_button(icon: str, name: str, on_click: Callable[[], object], tip: str =
     return result
 
 
+class _Combo(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past a panel must not relabel a segment or change the track
+
+
 def combo(name: str, choices: Iterable[str | tuple[str, Any]] = (), tip: str = "") -> QComboBox:
     """`choices` are texts, or (text, value); `currentData()` gives the value."""
-    result = named(QComboBox(), name, tip)
+    result = named(_Combo(), name, tip)
     result.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     result.setMinimumContentsLength(7)
     fill(result, choices)
