@@ -147,3 +147,11 @@ def test_info_on_a_session_loads_nothing_heavy(run):
         "sys.exit(str({'scipy', 'polars', 'av', 'PySide6', 'soundfile'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr == "set()\n"
+
+
+def test_files_and_sessions_can_be_marked_as_simulated(run):
+    assert run("info", "bed.edf", "--simulated", "--json")[1]["simulated"] is True
+    run("import", "bed.edf", "-o", "s.h5")
+    assert run("info", "s.h5", "--json")[1]["simulated"] is False
+    run("import", "s.h5", "--simulated", "-o", "s.h5")
+    assert run("info", "s.h5", "--json")[1]["simulated"] is True

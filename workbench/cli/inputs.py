@@ -201,4 +201,7 @@ _OPTIONS = (
         metavar="NAME",
         help="The sheet, BORIS observation, ELAN tier, TDMS group or MATLAB variable to read.",
     ),
+    click.option(
+        "--simulated", "import__simulated", is_flag=True, help="Mark the data as simulated, in every result."
+    ),
 )

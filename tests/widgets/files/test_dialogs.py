@@ -189,3 +189,10 @@ def test_the_export_dialogs_write_what_was_chosen(qtbot, window, opened, tmp_pat
     found = Imported(tmp_path / "signals.edf")
     assert (list(found.values), found.document.start_time) == (["b"], None)
     np.testing.assert_array_equal(found.values["b"], channels["b"])
+
+
+def test_files_can_be_marked_as_simulated(qtbot, window, offer, tmp_path):
+    dialog = offer(write_edf(tmp_path / "bed.edf"))
+    qtbot.keyClick(dialog.simulated, Qt.Key.Key_Space)
+    finish(qtbot, window, dialog)
+    assert window.workspace.document.simulated

@@ -8,6 +8,8 @@ from pathlib import Path
 from workbench.analysis.importing.options import DEFAULTS, ImportOptions
 from workbench.analysis.importing.roles import role_edit
 from workbench.io.store.session import Session, is_session, new_session
+from workbench.model.document import SIMULATED, Document
+from workbench.model.edit import Edit, PutSetting
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 
@@ -50,7 +52,7 @@ def add_to_session(
     from workbench.analysis.importing.pipeline import add_files
 
     if not paths:
-        session.apply(role_edit(session.document, options.roles, progress))
+        session.apply(corrections(session.document, options, progress))
         return
     with session.extend(progress.part(0, 0.1, "Copying the session")) as writer:
         add_files(writer, paths, options, progress.part(0.1, 1))
@@ -81,12 +83,20 @@ def open_inputs(
             yield session
     else:
         with Session.open(base, read_only=not write) as session:
-            edit = role_edit(session.document, options.roles, progress)
+            edit = corrections(session.document, options, progress)
             if write:
                 session.apply(edit)
             else:
                 session.document, _ = edit.apply(session.document)
             yield session
+
+
+def corrections(document: Document, options: ImportOptions, progress: Progress) -> Edit:
+    """What the options say about the whole session, its earlier files included."""
+    edit = role_edit(document, options.roles, progress)
+    if options.simulated and not document.simulated:
+        return Edit("Mark as simulated", (*edit.changes, PutSetting(SIMULATED, True)))
+    return edit
 
 
 def stem_of(path: Path) -> str:

@@ -39,6 +39,7 @@ class ImportOptions:
     join: bool | None = None  # --join, --no-join; None joins what is plainly one recording
     starts: Mapping[str, datetime] = field(default_factory=dict)  # --start-time: a file's name, and its start
     zone: tzinfo | None = None  # --time-zone: of the start times that state none
+    simulated: bool = False  # --simulated: no person was recorded, which every result then says
     files: Mapping[Path, FileChoices] = field(default_factory=dict)
 
     def choices(self, path: Path) -> FileChoices:

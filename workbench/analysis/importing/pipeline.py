@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from workbench.analysis.importing.files import OpenFile, natural_order
+from workbench.analysis.importing.inputs import corrections
 from workbench.analysis.importing.joining import (
     Joint,
     Part,
@@ -18,7 +19,6 @@ from workbench.analysis.importing.joining import (
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.importing.placing import clock_for
 from workbench.analysis.importing.recording import Recording
-from workbench.analysis.importing.roles import role_edit
 from workbench.analysis.importing.tracks import add_event_file, add_track, track_of
 from workbench.io.readers.registry import head_of
 from workbench.io.readers.wfdb_record import header_of
@@ -91,7 +91,7 @@ def _add_files(
         progress.warn(f"--scored-on {name} matches no event file.")
     for name in options.starts.keys() - {path.name for path in paths}:
         progress.warn(f"--start-time {name} matches no file's name.")
-    if (edit := role_edit(writer.document, options.roles, progress)).changes:
+    if (edit := corrections(writer.document, options, progress)).changes:
         writer.apply(edit)
     progress.update(1)
 
@@ -99,7 +99,7 @@ def _add_files(
 def _add_family(
     writer: SessionWriter, waiting: list[Part], options: ImportOptions, bar: _Bar, progress: Progress
 ) -> None:
-    heads = []
+    heads: list[OpenFile] = []
     while waiting:
         head, before = waiting[0], writer.document
         recording = Recording(writer, head.file, progress)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
 from PySide6.QtWidgets import (
     QApplication,
+    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QLineEdit,
@@ -115,7 +116,12 @@ class ImportDialog(QDialog):
             "Files with the same channels", _JOINING, "Whether they are parts of one recording"
         )
         self._joining_title = kit.label("Files with the same channels", "muted")
-        left = kit.column(self.files, kit.row(more, self.remove_button), self._joining_title, self.joining)
+        self.simulated = kit.named(
+            QCheckBox("Simulated data"), "Simulated data", "No person was recorded; every report will say so"
+        )
+        left = kit.column(
+            self.files, kit.row(more, self.remove_button), self._joining_title, self.joining, self.simulated
+        )
         writable = host.has_session and not host.workspace.session.read_only
         self._guessed_adding = add is None and writable and _belong_to_open_session(host, paths)
         add = add or self._guessed_adding
@@ -273,6 +279,7 @@ class ImportDialog(QDialog):
         videos = self._videos()
         options = ImportOptions(
             join=self.joining.currentData(),
+            simulated=self.simulated.isChecked(),
             files={entry.path: entry.settled(videos) for entry in self.entries},
         )
         if self.destination.adding:
