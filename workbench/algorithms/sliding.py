@@ -1,0 +1,63 @@
+"""Ranks, running windows and masks along the last axis, for the short rows that the detectors work on."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+from numpy.typing import NDArray
+
+Mask = NDArray[np.bool_]
+
+
+def quantile(values: NDArray, share: float, axis: int = -1) -> NDArray:
+    """The nearest known value by rank; NaN where none is. On short rows np.nanquantile is far slower."""
+    ordered = np.sort(values, axis)
+    if not np.isnan(ordered.take(-1, axis)).any():
+        return ordered.take(round(share * (values.shape[axis] - 1)), axis)
+    last = np.maximum(np.count_nonzero(~np.isnan(ordered), axis, keepdims=True) - 1, 0)
+    return np.take_along_axis(ordered, np.rint(share * last).astype(np.intp), axis).squeeze(axis)
+
+
+def median(values: NDArray, axis: int = -1) -> NDArray:
+    return quantile(values, 0.5, axis)
+
+
+def running(reduce: Callable[..., NDArray], values: NDArray, width: int) -> NDArray:
+    """`reduce`, such as np.max, over a centred window of `width` or more, along one row with mirrored ends."""
+    reach = width // 2
+    places = np.arange(-reach, len(values) + reach) % (2 * len(values))
+    mirrored = values[np.minimum(places, 2 * len(values) - 1 - places)]
+    return reduce(
+        as_strided(mirrored, (2 * reach + 1, len(values)), 2 * mirrored.strides, writeable=False), axis=0
+    )
+
+
+def widened(mask: Mask, reach: int) -> Mask:
+    """True within `reach` samples of a True."""
+    wide, covered = mask.copy(), 0
+    while covered < reach:
+        step = min(covered + 1, reach - covered)
+        wide[..., step:] |= wide[..., :-step]
+        wide[..., :-step] |= wide[..., step:]
+        covered += step
+    return wide
+
+
+def narrowed(mask: Mask, reach: int) -> Mask:
+    """False within `reach` samples of a False."""
+    return ~widened(~mask, reach)
+
+
+def bridged(values: NDArray, longest: int) -> NDArray:
+    """Rows with a straight line across each gap of up to `longest` samples, such as a lost radio packet."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    values = values.copy()
+    for row, lost in zip(values, missing, strict=True):
+        known, gaps = np.flatnonzero(~lost), np.flatnonzero(lost)
+        if len(known):
+            lengths = np.r_[np.inf, np.diff(known) - 1, np.inf]
+            short = gaps[lengths[np.searchsorted(known, gaps)] <= longest]
+            row[short] = np.interp(short, known, row[known])
+    return values
