@@ -10,6 +10,7 @@ from typing import Any, Literal, Self, TypedDict, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.comparison.tracks import Comparison, compare_tracks, reference_track
 from workbench.analysis.importing import inputs
 from workbench.analysis.importing.options import ImportOptions
@@ -246,7 +247,7 @@ def _listed(items: Any) -> list[Any]:
     return [items] if isinstance(items, str | os.PathLike) else list(items)
 
 
-def _profile(place: _Place | None) -> Any:
+def _profile(place: _Place | None) -> Profile | None:
     from workbench.analysis.tuning.profiles import read_profile
 
     return None if place is None else read_profile(os.fspath(place))

@@ -61,7 +61,8 @@ def groups_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Cha
             for name, members in groups.items()
         ]
         axes.set_xticks(range(len(groups)), names, color=INK, rotation=60 * crowded)
-        axes.set(ylabel="TST%", xlim=(-0.6, len(groups) - 0.4), ylim=(0, None))
+        top = 1.1 * max(subject.mean_tst_percent for subject in subjects) or 1
+        axes.set(ylabel="TST%", xlim=(-0.6, len(groups) - 0.4), ylim=(0, top))
         axes.grid(axis="y")
 
     caption = "One dot for each subject's mean; the bar is the median, a box the quartiles."

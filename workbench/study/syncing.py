@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from workbench.algorithms.sync.fitting import AGREES_S
-from workbench.analysis.sync import estimate_sync, recordings_of
+from workbench.analysis.sync import Sync, estimate_sync, recordings_of
 from workbench.io.store.session import Session
 from workbench.model.channel import BED_ROLES
 from workbench.model.document import Document
@@ -30,13 +30,20 @@ def sync_edit(session: Session, progress: Progress) -> Edit:
         found = estimate_sync(session, reference=anchor, progress=progress)
     except InputError as error:
         return Edit("Sync automatically", (PutSetting(SYNCED, [f"Not synced: {error}"]),))
-    moved = [
-        f"{found.sources[key].name} by {shift_s:+.2f} s"
-        for key, clock in found.clocks.items()
-        if abs(shift_s := clock.offset_s - found.sources[key].clock.offset_s) > AGREES_S
-    ]
     kept = [found.sources[key].name for key in found.fits if key not in found.clocks]
+    shifts_s = {key: _largest_shift_s(found, key) for key in found.clocks}
+    off = {key: shift_s for key, shift_s in shifts_s.items() if abs(shift_s) > AGREES_S}
+    moved = [f"{found.sources[key].name} by {shift_s:+.2f} s" for key, shift_s in off.items()]
+    # Signals that agree as they lie may well share one clock, which an estimate would only blur.
+    taken = {key: fit for key, fit in found.fits.items() if key in off or found.sources[key].video}
     said = [f"Sync moved {some_names(moved)}."] * bool(moved)
     said += [f"Not synced, for lack of evidence: {some_names(kept)}."] * bool(kept)
-    edit = found.edit(document)
+    edit = replace(found, fits=taken).edit(document)
     return replace(edit, changes=(*edit.changes, PutSetting(SYNCED, said)))
+
+
+def _largest_shift_s(found: Sync, key: int) -> float:
+    """With drift, one end of a recording moves farther than the other."""
+    old, new, activity = found.sources[key].clock, found.clocks[key], found.activity[key]
+    ends_s = (activity.start_s, activity.end_s)
+    return max((new.to_session(own_s) - old.to_session(own_s) for own_s in ends_s), key=abs)

@@ -20,7 +20,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def states(panel):
-    return [row[-1] for row in panel.table.table.rows]
+    return [row["review"] for row in panel.table.table.records()]
 
 
 def test_a_folder_is_run_and_its_nights_are_reviewed_in_turn(qtbot, window, folder, tmp_path):
@@ -32,6 +32,8 @@ def test_a_folder_is_run_and_its_nights_are_reviewed_in_turn(qtbot, window, fold
     desk, panel = Desk.of(window), window.docks.widget("study")
     qtbot.waitUntil(lambda: not desk.running, timeout=PATIENCE_MS)
     assert panel.heading.text().startswith("4 nights, 3 to review, 1 failed")
+    assert panel.table.columnViewportPosition(2) < panel.table.viewport().width()
+    assert panel.table.table.shown_row(1)[:2] == ["b", "0 of 2"]
 
     qtbot.mouseClick(panel.next, LEFT)
     assert window.workspace.session.path.name == "a.h5"

@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.algorithms.agreement import Bouts, Floats
 from workbench.algorithms.movement.labels import TURNOVER_LEFT, TURNOVER_RIGHT
@@ -38,10 +39,14 @@ def shares(track: Track, measured: Spans, parts: list[Spans]) -> list[Share]:
     found = []
     for part in parts:
         part = intersect(part, measured)
-        inside = np.searchsorted(part.ravel(), starts_s, side="right") % 2 == 1
         tst_s = float(covered_s(part, scratching).sum())
-        found.append(Share(tm_s=total_s(part), tst_s=tst_s, bouts=int(inside.sum())))
+        found.append(Share(tm_s=total_s(part), tst_s=tst_s, bouts=int(_within(part, starts_s).sum())))
     return found
+
+
+def _within(spans: Spans, times_s: Floats) -> NDArray[np.bool_]:
+    """`spans` must be sorted and disjoint."""
+    return np.searchsorted(spans.ravel(), times_s, side="right") % 2 == 1
 
 
 def clock_edges_s(document: Document, span_s: tuple[float, float], step_s: float) -> Floats:
@@ -117,10 +122,7 @@ def moves(document: Document, measured: Spans) -> Moves | None:
     left, right = (
         track.segments.spans[track.segments.labelled(way)] for way in (TURNOVER_LEFT, TURNOVER_RIGHT)
     )
-    left_s, right_s = (
-        spans[np.searchsorted(measured.ravel(), spans.mean(axis=1), side="right") % 2 == 1, 0]
-        for spans in (left, right)
-    )
+    left_s, right_s = (spans[_within(measured, spans.mean(axis=1)), 0] for spans in (left, right))
     period = Period.of(document)
     away = subtract(intersect(out_of_bed_spans(document), period.lights_out_s), period.excluded_s)
     count = len(left_s) + len(right_s)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from workbench.io.files import replacing, writing
-from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 from workbench.reports.content import Chart
 from workbench.reports.formats import fonts
+from workbench.reports.formats.output import known_suffix
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -88,10 +88,9 @@ def picture(chart: Chart, suffix: str) -> bytes:
 
 
 def save_chart(chart: Chart, path: Path) -> None:
-    if path.suffix.lower() not in FIGURE_FORMATS:
-        raise InputError(f"Cannot tell the format of {path}. End its name in .svg or .png.")
+    data = picture(chart, known_suffix(path, FIGURE_FORMATS))
     with replacing(path) as draft:
-        draft.write_bytes(picture(chart, path.suffix.lower()))
+        draft.write_bytes(data)
 
 
 def save_charts(charts: Sequence[Chart], folder: Path, progress: Progress = SILENT) -> list[Path]:

@@ -1,5 +1,6 @@
-"""Writing a report to a file."""
+"""Writing a report in the format that its file's name asks for."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from workbench.io.files import replacing
@@ -8,10 +9,15 @@ from workbench.model.progress import SILENT, Progress
 from workbench.reports.content import Report
 
 
-def report_suffix(path: Path) -> str:
-    if path.suffix.lower() not in (".pdf", ".html", ".htm"):
-        raise InputError(f"Cannot tell the format of {path}. End its name in .pdf or .html.")
+def known_suffix(path: Path, suffixes: Collection[str]) -> str:
+    if path.suffix.lower() not in suffixes:
+        *others, last = suffixes
+        raise InputError(f"Cannot tell the format of {path}. End its name in {', '.join(others)} or {last}.")
     return path.suffix.lower()
+
+
+def report_suffix(path: Path) -> str:
+    return ".html" if path.suffix.lower() == ".htm" else known_suffix(path, (".pdf", ".html"))
 
 
 def write_report(report: Report, path: Path, progress: Progress = SILENT) -> None:

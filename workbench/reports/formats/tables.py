@@ -9,6 +9,7 @@ from workbench.io.files import replacing
 from workbench.io.spreadsheet import Sheet, csv_text, write_csv, write_workbook
 from workbench.model.errors import InputError
 from workbench.reports.content import UNDEFINED, Cell, Table, letter_width
+from workbench.reports.formats.output import known_suffix
 
 TABLE_FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".md": "Markdown", ".tex": "LaTeX"}
 _PAGE_ROWS = 40
@@ -28,9 +29,7 @@ _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
 
 
 def table_suffix(path: Path) -> str:
-    if path.suffix.lower() not in TABLE_FORMATS:
-        raise InputError(f"Cannot tell the format of {path}. End its name in {', '.join(TABLE_FORMATS)}.")
-    return path.suffix.lower()
+    return known_suffix(path, TABLE_FORMATS)
 
 
 def write_tables(path: Path, tables: Sequence[Table]) -> None:
@@ -42,9 +41,8 @@ def write_tables(path: Path, tables: Sequence[Table]) -> None:
         if len(tables) != 1:
             raise InputError(f"{path}: a CSV file holds one table. Choose one, or write an .xlsx file.")
         table = tables[0]
-        constants = [UNDEFINED if value is None else value for value in table.constants.values()]
         header = [*(column.key for column in table.columns), *table.constants]
-        write_csv(path, header, ([*row, *constants] for row in _data_rows(table)))
+        write_csv(path, header, ([*row, *table.constants.values()] for row in _data_rows(table)))
     else:
         text = "\n".join(map(as_markdown if suffix == ".md" else as_latex, tables))
         with replacing(path) as draft:

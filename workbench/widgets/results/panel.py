@@ -31,6 +31,11 @@ VIEWS = {
     "intervals": "Intervals",
 }
 _EPOCHS_S = (0.1, 0.5, 1.0, 3.0, 10.0, 30.0)
+# In a dark theme, Qt's own tabs hardly show which one is chosen.
+_TABS = """
+    QTabBar::tab { padding: 3px 10px; border-bottom: 2px solid transparent; }
+    QTabBar::tab:selected { border-bottom-color: palette(highlight); }
+"""
 _CALM_MS = 120  # a run of quick edits is answered once
 
 
@@ -59,6 +64,7 @@ class ResultsPanel(QWidget):
         self.tabs = kit.named(QTabBar(), "View", "Choose a table, or the plots.")
         self.tabs.setExpanding(False)
         self.tabs.setDrawBase(False)
+        self.tabs.setStyleSheet(_TABS)
         for index, (view, title) in enumerate(VIEWS.items()):
             self.tabs.addTab(title)
             self.tabs.setTabToolTip(

@@ -140,20 +140,20 @@ def _state(row: NightRow) -> str:
     if row.status == FAILED:
         return "not run yet" if row.message == PENDING else FAILED
     if row.needs_person and row.segments:
-        return f"{row.segments - (row.undecided or 0)} of {row.segments} decided"
+        return f"{row.segments - (row.undecided or 0)} of {row.segments}"
     return row.review
 
 
 def _table(rows: list[NightRow]) -> Table:
     def cells(row: NightRow) -> list[Cell]:
         figures = (row.tst_percent, row.flagged) if row.session else ("", "")
-        return [row.night, row.subject, *figures, _state(row) + " ⚠" * bool(row.session and row.message)]
+        return [row.night, _state(row) + " ⚠" * bool(row.session and row.message), *figures, row.subject]
 
     columns = [
         Column("night", "Night"),
-        Column("subject", "Subject", detail=not any(row.subject for row in rows)),
+        Column("review", "Review"),
         Column("tst_percent", "TST%", 2),
         Column("flagged", "Flags", 0),
-        Column("review", "Review"),
+        Column("subject", "Subject", detail=not any(row.subject for row in rows)),
     ]
     return Table(name="nights", title="Nights", columns=columns, rows=[cells(row) for row in rows])
