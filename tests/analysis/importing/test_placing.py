@@ -8,10 +8,14 @@ import pytest
 import soundfile
 
 from tests.recordings import NIGHT, Imported, wave, write_boris, write_edf, write_table, write_text
+from workbench.analysis.exporting import export_track
+from workbench.analysis.importing.inputs import add_to_session, open_inputs
 from workbench.analysis.importing.placing import seconds_between
 from workbench.analysis.importing.tracks import read_tracks
 from workbench.io.video.encoding import write_video
 from workbench.model.errors import InputError
+from workbench.model.source import Clock
+from workbench.model.track_edits import set_clocks
 
 TOKYO = timezone(timedelta(hours=9))
 
@@ -183,3 +187,42 @@ def test_a_project_names_its_own_video(tmp_path):
     assert found.tracks["rater"].source_id == found.document.videos[0].id
     with pytest.raises(InputError, match="no video has that name"):
         Imported(project, scored_on={"rater": "roof"})
+
+
+@pytest.mark.parametrize(("pause_s", "recorded_s"), [(0.5, ((0, 21),)), (13 * 3600.5, ((0, 10.5),))])
+def test_a_start_given_to_the_second_opens_no_gap_and_the_next_night_is_no_part(
+    tmp_path, pause_s, recorded_s
+):
+    rows = "".join(f"{n % 7}\n" for n in range(105))
+    starts = (NIGHT, later(10.5 + pause_s))
+    parts = [
+        write_text(tmp_path / f"{name}.csv", f"# rate: 10\n# start_time: {start.isoformat()}\nx\n{rows}")
+        for name, start in zip("ab", starts, strict=True)
+    ]
+    assert Imported(*parts).channels["x"].recorded_s == recorded_s
+
+
+@pytest.mark.parametrize(("name", "n_samples"), [("e_hl", 10), ("accel_x", 5)])
+def test_any_number_marks_the_parts_of_a_beds_leg(tmp_path, name, n_samples):
+    parts = [write_table(tmp_path / f"rec{n}.csv", range(5), **{name: wave(5)}) for n in (1, 2)]
+    assert Imported(*parts).channels[name].n_samples == n_samples
+
+
+def test_a_file_added_after_a_sync_follows_the_synced_clock(tmp_path):
+    with open_inputs([write_edf(tmp_path / "bed.edf")]) as session:
+        session.apply(set_clocks(session.document, {0: Clock(2.0)}))
+        add_to_session(session, [wrist(tmp_path, later(3))])
+        assert session.document.sources[1].clock.offset_s == 5
+
+
+def test_events_far_outside_the_recording_are_told(tmp_path):
+    truth = write_text(tmp_path / "truth.csv", "start,end\n1000,2000\n3000,4000\n")
+    assert "2 of its 2 events lie outside" in Imported(write_edf(tmp_path / "bed.edf"), truth).said
+
+
+def test_a_track_can_be_exported_on_its_videos_clock(tmp_path):
+    truth = write_text(tmp_path / "truth.csv", "start_s,end_s\n3,4\n")
+    with open_inputs([write_edf(tmp_path / "bed.edf"), film(tmp_path / "top.mp4"), truth]) as session:
+        session.apply(set_clocks(session.document, {1: Clock(2.5)}))
+        export_track(session, tmp_path / "out.csv", video="top")
+    assert Imported(tmp_path / "out.csv").events() == [(0.5, 1.5, "scratch")]

@@ -85,3 +85,10 @@ def test_bdf_keeps_24_bits(tmp_path):
     signal = edfio.BdfSignal.from_digital(values, 4, label="C3", physical_range=(-8388608, 8388607))
     edfio.Bdf([signal]).write(tmp_path / "a.bdf")
     np.testing.assert_array_equal(Imported(tmp_path / "a.bdf").values["C3"], values)
+
+
+@pytest.mark.parametrize(("label", "encoding"), [("頭側左", "cp932"), ("Fuß", "latin-1"), ("頭側", "utf-8")])
+def test_a_label_outside_ascii(tmp_path, label, encoding):
+    path = write_edf(tmp_path / "bed.edf")
+    path.write_bytes(path.read_bytes().replace(b"e_hl".ljust(16), label.encode(encoding).ljust(16), 1))
+    assert list(Imported(path).channels) == [label]

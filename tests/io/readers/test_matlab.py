@@ -97,3 +97,8 @@ def test_a_cut_off_vector_gives_what_is_whole(tmp_path):
     found = Imported(path)
     np.testing.assert_array_equal(found.values["x"], wave(400)[:299])
     assert "cut off" in found.said
+
+
+def test_each_vector_may_have_a_rate_named_after_it(tmp_path):
+    found = Imported(saved(tmp_path, {"ecg": wave(500), "fs_ecg": 250, "resp": wave(50), "resp_fs": 25}))
+    assert {name: each.rate_hz for name, each in found.channels.items()} == {"ecg": 250, "resp": 25}

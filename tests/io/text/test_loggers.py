@@ -47,6 +47,12 @@ def test_keyence_seconds_lost_in_a_spreadsheet_are_found_again(read):
     assert (result.start, result.times()) == ("2024-03-15 22:00:50", [n / 2 for n in range(200)])
 
 
+def test_keyence_without_seconds_keeps_a_long_pause(read):
+    rows = [f"2024/3/15 22:{n // 120:02},{n % 2 * 500_000},1\n" for n in [*range(150), *range(1200, 1204)]]
+    result = read("#EndHeader,日時(μs),(1)HA-V01\n" + "".join(rows))
+    assert result.times()[149:152] == [74.5, 600, 600.5]
+
+
 def test_keyence_dates_are_day_first_where_midnight_shows_it(read):
     rows = "03/04/2024 23:59:59,500000,1\n04/04/2024 00:00:00,000000,2\n"
     result = read("#EndHeader,Date/Time(us),(1)HA-V01\n" + rows)
