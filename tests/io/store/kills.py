@@ -60,10 +60,7 @@ def work_until_killed(path, activity):
 
     session = Session.open(path)
     for turn in itertools.count():
-        start_s = random.uniform(0, 100)
-        segment = Segment(start_s, start_s + 1)
-        session.apply(segment_edits.add(session.document, "scorer", segment))
-        print(segment.id, flush=True)  # where the screen would show it as done
+        # The work comes first, so that its libraries are loaded and the kill lands in the real thing.
         if activity == "saving" and not turn:
             threading.Thread(target=keep_saving, daemon=True).start()
         elif activity == "detecting":
@@ -71,6 +68,10 @@ def work_until_killed(path, activity):
             session.save()
         elif activity == "importing":
             add_to_session(session, [path.parent / "belt.csv"], DEFAULTS)
+        start_s = random.uniform(0, 100)
+        segment = Segment(start_s, start_s + 1)
+        session.apply(segment_edits.add(session.document, "scorer", segment))
+        print(segment.id, flush=True)  # where the screen would show it as done
         time.sleep(0.001)
 
 
