@@ -11,6 +11,8 @@ from PySide6.QtGui import QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDockWidget, QFileDialog, QLineEdit, QTabBar
 
+from tests.analysis.filmed import filmed_session
+from tests.io.video.numbered import uneven_times_s, write_numbered
 from tests.widgets.driving import (
     LEFT,
     PLAIN,
@@ -135,6 +137,7 @@ def test_no_two_actions_share_a_key_or_an_id(window):
 
 
 def test_every_panel_fits_a_small_screen_and_names_its_controls(window, night):
+    window.warn("W" * 200)
     for panel_id in window.docks.panels:
         panel = window.docks.show(panel_id)
         settle(window)
@@ -150,32 +153,37 @@ def test_every_panel_fits_a_small_screen_and_names_its_controls(window, night):
         assert not unnamed, panel_id
 
 
-def test_panels_keep_their_sizes_through_themes_modes_and_reopening(window, night, opened):
-    path, review = night.session.path, window.findChild(QDockWidget, "review")
-    window.resizeDocks([review], [610], Qt.Orientation.Horizontal)
+def test_the_video_keeps_its_size_through_themes_modes_and_reopening(window, opened, tmp_path):
+    path = filmed_session(tmp_path / "a.h5", [write_numbered(tmp_path / "cam.mp4", uneven_times_s(20))])
+    opened(path)
+    video = window.findChild(QDockWidget, "video")
+    window.resizeDocks([video], [610], Qt.Orientation.Horizontal)
+    window.resizeDocks([video], [400], Qt.Orientation.Vertical)
     settle(window)
-    for action_id in ("view.dark", "view.clinician", "view.clinician"):
+    chosen = (610, video.height())
+    for action_id in ("view.dark", "panel.video", "panel.video", "view.clinician", "file.close"):
         run(window, action_id)
         settle(window)
-    assert review.width() == 610
-    press(window, "Ctrl+L", "Ctrl+W")
     opened(path)
-    press(window, "Ctrl+L")
+    run(window, "view.clinician")
     settle(window)
-    assert review.width() == 610
+    assert (video.width(), video.height()) == pytest.approx(chosen, abs=3)
 
 
 def test_putting_the_panels_back_restores_one_set_of_tabs(window, night):
     for _ in range(2):
-        for panel_id in ("lanes", "period"):
+        for panel_id in ("lanes", "vitals", "period", "video"):
             window.docks.show(panel_id)
             settle(window)
         run(window, "view.reset")
         settle(window)
-    window.docks.show("details")
-    settle(window)
+    for panel_id in ("period", "vitals"):
+        window.docks.show(panel_id)
+        settle(window)
     bars = [bar for bar in window.findChildren(QTabBar) if not bar.visibleRegion().isEmpty()]
-    assert [[bar.tabText(tab) for tab in range(bar.count())] for bar in bars] == [["Review", "Details"]]
+    assert [[bar.tabText(tab) for tab in range(bar.count())] for bar in bars] == [
+        ["Review", "Period", "Vitals"]
+    ]
 
 
 def test_each_menu_opens_with_an_alt_key_of_its_own(window):

@@ -195,6 +195,7 @@ class Scoring(QObject):
     def set_end(self) -> None:
         segment, cursor_s = self._selected_in_view(), self._workspace.timeline.cursor_s
         if self.marked_s is not None:
+            self._workspace.said.emit("")
             self.end_mark(cursor_s)
         elif segment:
             self.resize(segment.start_s, cursor_s)

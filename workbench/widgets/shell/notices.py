@@ -31,7 +31,9 @@ class Banners(QWidget):
         if len(lines) > _BANNER_LINES:
             buttons += ((f"Show all {len(lines)}", lambda: kit.message(self, "Warnings", text)),)
         line = kit.row(*(kit.button(*button) for button in buttons))
-        line.insertWidget(0, kit.label("\n".join(lines[:_BANNER_LINES]), wrap=True), 1)
+        words = kit.label("\n".join(lines[:_BANNER_LINES]), wrap=True)
+        words.setMinimumWidth(1)  # else a long name without spaces would widen the window
+        line.insertWidget(0, words, 1)
         line.setContentsMargins(10, 4, 6, 4)
         if closable:
             line.addWidget(kit.icon_button("close", "Dismiss", lambda: self.remove(topic)))

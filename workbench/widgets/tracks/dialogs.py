@@ -114,7 +114,12 @@ def toggle_blind(window: MainWindow) -> None:
 
     scorer = _text("Your name", workspace.session.author)
     name = _text("Track", suggestion(scorer.text()))
-    scorer.textChanged.connect(lambda text: name.isModified() or name.setText(suggestion(text.strip())))
+
+    def follow_scorer() -> None:
+        if not name.isModified():
+            name.setText(suggestion(scorer.text().strip()))
+
+    scorer.textChanged.connect(follow_scorer)
     hide = kit.named(QCheckBox("Hide the traces too"), "Hide the traces too")
     hide.setChecked(bool(document.videos))
 

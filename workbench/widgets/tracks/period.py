@@ -31,6 +31,7 @@ def exclude(workspace: Workspace) -> None:
         scoring.begin_mark()
         workspace.said.emit("Go to the other end of the stretch to exclude, and press X again. Esc drops it.")
     else:
+        workspace.said.emit("")
         change(workspace, excluded_s=tuple(sorted((*Period.of(workspace.document).excluded_s, span_s))))
 
 
