@@ -171,3 +171,9 @@ def test_scoring_by_the_sample_is_not_lost_unsaid(tmp_path):
     beside = Imported(write_table(tmp_path / "a.csv", range(10), x=wave(10), label=labels))
     assert "the column 'label' holds text" in beside.said
     assert "adds up to 0 s" in Imported(write_table(tmp_path / "b.csv", range(10), label=labels)).said
+
+
+def test_a_stray_reading_among_missing_ones_makes_no_slower_channel(tmp_path):
+    readings = ["--"] * 100 + [96] + ["--"] * 400 + [97] * 99
+    found = Imported(write_table(tmp_path / "a.csv", range(600), x=wave(600), spo2=readings))
+    assert (found.channels["spo2"].n_samples, np.isnan(found.values["spo2"]).sum()) == (600, 500)

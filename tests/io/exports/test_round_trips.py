@@ -77,6 +77,20 @@ def test_an_empty_track_reads_back_empty(tmp_path, suffix):
     assert Imported(tmp_path / f"out{suffix}").events() == []
 
 
+@pytest.mark.parametrize("suffix", [".txt", ".xlsx"])
+@pytest.mark.parametrize(
+    "events",
+    [
+        [(n, n + 4, "scratch") for n in range(1, 5)],
+        [(45_000, 45_001, "scratch")],
+        *([(1, 2, label), (3, 4, label)] for label in ("007", "None", "start")),
+    ],
+)
+def test_a_track_that_resembles_something_else_reads_back(tmp_path, suffix, events):
+    write_track(track_of("odd", [Segment(*event) for event in events]), tmp_path / f"out{suffix}")
+    assert Imported(tmp_path / f"out{suffix}").events() == events
+
+
 def test_other_programs_find_the_layouts_they_expect(tmp_path):
     for suffix in SUFFIXES:
         write_track(TRACK, tmp_path / f"out{suffix}")

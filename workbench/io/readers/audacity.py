@@ -16,6 +16,7 @@ from workbench.io.text.text import Text
 
 # An empty file is an error, so an empty track is written as one point label that says so.
 NO_LABELS = "0.000000\t0.000000\t(no events)"
+_SIX_DECIMALS = re.compile(r"-?\d+[.,]\d{6}")
 
 
 def _delimiter(lines: Sequence[str]) -> str | None:
@@ -55,12 +56,12 @@ def _are_labels(lines: Sequence[str], delimiter: str) -> bool:
     steps = [after[0] - before[0] for before, after in pairwise(spans)]
     even = len(steps) > 1 and all(abs(step - median(steps)) <= 0.3 * abs(median(steps)) for step in steps)
     apart = sum(before[1] <= after[0] for before, after in pairwise(spans)) >= len(steps) / 2
+    six_decimals = all(_SIX_DECIMALS.fullmatch(cell) for row in timed for cell in row[:2])
+    as_audacity = delimiter == "\t" and six_decimals and all(start <= end for start, end in spans)
     if worded:
-        return apart or not even
-    six_decimals = all(re.fullmatch(r"\d+[.,]\d{6}", cell) for row in timed for cell in row[:2])
-    whole_labels = all(re.fullmatch(r"\d*", row[2]) for row in timed)
-    ordered = all(start <= end for start, end in spans)
-    return delimiter == "\t" and six_decimals and whole_labels and ordered and apart and len(rows[0]) > 3
+        return as_audacity or apart or not even
+    readings = any(re.fullmatch(r"-?\d+[.,]\d+", row[2]) for row in timed)
+    return as_audacity and apart and not readings and len(rows[0]) > 3
 
 
 def _read(text: Text) -> Contents:

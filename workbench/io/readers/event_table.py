@@ -6,7 +6,7 @@ from workbench.io.readers.contract import Contents
 from workbench.io.text.dialect import VALUES, Kind, filled, kind_of, split
 from workbench.io.text.event_header import EventHeader, find_header, has_spans
 from workbench.io.text.event_rows import event_rows
-from workbench.io.text.events import events_of
+from workbench.io.text.events import edge_column, events_of
 from workbench.io.text.reader import text_reader
 from workbench.io.text.text import Text
 from workbench.model.segments import SCRATCH
@@ -28,6 +28,8 @@ def _has_moments(header: EventHeader, lines: Sequence[str]) -> bool:
     if len(header.titles) == 1:
         return header.n_lines == 1 and all(len(split(line, ",")) == 1 and "\t" not in line for line in below)
     label = header.parts.get("label")
+    if label is not None and edge_column(header, rows) is not None:
+        return True
     if label is None or (
         rows and not any(kind_of(row[label]) is Kind.TEXT for row in rows if len(row) > label)
     ):

@@ -46,10 +46,19 @@ def find_channels(text: Text, table: Table, taken: Collection[int] = ()) -> list
         column = table.columns[index]
         unnamed = text.path.name.split(".")[0] if len(readings) == 1 else ""
         header = ChannelHeader(name=unguard_text(column.name) or unnamed, unit=column.unit)
-        filled = [row for row, cell in enumerate(column.cells) if not is_missing(cell)]
-        slower = 0 < len(filled) < len(column.cells) * 0.6 and all(b - a > 1 for a, b in pairwise(filled))
-        channels.append(ChannelColumns(header, (index,), slower and (len(filled) > 2 or not table.whole)))
+        channels.append(ChannelColumns(header, (index,), _is_slower(column.cells, table.whole)))
     return channels
+
+
+def _is_slower(cells: Sequence[str], whole: bool) -> bool:
+    filled = [row for row, cell in enumerate(cells) if not is_missing(cell)]
+    steps = {after - before for before, after in pairwise(filled)}
+    if not filled or len(filled) >= len(cells) * 0.6 or 1 in steps:
+        return False
+    # A mark such as NaN is a missing reading, unless the readings between the marks keep a strict pace.
+    if all(cells):
+        return len(filled) > 2 and len(steps) == 1
+    return len(filled) > 2 or not whole
 
 
 def _holds_readings(text: Text, table: Table, index: int) -> bool:

@@ -153,8 +153,9 @@ def _on_one_clock(
         # A float holds Unix time only to about a microsecond.
         since_s = [(round(a - origin_s, 6), round(b - origin_s, 6)) for a, b in spans_s]
         return since_s, from_unix(origin_s), False
-    # Events that all fall within a second or two, half a day in, are a spreadsheet's dates.
-    if not stamps and is_serial_date(first := min(spans_s)[0]) and 0 < max(map(max, spans_s)) - first < 2:
+    # Mere instants that all fall within a second, half a day in, are a spreadsheet's dates.
+    instants = not stamps and all(end_s - start_s < 0.05 for start_s, end_s in spans_s)
+    if instants and is_serial_date(first := min(spans_s)[0]) and 0 < max(map(max, spans_s)) - first < 1:
         title = header.titles[header.parts.get("start", 0)]
         if not (text.options.time_unit or titled_time_unit(*split_title(title))):
             text.warn(

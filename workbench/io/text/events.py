@@ -34,7 +34,7 @@ def events_of(
     unlabelled: str = SCRATCH,
 ) -> Contents:
     """One segment for each row, or for each pair of rows that a column marks START and STOP."""
-    edge = _edge_column(header, rows)
+    edge = edge_column(header, [row.cells for row in rows])
     if edge is not None:
         parts = {part: column for part, column in header.parts.items() if column != edge}
         header = replace(header, parts=parts, unwanted=header.unwanted | {edge})
@@ -53,11 +53,12 @@ def events_of(
     )
 
 
-def _edge_column(header: EventHeader, rows: Sequence[EventRow]) -> int | None:
-    if not rows or "end" in header.parts or "duration" in header.parts:
+def edge_column(header: EventHeader, rows: Sequence[Sequence[str]]) -> int | None:
+    """The column that marks rows START and STOP. It comes after the labels, which may be such words too."""
+    if "end" in header.parts or "duration" in header.parts:
         return None
-    for column in range(len(header.titles)):
-        marks = {row.cell(column).lower() for row in rows}
+    for column in reversed(range(len(header.titles))):
+        marks = {row[column].lower() for row in rows if column < len(row)}
         if marks <= {*_EDGES, "state", "unpaired", ""} and marks & set(_EDGES):
             return column
     return None
