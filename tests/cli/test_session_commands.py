@@ -61,7 +61,7 @@ def test_tracks_are_accepted_signed_and_guarded_and_the_history_tells(night, cap
     capsys.readouterr()
     assert main(["history", night, "--json"]) == 0
     rows = json.loads(capsys.readouterr().out)["rows"]
-    assert [row["who"] for row in rows[-3:]] == ["scorer 1", "clinician 1", "clinician 2"]
+    assert [row["who"] for row in rows[-4:]] == ["scorer 1", "clinician 1", "clinician 1", "clinician 2"]
 
 
 def test_a_consensus_can_become_the_reference(night):
