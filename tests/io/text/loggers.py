@@ -228,6 +228,7 @@ LOGGERS = {
     "keyence": (KEYENCE.encode("cp932"), "(1)HA-V01", "V", "2024-03-15 23:59:59"),
     "keyence english": (KEYENCE_ENGLISH.encode("cp932"), "(1)HA-V01", "V", "2024-03-04 22:00:00"),
     "acqknowledge": (ACQKNOWLEDGE, "Piezo, head (left)", "Volts", None),
+    "acqknowledge padded": (ACQKNOWLEDGE.replace("\n", " \n"), "Piezo, head (left)", "Volts", None),
     "rdsamp": (RDSAMP, "II", "mV", "2024-03-15 22:00:00"),
     "polar": (POLAR, "X", "mg", "2024-03-15 22:00:00"),
     "hioki": (HIOKI, "CH-1", "V", "2024-03-05 21:59:59"),

@@ -55,8 +55,7 @@ class OpenFile:
     @cached_property
     def channels(self) -> dict[int, ChannelHeader]:
         """The channels to keep, by position, each with a name and a role."""
-        names = [header.name for header in self.contents.channels]
-        names += [header.description for header in self.contents.channels if header.description]
+        names = [header.description or header.name for header in self.contents.channels]
         audio = self.contents.format in AUDIO_FORMATS
         channels = {}
         for position, header in enumerate(self.contents.channels):

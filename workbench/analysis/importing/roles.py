@@ -52,7 +52,7 @@ _VOLTS = ("", "v", "mv", "uv", "μv", "volt", "volts")
 def guess_role(
     channel: ChannelHeader, file_stem: str, neighbours: Sequence[str] = (), audio: bool = False
 ) -> Role:
-    """`neighbours` are the names and descriptions of all channels in the same file."""
+    """`neighbours` are the descriptions, or else the names, of all channels in the same file."""
     if channel.grid:
         return Role.MAT
     if channel.role:

@@ -12,7 +12,7 @@ from workbench.io.text.signals import read_signals
 from workbench.io.text.table import table_at
 from workbench.io.text.text import Text
 
-_OPENING = re.compile(r"(\S+ m?sec)/sample[\t,;]*\n([1-9]\d{0,2}) channels?[\t,;]*")
+_OPENING = re.compile(r"(\S+ m?sec)/sample[\t,; ]*\n([1-9]\d{0,2}) channels?[\t,; ]*")
 
 
 def _opening(lines: Sequence[str]) -> re.Match[str] | None:
