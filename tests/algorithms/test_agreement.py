@@ -32,6 +32,11 @@ def test_the_largest_overlap_is_paired_first_even_if_fewer_pairs_result():
     assert pairing.extra.tolist() == [False, True]
 
 
+def test_of_equal_overlaps_the_earlier_is_paired():
+    assert pair_bouts([(0, 2), (4, 9)], [(1, 5)], NIGHT).partner.tolist() == [0]
+    assert pair_bouts([(1, 5)], [(0, 2), (4, 9)], NIGHT).partner.tolist() == [0, -1]
+
+
 def test_a_missed_bout_counts_with_duration_zero_and_an_extra_one_only_in_tst():
     result = figures(pair_bouts([(11, 14), (50, 60)], [(10, 15), (30, 34)], NIGHT))
     assert result["rmse_s"] == pytest.approx(np.sqrt((2**2 + 4**2) / 2))

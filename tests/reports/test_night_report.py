@@ -13,14 +13,13 @@ from tests.studies import AWKWARD, gyro, write_scored
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.analysis.calibration.stored import Finding, SignalCheck
 from workbench.analysis.simulated import add_simulation
-from workbench.analysis.summary.night import stage_name
 from workbench.io.store.session import Session, new_session
 from workbench.model.channel import Role
 from workbench.model.edit import Edit
 from workbench.model.errors import CancelledError
 from workbench.model.period import Period, set_period
 from workbench.model.progress import Progress
-from workbench.model.segments import Segment
+from workbench.model.segments import Segment, Status
 from workbench.model.track_edits import sign_off
 from workbench.reports.content import Facts, Table, Text, Tiles
 from workbench.reports.formats.drawing import save_charts
@@ -177,5 +176,10 @@ def test_naming_the_only_track_as_the_reference_sets_a_detection_against_it(tmp_
     assert block(report_of(path, reference="camera"), Table, "By bout and by time").rows[0][0] == "auto"
 
 
-def test_a_bare_4_is_not_guessed_to_be_deep_sleep():
-    assert [stage_name(label) for label in ("4", "Sleep stage 4", "3", "R")] == ["4", "N4", "N3", "REM"]
+def test_page_one_tells_of_an_unfinished_review_and_of_gaps(tmp_path):
+    values = gyro([])
+    values[1000:1500] = float("nan")
+    half = track_of("auto", [Segment(1, 2), Segment(3, 4, status=Status.ACCEPTED)], origin="detector")
+    report = report_of(write_session(tmp_path / "a.h5", {"gyro_y": (values, Role.GYRO)}, [half], rate_hz=50))
+    assert words(report).startswith("Partly reviewed: 1 of 2 segments")
+    assert dict(block(report, Facts).items)["Signal quality"].endswith("1 gap, 10.0 s in all.")

@@ -3,6 +3,7 @@ import shutil
 from datetime import timedelta, timezone
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pytest
 
 from tests.analysis.filmed import film, irregular_spans
@@ -16,6 +17,7 @@ from tests.studies import (
     write_scored,
     write_study,
 )
+from workbench import import_files
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.scratch.detection import detect
 from workbench.io.readers.contract import ReadOptions
@@ -31,6 +33,7 @@ from workbench.study.batch import run_study
 from workbench.study.finding import find_nights
 from workbench.study.job import import_options, plain_options
 from workbench.study.results import next_for_a_person, open_study
+from workbench.study.syncing import SYNCED
 
 
 @pytest.fixture
@@ -243,7 +246,7 @@ def test_a_camera_is_synced_where_the_evidence_is_good_and_named_where_not(ran, 
     film(night / "camera.mp4", 110 if moving else 5, left=bouts * moving, start_s=4)
     write_events(night / "camera.csv", [(start_s - 4, end_s - 4) for start_s, end_s in bouts if start_s > 4])
     (row,) = run_study(night.parent, tmp_path / "out", method="shino").rows
-    assert (row.f1 > 0.8, "Sync moved camera.mp4 by +" in row.message) == (moving, moving)
+    assert (row.f1 > 0.8, "Sync moved camera.mp4 by up to +" in row.message) == (moving, moving)
     assert ("Not synced, for lack of evidence: camera.mp4." in row.message) != moving
 
 
@@ -256,3 +259,24 @@ def test_a_second_signal_file_moves_only_if_its_clock_is_off(ran, tmp_path, late
     (row,) = run_study(night.parent, tmp_path / "out", method="shino").rows
     assert row.duration_s == pytest.approx(120 + late_s, abs=late_s / 30)
     assert "Not synced" not in row.message
+
+
+def test_a_night_that_came_as_a_session_keeps_its_clocks(ran, tmp_path):
+    left = write_night(tmp_path / "left.csv", [(20, 30)])
+    right = write_night(tmp_path / "right.csv", [(23, 33)])
+    right.write_text(right.read_text().replace("gyro_y", "gyro_x"))
+    (tmp_path / "nights").mkdir()
+    with import_files([left, right], tmp_path / "nights" / "n.h5"):
+        pass
+    run_study(tmp_path / "nights", tmp_path / "out", method="shino")
+    with Session.open(tmp_path / "nights" / "n.h5", read_only=True) as session:
+        assert SYNCED not in session.document.settings
+
+
+def test_full_adds_the_heart_rate(ran, tmp_path):
+    pulse = np.sin(np.pi * 1.2 * np.arange(6000) / 50) ** 8
+    (tmp_path / "nights").mkdir()
+    channels = {"gyro_y": (gyro([(20, 30)]), Role.GYRO), "ppg": (pulse.round(3), Role.PPG)}
+    write_session(tmp_path / "nights" / "n.h5", channels, rate_hz=50)
+    (row,) = run_study(tmp_path / "nights", tmp_path / "out", method="shino", full=True).rows
+    assert row.heart_bpm == pytest.approx(72, abs=1)

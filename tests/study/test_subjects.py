@@ -8,6 +8,7 @@ from workbench.reports.formats.drawing import figure_of
 from workbench.study import tables
 from workbench.study.charts import trends_chart
 from workbench.study.finding import Found
+from workbench.study.report import notices
 from workbench.study.rows import NightRow
 from workbench.study.subjects import Entry, read_sheet, with_subjects
 
@@ -113,3 +114,16 @@ def test_the_trend_rests_only_on_subjects_with_several_nights():
     rows = [NightRow(night=f"{who}{n}", subject=who, visit=n, tst_percent=tst) for who, n, tst in nights]
     with figure_of(trends_chart(tables.subjects_of(rows), 3, "")) as figure:
         assert list(figure.axes[0].lines[-1].get_ydata()) == [1, 2]
+
+
+def test_the_study_says_what_is_simulated_unreviewed_or_failed():
+    rows = [
+        NightRow(night="a", review="partly reviewed", simulated=True),
+        NightRow(night="b", review="signed"),
+        NightRow(night="c", status="failed"),
+    ]
+    assert notices(rows) == [
+        "Simulated data in 1 of 2 nights.",
+        "Not yet fully reviewed: 1 of 2 nights.",
+        "Failed, and left out of every figure: 1 night.",
+    ]

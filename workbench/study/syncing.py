@@ -33,7 +33,7 @@ def sync_edit(session: Session, progress: Progress) -> Edit:
     kept = [found.sources[key].name for key in found.fits if key not in found.clocks]
     shifts_s = {key: _largest_shift_s(found, key) for key in found.clocks}
     off = {key: shift_s for key, shift_s in shifts_s.items() if abs(shift_s) > AGREES_S}
-    moved = [f"{found.sources[key].name} by {shift_s:+.2f} s" for key, shift_s in off.items()]
+    moved = [f"{found.sources[key].name} by up to {shift_s:+.2f} s" for key, shift_s in off.items()]
     # Signals that agree as they lie may well share one clock, which an estimate would only blur.
     taken = {key: fit for key, fit in found.fits.items() if key in off or found.sources[key].video}
     said = [f"Sync moved {some_names(moved)}."] * bool(moved)

@@ -115,6 +115,21 @@ def test_the_report_is_written_under_the_name_typed(qtbot, window, panel, monkey
     assert "Ward 7</h1>" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
+def test_kappa_follows_the_chosen_epoch(qtbot, window, panel):
+    panel.epoch.setFocus()
+    qtbot.keyClick(panel.epoch, Qt.Key.Key_Down)
+    settle(window)
+    assert panel.table.table.constants["epoch_s"] == 0.5
+
+
+def test_figures_go_into_a_folder_named_after_the_night(window, panel, monkeypatch, tmp_path):
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    monkeypatch.setattr("workbench.reports.formats.drawing.picture", lambda chart, suffix: b"")
+    window.commands.actions["results.figures"].trigger()
+    settle(window)
+    assert {"timeline.svg", "bout-scatter.png"} <= {path.name for path in (tmp_path / "a figures").iterdir()}
+
+
 def test_an_empty_panel_says_what_to_do(window, opened, tmp_path):
     opened(write_session(tmp_path / "a.h5"))
     panel = window.docks.show("results")
