@@ -96,3 +96,10 @@ def test_one_mark_gives_the_offset_and_two_the_drift():
         clock_through([(10.0, 13.0), (11.0, 14.1)], Clock())
     with pytest.raises(InputError, match="same moment"):
         clock_through([(10.0, 13.0), (100.0, 400.0)], Clock())
+
+
+def test_dropouts_filled_with_zeros_are_not_movement():
+    leg = night(1).piezos[3]
+    lossy = np.where(np.arange(leg.n_samples) % 230 < 8, 0, leg.read(0, leg.n_samples) + 1.65)
+    source = activity_of([Signal.from_array(lossy, leg.rate_hz, role=leg.role, start_s=-130)])
+    assert_within_100_ms(fit_clock(bed(1), source, Clock()), Clock(130, 0))

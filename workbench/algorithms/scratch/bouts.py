@@ -106,8 +106,7 @@ def _shifted(chance: float, odds: float) -> float:
 
 
 def _unknown(evidence: Evidence) -> Spans:
-    known = evidence.start_s + (true_runs(np.isfinite(evidence.score)) - 0.5) / evidence.rate_hz
-    return subtract([(-np.inf, np.inf)], np.maximum(known, evidence.start_s))
+    return subtract([(-np.inf, np.inf)], np.maximum(evidence.known, evidence.start_s))
 
 
 def _lasting(spans: Spans, duration_s: float) -> Spans:

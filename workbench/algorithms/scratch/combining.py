@@ -56,7 +56,7 @@ def combined(bed: Evidence, worn: Evidence) -> Evidence:
         return found
 
     doubts = {reason: intersect(spans, stood_in) for reason, spans in worn.doubts.items()}
-    for reason, spans in (*bed.doubts.items(), (DISAGREE, intersect(unfelt, _known(bed)))):
+    for reason, spans in (*bed.doubts.items(), (DISAGREE, intersect(unfelt, bed.known))):
         doubts[reason] = union(np.vstack([spans, doubts.get(reason, spans)]))
     return replace(
         bed,
@@ -68,10 +68,6 @@ def combined(bed: Evidence, worn: Evidence) -> Evidence:
         faults=bed.faults + worn.faults,
         notes={**bed.notes, **worn.notes, "worn_lag_s": lag_s, "worn_in_step": in_step},
     )
-
-
-def _known(evidence: Evidence) -> Spans:
-    return evidence.start_s + (true_runs(np.isfinite(evidence.score)) - 0.5) / evidence.rate_hz
 
 
 def _on_grid(evidence: Evidence, start_s: float, rate_hz: float, n_frames: int) -> Samples:

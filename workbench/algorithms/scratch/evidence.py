@@ -7,7 +7,9 @@ sensitivity control or a tuning sweep repeats only that.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from workbench.model.intervals import Spans
+import numpy as np
+
+from workbench.model.intervals import Spans, true_runs, union
 from workbench.model.signal import Samples
 
 # Reasons for a flag, as the scorer reads them.
@@ -45,6 +47,10 @@ class Fault:
     channel: str
 
 
+def fault_spans(faults: Sequence[Fault], kind: str) -> Spans:
+    return union([(fault.start_s, fault.end_s) for fault in faults if fault.kind == kind])
+
+
 def _unmeasured(spans: Spans) -> Sequence[Measures]:
     return [Measures()] * len(spans)
 
@@ -62,9 +68,12 @@ class Evidence:
     doubts: Mapping[str, Spans] = field(default_factory=dict)  # a bout that touches a span gets its reason
     faults: tuple[Fault, ...] = ()
     intensity_unit: str = ""
-    notes: Mapping[str, object] = field(
-        default_factory=dict
-    )  # JSON for the run's record: what was calibrated
+    notes: Mapping[str, object] = field(default_factory=dict)  # what was calibrated, as JSON for the run
+
+    @property
+    def known(self) -> Spans:
+        """The time that has a score."""
+        return self.start_s + (true_runs(np.isfinite(self.score)) - 0.5) / self.rate_hz
 
     def unmeasured(self) -> "Evidence":
         """For a preview, which needs only spans and flags."""

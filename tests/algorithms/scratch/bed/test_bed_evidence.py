@@ -194,3 +194,29 @@ def test_a_slow_channel_is_left_out_or_refused(volts):
         bed_evidence(slow)
     assert bed_evidence(slow + legs(volts)[1:2], Progress(on_warning=warnings.append)).channels == ("hr",)
     assert "left out" in warnings[0]
+
+
+@pytest.mark.parametrize(("offset", "filler"), [(1.65, 0), (0.02, 0), (0, -9999), (0, np.nan)])
+def test_packets_lost_at_the_pace_of_strokes_neither_make_nor_break_bouts(night, volts, offset, filler):
+    lossy = np.where(TIMES_S % 0.3 < 0.04, filler, volts[:2] + offset)
+    assert f1(bed_evidence(legs(lossy)), night.spans("scratch")) > 0.97
+
+
+def test_a_sensor_stuck_at_its_limit_is_dead_and_flags_no_bout(volts):
+    volts[0, TIMES_S > 100] = 5
+    evidence = bed_evidence(legs(volts))
+    assert fault_s(evidence) == {("dead_sensor", "hl"): pytest.approx(300, abs=2)}
+    assert not any("clipped" in each.flag for each in find_bouts(evidence, AutoParams()))
+
+
+def test_a_result_that_cannot_be_relied_on_comes_with_a_warning(volts):
+    def warnings_for(values):
+        warnings = []
+        bed_evidence(legs(values), Progress(on_warning=warnings.append))
+        return " ".join(warnings)
+
+    assert "no rest" in warnings_for(volts[:, : 10 * RATE_HZ])
+    assert "No bed sensor shows a heartbeat" in warnings_for(
+        np.random.default_rng(0).normal(size=volts.shape)
+    )
+    assert not warnings_for(volts)

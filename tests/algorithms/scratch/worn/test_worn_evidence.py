@@ -222,7 +222,7 @@ def test_tossing_and_turning_is_not_scratching():
 def test_unusable_channels_are_left_out_or_refused():
     slow = Signal.from_array(np.sin(np.arange(300)), 10, name="slow", role=Role.ACCEL)
     flat = Signal.from_array(np.ones(3000), 100, name="flat", role=Role.MIC)
-    with pytest.raises(InputError, match=r"'slow' runs at 10 Hz.*'flat' never changes"):
+    with pytest.raises(InputError, match="'flat' never changes"):
         worn_evidence([slow, flat])
     assert worn_evidence([slow, flat, channel("strain")]).channels == ("strain",)
 
@@ -242,3 +242,34 @@ def test_a_wearer_left_out_of_the_fit_is_scored_right(shared):
     spans = bout_spans(worn_evidence(ring.signals(), network=held_out_network("p12")), AutoParams())
     assert percent_right(ring, spans) > 95
     assert total_s(intersect(spans, ring.scratching)) > 195
+
+
+@pytest.mark.parametrize(("role", "rate_hz"), [(Role.ACCEL, 50), (Role.MIC, 100), (Role.EMG, 50)])
+def test_loud_noise_on_a_slow_channel_is_not_scratching(role, rate_hz):
+    times_s = np.arange(200 * rate_hz) / rate_hz
+    noise = np.random.default_rng(0).normal(0, np.where(times_s % 20 < 6, 0.1, 0.002))
+    assert len(found(Signal.from_array(noise, rate_hz, role=role, unit="g"))) == 0
+
+
+def test_scratching_that_a_slow_logger_folds_down_is_not_taken_for_noise(shared):
+    ring = read_ring(shared, "p09")
+    signal = Signal.from_array(ring.accel[2, ::8], 50, role=Role.ACCEL, unit="g")
+    spans = bout_spans(worn_evidence([signal], network=held_out_network("p09")), AutoParams())
+    assert total_s(intersect(spans, ring.scratching)) > 0.9 * total_s(ring.scratching)
+
+
+def test_a_unit_that_gravity_contradicts_is_not_believed():
+    warnings = []
+    signals = [channel(name, lambda values, _: values * 1000) for name in AXES]
+    evidence = worn_evidence(signals, Progress(on_warning=warnings.append))
+    assert bout_spans(evidence, AutoParams()) == pytest.approx(TRUTH, abs=0.25)
+    assert "its unit, g, is not believed" in warnings[0]
+
+
+def test_lost_packets_and_an_overflow_mark_hide_no_bout():
+    def lossy(values, times_s):
+        values = np.where(times_s % 0.3 < 0.04, 0, values + 10 * np.abs(values).max())
+        values[5000] = 9.9e37
+        return values
+
+    assert found(channel("strain", lossy)) == pytest.approx(TRUTH, abs=0.25)

@@ -9,18 +9,25 @@ from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP, N_BANDS, RATE_
 from workbench.algorithms.scratch.bed.cues import CUES, STROKE_HZ, level_of
 from workbench.algorithms.scratch.bed.measures import INTENSITY_UNIT, Gauge, Waveforms
 from workbench.algorithms.scratch.bed.reading import BLOCK_S, BedReader
-from workbench.algorithms.scratch.evidence import CLIPPED, DISAGREE, LOOSE_SENSOR, NEAR_TURN, Evidence
+from workbench.algorithms.scratch.evidence import (
+    CLIPPED,
+    DISAGREE,
+    LOOSE_SENSOR,
+    NEAR_TURN,
+    Evidence,
+    fault_spans,
+)
 from workbench.algorithms.scratch.network import Network, shipped_network
-from workbench.model.errors import InputError
-from workbench.model.intervals import Spans, true_runs, union
+from workbench.algorithms.scratch.usable import usable_signals
+from workbench.model.intervals import true_runs, union
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Signal
 
 RESOURCE = "bed_network.json"
-MIN_RATE_HZ = 45.0  # 50 Hz, with room for a slow clock
 # Unless some band has this many times its resting power this near, nothing moves, whatever the network says.
 _STIRRING, _NEAR_S = 4.0, 4
 _SMEAR_S = 0.02  # how far the filters spread each edge outwards
+_SHORT_S = 30.0
 _TURNING = 100.0
 _TURN_S = 1.5
 _BESIDE_TURN_S = 1.5
@@ -36,13 +43,17 @@ def bed_evidence(
     block_s: float = BLOCK_S,
 ) -> Evidence:
     """Score bed channels together. The resonance is found from the recording unless it is given."""
-    signals = _usable(signals, progress)
+    signals = usable_signals(signals, progress)
     network = network or shipped_network(RESOURCE)
     reader = BedReader(signals, resonance_hz, progress.part(0, 0.05, "Finding the resting level"))
     for row in np.flatnonzero(reader.left_out):
         progress.warn(
             f"Channel '{signals[row].name}' often shakes alone, so it is left out. Check its mount."
         )
+    if reader.n_frames < _SHORT_S * FRAME_HZ:
+        progress.warn("So short a recording may hold no rest to compare with, and bouts can be missed.")
+    elif not reader.resting.alive.any() and np.isfinite(reader.resting.slope_power).any():
+        progress.warn("No bed sensor shows a heartbeat above its noise. Check that they feel the sleeper.")
     score = np.full(reader.n_frames, np.nan, np.float32)
     turning = np.zeros(reader.n_frames, bool)
     waveforms = Waveforms(len(signals))
@@ -71,9 +82,6 @@ def bed_evidence(
     turns = reader.start_s + true_runs(turning) / FRAME_HZ
     turns = turns[np.diff(turns)[:, 0] >= _TURN_S] + np.array([-_BESIDE_TURN_S, _BESIDE_TURN_S])
 
-    def faulty(kind: str) -> Spans:
-        return union([(fault.start_s, fault.end_s) for fault in faults if fault.kind == kind])
-
     return Evidence(
         score=score,
         rate_hz=FRAME_HZ,
@@ -81,20 +89,15 @@ def bed_evidence(
         channels=tuple(signal.name for signal in signals),
         refine=lambda spans: spans + np.array([_SMEAR_S, -_SMEAR_S]),
         measure=gauge.measure,
-        doubts={NEAR_TURN: turns, CLIPPED: faulty(CLIPPED), DISAGREE: faulty(LOOSE_SENSOR)},
+        doubts={
+            NEAR_TURN: turns,
+            CLIPPED: fault_spans(faults, CLIPPED),
+            DISAGREE: fault_spans(faults, LOOSE_SENSOR),
+        },
         faults=tuple(faults),
         intensity_unit=INTENSITY_UNIT,
         notes={"bed": _note(signals, reader, gauge)},
     )
-
-
-def _usable(signals: Sequence[Signal], progress: Progress) -> list[Signal]:
-    slow = [f"'{each.name}' runs at {each.rate_hz:g} Hz" for each in signals if each.rate_hz < MIN_RATE_HZ]
-    if len(slow) == len(signals):
-        raise InputError(f"Scratching needs 50 Hz or more, but {', '.join(slow)}. Choose other channels.")
-    for problem in slow:
-        progress.warn(f"Channel {problem}, and scratching needs 50 Hz, so it is left out.")
-    return [signal for signal in signals if signal.rate_hz >= MIN_RATE_HZ]
 
 
 def _widened(mask: np.ndarray, frames: int, bridge: int) -> list[list[int]]:

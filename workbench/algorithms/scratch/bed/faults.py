@@ -3,15 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from workbench.algorithms.blocks import moving_mean
+from workbench.algorithms.dropouts import rounding
 from workbench.algorithms.scratch.bed.bands import RATE_HZ, frame_means
 from workbench.algorithms.scratch.bed.resting import Resting, is_flat
+from workbench.algorithms.sliding import Mask, narrowed, widened
 from workbench.model.intervals import Spans, as_spans, intersect, total_s, union
 from workbench.model.signal import Samples, Signal
-
-Mask = NDArray[np.bool_]
 
 # Powers, as multiples of the resting level.
 _ALONE = 25.0
@@ -38,8 +36,7 @@ class ClipWatch:
         values = self._source.fetch(first, stop)
         low, high = self._source.value_range
         if low < high:
-            slack = 1e-6 * (high - low)
-            rows = first + np.flatnonzero((values <= low + slack) | (values >= high - slack))
+            rows = first + np.flatnonzero((values <= low + rounding(low)) | (values >= high - rounding(high)))
             if len(rows):
                 self._runs.append(union(np.column_stack([rows, rows + 1])))
         return values
@@ -64,9 +61,9 @@ def sensor_faults(raw: Samples, slopes: Samples, resting: Resting) -> tuple[Mask
     dead = is_flat(raw) | _never_alive(resting)[:, None]
     level = np.where(dead, 0, np.nan_to_num(frame_means(slopes**2, RATE_HZ) / resting.slope_power[:, None]))
     silent = (level < _SILENT) & (_loudest_other(level) > 0.3) & np.isfinite(raw[:, ::RATE_HZ])
-    dead |= _narrowed(_widened(_widened(_narrowed(silent, _SILENT_S), _SILENT_S), 3), 3)
+    dead |= narrowed(widened(narrowed(silent, _SILENT_S // 2), _SILENT_S // 2 + 1), 1)
     alone = _alone(np.where(dead, 0, level), resting)
-    return dead, _widened(_narrowed(_widened(alone, _LOOSE_BRIDGE_S), _LOOSE_BRIDGE_S), 3)
+    return dead, widened(narrowed(widened(alone, _LOOSE_BRIDGE_S // 2), _LOOSE_BRIDGE_S // 2), 1)
 
 
 def often_loose(resting: Resting) -> Mask:
@@ -102,11 +99,3 @@ def _responding(resting: Resting) -> Mask:
 
 def _loudest_other(level: Samples) -> Samples:
     return np.stack([np.delete(level, row, axis=0).max(axis=0, initial=0) for row in range(len(level))])
-
-
-def _widened(mask: Mask, width_s: int) -> Mask:
-    return moving_mean(mask.astype(np.float32), width_s) > 1e-3 if mask.any() else mask
-
-
-def _narrowed(mask: Mask, width_s: int) -> Mask:
-    return ~_widened(~mask, width_s) if mask.any() else mask

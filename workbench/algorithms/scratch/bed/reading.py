@@ -18,6 +18,7 @@ from workbench.model.signal import Samples, Signal
 
 BLOCK_S = 900.0
 _MARGIN_S = 30.0  # hum, faults, bands, cues and the network, one after the other
+_STUCK_S = 20.0
 _PINNED = 0.9  # a second that is clipped for this share holds no waveform
 
 
@@ -60,11 +61,14 @@ class BedReader:
         faults = []
         for row, signal in enumerate(self._signals):
             found = {kind: union(np.vstack(self._faults.get((kind, row), [as_spans([])]))) for kind in _KINDS}
-            found[CLIPPED] = self._watches[row].clipped()
+            # No sleeper holds a sensor at its limit for long: it is stuck there, and has no say.
+            stuck = found[DEAD_SENSOR][np.diff(found[DEAD_SENSOR])[:, 0] >= _STUCK_S]
+            found[CLIPPED] = subtract(self._watches[row].clipped(), stuck + np.array([-2.0, 2.0]))
             # Hitting a limit explains both a flat line and shaking alone, give or take the widening.
             pinned = found[CLIPPED][np.diff(found[CLIPPED])[:, 0] > 1] + np.array([-2.0, 2.0])
             for kind in (DEAD_SENSOR, LOOSE_SENSOR):
                 found[kind] = subtract(found[kind], np.vstack([pinned, found[GAP]]))
+            found[LOOSE_SENSOR] = subtract(found[LOOSE_SENSOR], stuck + np.array([-4.0, 4.0]))
             for kind, spans in found.items():
                 inside = intersect(spans, [(signal.start_s, signal.end_s)])
                 lasting = inside[np.diff(inside)[:, 0] > (0 if kind == CLIPPED else 2.5 / RATE_HZ)]

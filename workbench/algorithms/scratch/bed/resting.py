@@ -20,6 +20,7 @@ from workbench.algorithms.scratch.bed.bands import (
     split_bands,
     without_hum,
 )
+from workbench.algorithms.sliding import quantile
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
@@ -81,7 +82,7 @@ def find_resting(
     share = min(max(1 - _LONGEST_UNREST_S / max(duration_s, 1), 0.25), 0.7)
     band_power = np.stack([_floor(frame_means(power, FRAME_HZ), known, share) for power in powers])
     stroke_power = band_power[STROKE_BANDS].sum(axis=0)
-    quiet = _quantile(spectra, 0.2)
+    quiet = quantile(spectra, 0.2, axis=0)
     level = np.nan_to_num(frame_means(strokes**2, RATE_HZ) / stroke_power[:, None]).mean(axis=1)
     whole = (known | np.isnan(stroke_power)[:, None]).all(axis=1)
     return Resting(
@@ -138,18 +139,12 @@ def _spectra(slopes: Samples, width: int) -> tuple[Floats, Samples]:
     return hz, (spectra / np.sin(np.pi * hz / RATE_HZ) ** 2).astype(np.float32)
 
 
-def _quantile(values: Samples, share: float) -> Samples:
-    """Along the first axis, ignoring NaN, and NaN where there is nothing else."""
-    rank = (share * np.maximum(np.isfinite(values).sum(axis=0) - 1, 0)).round().astype(int)
-    return np.take_along_axis(np.sort(values, axis=0), rank[None], axis=0)[0]
-
-
 def _floor(power: Samples, known: NDArray[np.bool_], share: float) -> Samples:
     """Each sensor's typical level in the quietest moments of an excerpt, from its power by second."""
     power = np.where(known, power, np.nan)
     # Two seconds always hold a heartbeat.
     pairs = (power[..., 1:] + power[..., :-1]) / 2
-    return np.maximum(_quantile(_quantile(np.moveaxis(pairs, -1, 0), 0.0), share), 1e-16)
+    return np.maximum(quantile(quantile(pairs, 0.0), share, axis=0), 1e-16)
 
 
 def _covariance(strokes: Samples, weight: NDArray) -> NDArray[np.float64]:
@@ -166,7 +161,7 @@ def _hum(slopes: Samples, recorded_hz: Sequence[float]) -> tuple[float, ...]:
     if not candidates:
         return ()
     hz, spectra = _spectra(slopes, 4 * RATE_HZ)
-    quiet = _quantile(spectra, 0.1)
+    quiet = quantile(spectra, 0.1, axis=0)
     found: list[float] = []
     for tone_hz in candidates:
         away_hz = np.abs(hz - tone_hz)

@@ -15,10 +15,13 @@ from workbench.algorithms.scratch.evidence import (
     Evidence,
     Fault,
     Measures,
+    fault_spans,
 )
 from workbench.algorithms.scratch.network import Network, shipped_network
-from workbench.algorithms.scratch.worn.features import FRAME_HZ, REACH_S
+from workbench.algorithms.scratch.usable import usable_signals
+from workbench.algorithms.scratch.worn.features import FRAME_HZ, FRICTION_RATE_HZ, REACH_S
 from workbench.algorithms.scratch.worn.measuring import measure
+from workbench.algorithms.scratch.worn.noise import is_noise
 from workbench.algorithms.scratch.worn.sensors import Sensor, find_sensors
 from workbench.algorithms.scratch.worn.survey import Survey, survey
 from workbench.model.channel import Role
@@ -28,13 +31,13 @@ from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
 RESOURCE = "worn_network.json"
-MIN_RATE_HZ = 45.0  # 50 Hz, with room for a slow clock
 BLOCK_S = 300.0
 _SURE = 6.0  # log-odds; no sensor is believed beyond this
 _STILL = -4.0  # a still sensor may be on the other hand, so a sure one can outvote it
 # Motion leads: sound has been fitted on one kind of microphone, and EMG on no recording at all.
 _WEIGHTS = {Role.ACCEL: 1.0, Role.GYRO: 1.0, Role.STRAIN: 1.0, Role.MIC: 0.6, Role.EMG: 0.4}
 _MEASURED_BY = (Role.STRAIN, Role.GYRO, Role.ACCEL, Role.MIC, Role.EMG)
+_NOISE = -1.0  # what may be noise is a near miss at most
 _DISAGREE_LOG_ODDS = 2.0
 _DISAGREE_S = 1.5
 
@@ -62,6 +65,9 @@ def worn_evidence(
     scored = []
     for index, sensor in enumerate(sensors):
         part = progress.part(index / len(sensors), (index + 1) / len(sensors), "Reading worn sensors")
+        if sensor.stated_g_per_unit not in (None, sensor.g_per_unit):
+            name, unit = sensor.axes[0].name, sensor.axes[0].unit
+            progress.warn(f"Channel '{name}' rests far above 1 g, so its unit, {unit}, is not believed.")
         scored.append(_scored(sensor, start_s, n_frames, network, block_s, part))
         faults += [*scored[-1].survey.faults, *_silence_drones(scored[-1], start_s)]
     roles = sorted({sensor.role for sensor in sensors}, key=_MEASURED_BY.index)
@@ -85,7 +91,7 @@ def worn_evidence(
         channels=tuple(each.name for each in usable),
         measure=lambda spans: [measure_one(span) for span in spans],
         doubts={
-            CLIPPED: union([(fault.start_s, fault.end_s) for fault in faults if fault.kind == CLIPPED]),
+            CLIPPED: fault_spans(faults, CLIPPED),
             DISAGREE: start_s + _disagreements(by_role),
         },
         faults=tuple(faults),
@@ -96,10 +102,8 @@ def worn_evidence(
 
 def _usable(signals: Sequence[Signal], progress: Progress) -> tuple[list[Signal], list[Fault]]:
     usable, faults, problems = [], [], []
-    for signal in signals:
-        if signal.rate_hz < MIN_RATE_HZ:
-            problems.append(f"'{signal.name}' runs at {signal.rate_hz:g} Hz, and scratching needs 50 Hz")
-        elif not signal.value_range[0] < signal.value_range[1]:
+    for signal in usable_signals(signals, progress):
+        if not signal.value_range[0] < signal.value_range[1]:
             problems.append(f"'{signal.name}' never changes")
             faults.append(Fault(signal.start_s, signal.end_s, DEAD_SENSOR, signal.name))
         else:
@@ -143,6 +147,10 @@ def _scored(
             found = network.log_odds(features[feature_margin:-feature_margin])
             core = found[network.reach_frames : -network.reach_frames]
             np.copyto(log_odds[first:stop], core, where=moving[first:stop])
+    if sensor.rate_hz < FRICTION_RATE_HZ:
+        for first, stop in union(true_runs(log_odds > _NOISE), bridge_s=FRAME_HZ / 2).astype(int).tolist():
+            if is_noise(sensor, start_s + first / FRAME_HZ, start_s + stop / FRAME_HZ):
+                log_odds[first:stop] = np.minimum(log_odds[first:stop], _NOISE)
     return _Scored(sensor, surveyed, log_odds)
 
 

@@ -15,6 +15,7 @@ from workbench.model.signal import Samples
 
 FRAME_HZ = 10.0
 BASE_HZ = 50.0
+FRICTION_RATE_HZ = 200.0  # the slowest working rate that shows friction
 REACH_S = 3.5  # no feature depends on samples further away than this, the removal of hum included
 _OCTAVES = 7  # from 11–25 Hz up to 670–1,600 Hz
 _SUBFRAMES = round(BASE_HZ / FRAME_HZ)

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.algorithms.blocks import band_pass, filtered, low_pass, moving_mean
 from workbench.algorithms.scratch.evidence import Measures
 from workbench.algorithms.scratch.strokes import count_strokes
-from workbench.algorithms.scratch.worn.features import BASE_HZ, FRAME_HZ
+from workbench.algorithms.scratch.worn.features import BASE_HZ, FRAME_HZ, FRICTION_RATE_HZ
 from workbench.algorithms.scratch.worn.sensors import Sensor
 from workbench.model.channel import Role
 from workbench.model.signal import Samples
@@ -20,7 +20,7 @@ _STROKE_TAPS = band_pass(0.4, 10.0, BASE_HZ, 2.0)
 
 
 def _feels_friction(sensor: Sensor) -> bool:
-    return sensor.role in (Role.ACCEL, Role.MIC, Role.EMG) and sensor.rate_hz >= 200
+    return sensor.role in (Role.ACCEL, Role.MIC, Role.EMG) and sensor.rate_hz >= FRICTION_RATE_HZ
 
 
 def measure(sensor: Sensor, start_s: float, end_s: float) -> Measures:

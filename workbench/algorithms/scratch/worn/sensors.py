@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from workbench.algorithms.blocks import resampled
+from workbench.algorithms.dropouts import excerpts_of
 from workbench.algorithms.scratch.worn.features import FRAME_HZ, frame_features, working_rate_hz
 from workbench.algorithms.scratch.worn.hum import mains_hz, without_hum
 from workbench.model.channel import Role
@@ -19,9 +20,8 @@ _G_PER_UNIT = {"g": 1.0, "mg": 1e-3} | dict.fromkeys(
     ("m/s2", "m/s²", "m/ss", "m/s/s", "ms-2", "m/sec2"), 1 / _STANDARD_GRAVITY
 )
 _AXIS_LETTER = re.compile(r"[xyz](?=[^xyz]*$)")
+_MOST_PULL_G = 3.0
 _WIRED_ROLES = (Role.STRAIN, Role.EMG, Role.MIC)
-_EXCERPTS = 24
-_EXCERPT_S = 2.0
 _FLOOR_SHARE = 2e-5  # of the largest reading: below any converter's step, above float32's rounding
 
 
@@ -39,20 +39,24 @@ class Sensor:
     def rate_hz(self) -> float:
         return working_rate_hz(self.role, self.axes[0].rate_hz)
 
+    @property
+    def stated_g_per_unit(self) -> float | None:
+        unit = re.sub(r"[\s^*·]", "", self.axes[0].unit.casefold())
+        return _G_PER_UNIT.get(unit) if self.role is Role.ACCEL else None
+
     @cached_property
     def g_per_unit(self) -> float | None:
-        """From the stated unit; without one, from gravity if three axes show it. Otherwise unknown."""
-        if self.role is not Role.ACCEL:
-            return None
-        if stated := _G_PER_UNIT.get(re.sub(r"[\s^*·]", "", self.axes[0].unit.casefold())):
+        """From the stated unit if that can be true; else from gravity if three axes show it; else unknown."""
+        stated = self.stated_g_per_unit
+        if self.role is not Role.ACCEL or not len(self._excerpts):
             return stated
-        if len(self.axes) < 3 or not len(self._excerpts):
-            return None
         pull = np.linalg.norm(self._excerpts.mean(axis=2), axis=1)
         low, middle, high = np.percentile(pull, (25, 50, 75))
+        if stated and middle * stated < _MOST_PULL_G:
+            return stated
         # Unsigned counts also have a steady length, but an offset and not gravity sets it.
         signed = min(axis.value_range[0] for axis in self.axes) < 0
-        return float(1 / middle) if signed and high - low < 0.25 * middle else None
+        return float(1 / middle) if len(self.axes) == 3 and signed and high - low < 0.25 * middle else None
 
     @property
     def scale(self) -> float:
@@ -69,10 +73,8 @@ class Sensor:
     @cached_property
     def _excerpts(self) -> Samples:
         """(excerpts, axes, samples) from all over the recording, without gaps."""
-        lead = self.axes[0]
-        width = round(_EXCERPT_S * lead.rate_hz)
-        firsts = np.unique(np.linspace(0, max(lead.n_samples - width, 0), _EXCERPTS).astype(int)).tolist()
-        pieces = np.array([[axis.read(first, first + width) for axis in self.axes] for first in firsts])
+        shortest = min(axis.n_samples for axis in self.axes)
+        pieces = np.stack([excerpts_of(replace(axis, n_samples=shortest)) for axis in self.axes], axis=1)
         return pieces[np.isfinite(pieces).all(axis=(1, 2))]
 
     def read(self, start_s: float, n_frames: int) -> Samples:

@@ -15,7 +15,6 @@ from workbench.model.signal import Samples, Signal
 
 _STEP_S = 0.5
 _BLOCK_SAMPLES = 1 << 18
-_SHORTEST_GAP_S = 0.1  # a few lost readings are bridged
 _OVER_REST = 2.0
 _STILL_G = (0.012, 0.03)  # the gate's range: a logger's last bit is still, the faintest scratching is not
 _BELOW_BUSIEST = 20.0  # a recording may hold no rest at all, so the gate stays well under its activity
@@ -107,5 +106,4 @@ def _scan(
             steps -= steps @ waves.T @ waves
         variances.append(np.einsum("sn,sn->s", steps, steps) / width)
     gaps_s = signal.start_s + union(np.vstack(gaps)) / signal.rate_hz
-    lasting = gaps_s[:, 1] - gaps_s[:, 0] >= _SHORTEST_GAP_S
-    return np.concatenate(variances), np.concatenate(at_limits), gaps_s[lasting]
+    return np.concatenate(variances), np.concatenate(at_limits), gaps_s

@@ -1,0 +1,140 @@
+"""Mending the readings that a logger lost.
+
+A logger that loses readings often writes a filler instead: zero, or a number such as −9999. The jumps to
+it and back are louder than any movement, and as regular as the packets that were lost.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.algorithms.blocks import Floats, walk
+from workbench.model.intervals import true_runs
+from workbench.model.progress import SILENT, Progress
+from workbench.model.signal import Samples, Signal
+
+_BRIDGED_S = 0.12
+_LONGEST_FILL_S = 2.0  # a longer one is a flat line, which the detectors know as a dead sensor
+_BESIDE = 7  # readings on each side that show how fast the signal was changing
+# The jump, in multiples of that change. A knock can throw a sensor against its limit, but not to zero.
+_TO_ZERO, _TO_LIMIT = 4.0, 50.0
+_USUAL_ZERO, _USUAL_LIMIT = 0.9, 0.25  # of the excerpts
+_FAR_OUT = 1000.0  # times the largest reading of the excerpts
+_EXCERPTS, _EXCERPT_S = 24, 2.0
+
+
+def excerpts_of(signal: Signal) -> Samples:
+    """(excerpts, samples) from all over the recording."""
+    width = round(_EXCERPT_S * signal.rate_hz)
+    firsts = np.unique(np.linspace(0, max(signal.n_samples - width, 0), _EXCERPTS).astype(int))
+    return np.array([signal.read(first, first + width) for first in firsts.tolist()])
+
+
+def rounding(value: float) -> float:
+    """How far float32 may leave a reading from the limit that it lies at."""
+    return 5e-7 * abs(value)
+
+
+def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
+    """A view in which fillers are missing readings, and brief losses are bridged by a straight line."""
+    if signal.grid or not signal.value_range[0] < signal.value_range[1] or signal.rate_hz * _BRIDGED_S < 1:
+        return signal
+    seen = excerpts_of(signal)
+    ordinary = np.abs(seen[_within(seen, signal.value_range)]).max(initial=0)
+    if np.abs(signal.value_range).max() > _FAR_OUT * float(ordinary):
+        signal = _without_far_limits(signal, progress)
+        seen = excerpts_of(signal)
+    low, high = signal.value_range
+    levels = np.unique(np.append(seen[np.isfinite(seen)], np.array([low, high], np.float32)))
+    least_step = max(float(np.diff(levels.astype(np.float64)).min(initial=high - low)), (high - low) / 1000)
+    # A filler where the signal lies anyway does no harm, and its own readings there would be slow to sift.
+    usual = {0.0: _USUAL_ZERO, low: _USUAL_LIMIT, high: _USUAL_LIMIT}
+    fillers = [each for each in usual if _share_near(each, seen, 2 * least_step) <= usual[each]]
+    longest, bridged = (round(span_s * signal.rate_hz) for span_s in (_LONGEST_FILL_S, _BRIDGED_S))
+    margin = longest + bridged + 2 * _BESIDE
+
+    def fetch(first: int, stop: int) -> Samples:
+        values = signal.read(first - 1, stop + 1)
+        least, most = float(values.min()), float(values.max())
+        met = [
+            each for each in fillers if not (each + rounding(each) < least or each - rounding(each) > most)
+        ]
+        if not met and not math.isnan(least):
+            return values[1:-1]
+        before, after = signal.read(first - margin, first - 1), signal.read(stop + 1, stop + margin)
+        values = np.concatenate([before, values, after])
+        for filler in met:
+            _drop_fills(values, filler, (low, high), longest, least_step)
+        _bridge(values, bridged)
+        return values[margin:-margin]
+
+    return replace(signal, fetch=fetch)
+
+
+def _within(values: Floats, limits: tuple[float, float]) -> NDArray[np.bool_]:
+    return (values > limits[0] + rounding(limits[0])) & (values < limits[1] - rounding(limits[1]))
+
+
+def _without_far_limits(signal: Signal, progress: Progress) -> Signal:
+    """A limit that no other reading comes near is a filler. It must leave the range, which sets scales."""
+    least, most = math.inf, -math.inf
+    for block in walk([signal], block_s=(1 << 18) / signal.rate_hz, progress=progress):
+        inner = block.values[_within(block.values, signal.value_range)]
+        least, most = float(inner.min(initial=least)), float(inner.max(initial=most))
+    if not least < most:
+        return signal
+    low, high = signal.value_range
+    floor, ceiling = least - _TO_LIMIT * (most - least), most + _TO_LIMIT * (most - least)
+
+    def fetch(first: int, stop: int) -> Samples:
+        values = signal.fetch(first, stop)
+        values[(values < floor) | (values > ceiling)] = np.nan
+        return values
+
+    return replace(
+        signal, fetch=fetch, value_range=(least if low < floor else low, most if high > ceiling else high)
+    )
+
+
+def _share_near(value: float, excerpts: Samples, reach: float) -> float:
+    """The share of the excerpts that come near a value, not counting readings of the value itself."""
+    away = np.abs(excerpts - np.float32(value))
+    return float(((away > rounding(value)) & (away < reach)).any(axis=1).mean())
+
+
+def _drop_fills(
+    values: Samples, filler: float, limits: tuple[float, float], longest: int, least_step: float
+) -> None:
+    """A clipped signal runs into its limit and a real one through zero; only a filler is jumped to."""
+    runs = true_runs((values >= filler - rounding(filler)) & (values <= filler + rounding(filler)))
+    inside = (runs[:, 0] > _BESIDE) & (runs[:, 1] < len(values) - _BESIDE)
+    runs = runs[inside & (runs[:, 1] - runs[:, 0] <= longest)]
+    if not len(runs):
+        return
+    # Uneven time stamps smear the jump over the nearest reading, so that one goes too.
+    away = np.arange(1, _BESIDE)
+    sides = values[np.stack([runs[:, :1] - 1 - away, runs[:, 1:] + away])].astype(np.float64)
+    absent = np.isnan(sides).all(axis=-1)
+    filled = np.abs(sides - filler) <= rounding(filler)
+    rail_to_rail = (np.isfinite(sides) & ~_within(sides, limits) & ~filled).any(axis=(0, 2))
+    sides[filled] = np.nan
+    steps = np.fmax.reduce(np.abs(np.diff(sides)), axis=-1)
+    jumps = np.fmin.reduce(np.abs(sides - filler), axis=-1) / np.maximum(steps, least_step)
+    sudden = jumps > (_TO_LIMIT if filler else _TO_ZERO)
+    for first, stop in runs[(sudden | absent).all(axis=0) & sudden.any(axis=0) & ~rail_to_rail].tolist():
+        values[first - 1 : stop + 1] = np.nan
+
+
+def _bridge(values: Samples, longest: int) -> None:
+    missing = np.isnan(values)
+    if not missing.any():
+        return
+    runs = true_runs(missing)
+    runs = runs[(runs[:, 0] > 0) & (runs[:, 1] < len(values)) & (runs[:, 1] - runs[:, 0] <= longest)]
+    if len(runs):
+        rows = np.flatnonzero(missing)
+        rows = rows[np.searchsorted(runs.ravel(), rows, side="right") % 2 == 1]
+        ends = (runs - (1, 0)).ravel()
+        values[rows] = np.interp(rows, ends, values[ends])
