@@ -1,18 +1,22 @@
 import csv
 import json
+import re
 import shutil
+from dataclasses import asdict
 
 import numpy as np
 import pytest
 
 from tests.sessions import write_session
 from workbench.algorithms.scratch.profile import Profile
+from workbench.algorithms.scratch.shino import CHOICES
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.analysis.comparison.tracks import compare_spans
-from workbench.analysis.scratch.detection import detect, shino_channel, stored_faults
+from workbench.analysis.scratch.detection import METHODS, detect, shino_channel, stored_faults
 from workbench.analysis.simulated import add_simulation
 from workbench.analysis.tuning.profiles import write_profile
 from workbench.cli import main
+from workbench.cli.commands.detect import command
 from workbench.io.store.session import Session, new_session
 from workbench.model.channel import Role
 from workbench.model.errors import CancelledError
@@ -160,3 +164,15 @@ def test_a_wrist_with_a_wrong_clock_leaves_the_beds_bouts_alone(shared, tmp_path
     printed = capsys.readouterr()
     assert json.loads(printed.out)["tst_s"] == pytest.approx(alone["tst_s"], abs=0.01)
     assert "Sync the sources" in printed.err
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_help_states_the_true_defaults_and_choices(method):
+    defaults = asdict(METHODS[method]())
+    options = [each for each in command.params if (getattr(each, "help", "") or "").startswith(f"{method}:")]
+    assert len(options) >= 3
+    for option in options:
+        default = defaults[option.name]
+        stated = re.search(r"\[default: (.+)]", option.help)[1]
+        assert type(default)(stated) == default, option.name
+        assert set(getattr(option.type, "choices", ())) == set(CHOICES.get(option.name, ()))

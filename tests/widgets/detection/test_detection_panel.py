@@ -129,3 +129,13 @@ def test_without_a_usable_channel_the_panel_says_what_to_do(window, opened, tmp_
     panel = window.docks.show("detection")
     assert "role" in panel.remark.text()
     assert not panel.run.isEnabled()
+
+
+def test_every_channel_shows_in_the_list(window, opened, tmp_path, qtbot):
+    channels = {f"wrist_accel_{number}": (np.arange(500.0), Role.ACCEL) for number in range(10)}
+    opened(write_session(tmp_path / "many.h5", channels))
+    window.resize(1280, 720)
+    listed = window.docks.show("detection").channels
+    settle(window)
+    assert listed.count() == 10
+    qtbot.waitUntil(lambda: listed.viewport().rect().contains(listed.visualItemRect(listed.item(9))))

@@ -9,7 +9,7 @@ from workbench.cli.terminal import check_output, print_json, terminal_progress
 if TYPE_CHECKING:
     from workbench.analysis.importing.options import ImportOptions
 
-# Flag, the setting's name, and its help. The defaults and limits are those of AutoParams and ShinoParams.
+# Flag, the setting's name, and its help. The defaults are repeated so that --help need not load numpy.
 _SETTINGS: tuple[tuple[str, str, Any, str], ...] = (
     ("--sensitivity", "sensitivity", float, "auto: 0 finds least, 1 most.  [default: 0.5]"),
     ("--min-duration", "min_duration_s", float, "auto: the shortest bout, in s.  [default: 0.8]"),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QEvent, QModelIndex, QObject, QSignalBlocker, QStringListModel, Qt
+from PySide6.QtCore import QEvent, QModelIndex, QObject, QSignalBlocker, QStringListModel, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -69,8 +69,8 @@ class DetectionPanel(QWidget):
         self.channels = kit.named(QListWidget(), "Channels", "The channels that auto combines.")
         self.channels.setFlow(QListView.Flow.LeftToRight)
         self.channels.setWrapping(True)
+        self.channels.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.channels.setResizeMode(QListView.ResizeMode.Adjust)
-        self.channels.setFixedHeight(2 * self.fontMetrics().height() + 14)
         self.channels.itemChanged.connect(self._tick)
         self._choices = QFormLayout()
         self._choices.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -134,6 +134,8 @@ class DetectionPanel(QWidget):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if watched is self.profile and event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.FocusIn):
             self._list_profiles()  # tuning may have saved one meanwhile
+        if watched is self.channels and event.type() == QEvent.Type.Resize:
+            QTimer.singleShot(0, self, self._fit_channels)
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             event.setAccepted(event.key() in _OWN_KEYS)
         return False
@@ -220,11 +222,21 @@ class DetectionPanel(QWidget):
             if names != [self.channels.item(row).text() for row in range(self.channels.count())]:
                 self.channels.clear()
                 self.channels.addItems(names)
+                QTimer.singleShot(0, self, self._fit_channels)
             for row, name in enumerate(names):
                 ticked = name not in self._detector.left_out
                 self.channels.item(row).setCheckState(
                     Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
                 )
+
+    def _fit_channels(self) -> None:
+        """As tall as the lines that the names wrap into. The panel scrolls, so the list need not."""
+        channels = self.channels
+        if channels.count():
+            channels.doItemsLayout()
+            first, last = (channels.visualItemRect(channels.item(row)) for row in (0, channels.count() - 1))
+            frame = channels.height() - channels.viewport().height()
+            channels.setFixedHeight(last.bottom() - first.top() + 1 + frame)
 
     def _list_profiles(self) -> None:
         self._profiles = saved_profiles()
