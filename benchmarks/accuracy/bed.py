@@ -9,7 +9,7 @@ from benchmarks.bed_data import MIXED_BEDS, held_out_network, read_bed
 from workbench.algorithms.scratch.bed.evidence import bed_evidence
 from workbench.algorithms.scratch.bouts import AutoParams, find_bouts
 from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
-from workbench.algorithms.simulation.scenes import simulate_restless
+from workbench.algorithms.simulation.scenes import simulate_protocol, simulate_restless
 from workbench.analysis.comparison.tracks import compare_spans
 from workbench.model.channel import LEG_ROLES
 from workbench.model.intervals import as_spans, total_s
@@ -17,6 +17,7 @@ from workbench.model.segments import SCRATCH
 
 LEGS = ("head left", "head right", "foot left", "foot right")
 RESTLESS_SEEDS = (1, 2, 3)
+PROTOCOL_SEEDS = range(6)  # the demo's is the first
 _RIGHT_EDGE_S = 1.0
 
 
@@ -41,6 +42,7 @@ def agreement(found, recording):
 
 def rows(shared):
     yield from _protocol(shared)
+    yield from _own_protocol()
     yield from _mixed(shared)
     yield from _no_scratching(shared)
 
@@ -70,6 +72,29 @@ def _protocol(shared):
             shino=f"{theirs.tst_error_points:+.2f}",
             target=f"within {points}",
             met=abs(ours.tst_error_points) <= points,
+        )
+
+
+def _own_protocol():
+    ours, theirs = [], []
+    for seed in PROTOCOL_SEEDS:
+        protocol = simulate_protocol(seed)
+        truth = protocol.spans(SCRATCH), as_spans([(0, protocol.script.duration_s)])
+        ours.append(compare_spans(spans_of(auto(protocol.piezos)), *truth))
+        theirs.append(compare_spans(shino(protocol.piezos[0]), *truth))
+    for measure, key, target, limit in (
+        ("RMSE, s", "rmse_s", "≤ 0.20", 0.2),
+        ("TST% error, points", "tst_error_points", "within 0.5", 0.5),
+    ):
+        values = [getattr(each, key) for each in ours]
+        yield Row(
+            data=f"Protocol, four legs (`shino`: head left); own simulator, {len(ours)} unfitted seeds",
+            simulated=True,
+            measure=f"{measure}: mean (range)",
+            result=_spread(values, 2),
+            shino=_spread([getattr(each, key) for each in theirs], 2),
+            target=target,
+            met=max(map(abs, values)) <= limit,
         )
 
 
@@ -164,5 +189,5 @@ def wrong(bout, true):
     return max(edges_s) > _RIGHT_EDGE_S
 
 
-def _spread(values):
-    return f"{np.mean(values):.3f} ({min(values):.3f} to {max(values):.3f})"
+def _spread(values, digits=3):
+    return f"{np.mean(values):.{digits}f} ({min(values):.{digits}f} to {max(values):.{digits}f})"
