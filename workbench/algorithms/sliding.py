@@ -23,7 +23,7 @@ def median(values: NDArray, axis: int = -1) -> NDArray:
 
 
 def running(reduce: Callable[..., NDArray], values: NDArray, width: int) -> NDArray:
-    """`reduce`, such as np.max, over a centred window of `width` or more, along one row with mirrored ends."""
+    """`reduce`, such as np.max, over a centred window of `width` or more; one row, with mirrored ends."""
     reach = width // 2
     places = np.arange(-reach, len(values) + reach) % (2 * len(values))
     mirrored = values[np.minimum(places, 2 * len(values) - 1 - places)]

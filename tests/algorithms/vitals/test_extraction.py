@@ -58,9 +58,39 @@ def test_times_are_on_the_session_clock_and_a_gap_stays_empty():
     assert not len(breaths.pauses)
 
 
-def test_aliased_hum_does_not_hide_the_beat():
-    values, beats_s, _ = film(burst_hz=7)
-    values += 20 * np.sin(2 * np.pi * 60.03 * np.arange(len(values)) / 50)
+def test_lost_packets_cost_no_epoch():
+    values, *truth = film()
+    values[np.arange(len(values)) % 400 >= 388] = np.nan
+    for rhythm, true_s in zip(extract([as_signal(values)]), truth, strict=True):
+        assert errors(rhythm, true_s, 150).max() < 1
+
+
+def bursts(times_s, sizes, duration_s=150):
+    after_s = np.arange(50 * duration_s)[:, None] / 50 - times_s
+    shapes = np.exp(-0.5 * (after_s / 0.06) ** 2) * np.cos(2 * np.pi * 7 * after_s)
+    return shapes @ sizes + 0.05 * np.random.default_rng(0).normal(size=len(after_s))
+
+
+@pytest.mark.parametrize("heart_bpm", [45, 60, 72])
+def test_a_second_burst_near_the_middle_of_the_cycle_does_not_double_the_rate(heart_bpm):
+    beats_s = film(heart_bpm)[1]
+    times_s = np.r_[beats_s, beats_s + 0.47 * 60 / heart_bpm]
+    beats, _ = extract([as_signal(bursts(times_s, np.repeat([1, 0.7], len(beats_s))))])
+    assert errors(beats, beats_s, 150).max() < 1
+
+
+@pytest.mark.parametrize("beats_per_breath", [3, 4])
+def test_a_quick_heart_in_step_with_the_breath_is_not_read_as_a_slow_one(beats_per_breath):
+    turns = 2 * np.pi * np.arange(360) / beats_per_breath
+    beats_s = 60 / 138 * (np.arange(360) + 0.06 * np.sin(turns))
+    beats, _ = extract([as_signal(bursts(beats_s, 1 + 0.4 * np.cos(turns)))])
+    assert errors(beats, beats_s, 150).max() < 1
+
+
+@pytest.mark.parametrize(("tone_hz", "size", "burst_hz"), [(60.03, 20, 7), (4.3, 1, 3), (3.6, 1, 0)])
+def test_aliased_hum_or_a_pump_does_not_hide_the_beat(tone_hz, size, burst_hz):
+    values, beats_s, _ = film(burst_hz=burst_hz)
+    values += size * np.sin(2 * np.pi * tone_hz * np.arange(len(values)) / 50)
     assert errors(extract([as_signal(values)])[0], beats_s, 150).max() < 1
 
 
@@ -107,6 +137,13 @@ def test_noise_gives_nothing(noise, method):
     values = NOISES[noise](np.random.default_rng(1).standard_normal(50 * 600))
     for rhythm in extract([as_signal(values)], method=method):
         assert (len(rhythm.times_s), len(rhythm.usable), len(rhythm.pauses)) == (0, 0, 0)
+
+
+@pytest.mark.parametrize("role", [Role.ECG, Role.PPG])
+@pytest.mark.parametrize("noise", ["white", "red", "ringing", "slow"])
+def test_noise_on_a_reference_lead_gives_no_beat(noise, role):
+    values = NOISES[noise](np.random.default_rng(1).standard_normal(50 * 600))
+    assert not len(extract([as_signal(values, role)])[0].times_s)
 
 
 @pytest.mark.parametrize("seconds", [0.1, 3, 11])

@@ -6,18 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, filtered, low_pass
+from workbench.algorithms.sliding import Mask, median, quantile, running, widened
 from workbench.algorithms.vitals.waves import (
     TINY,
     Cycles,
-    Mask,
     main_direction,
-    median,
     peak_places,
-    quantile,
-    running,
     soft_band,
     spans_of,
-    widened,
     within,
 )
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, true_runs, union

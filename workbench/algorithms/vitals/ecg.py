@@ -4,18 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, band_pass, filtered, moving_mean
-from workbench.algorithms.vitals.waves import (
-    TINY,
-    Cycles,
-    Mask,
-    lone_peaks,
-    median,
-    peak_places,
-    quantile,
-    running,
-    snippets,
-    within,
-)
+from workbench.algorithms.sliding import Mask, median, quantile, running
+from workbench.algorithms.vitals.waves import TINY, Cycles, lone_peaks, peak_places, snippets, within
 from workbench.model.intervals import intersect, true_runs, union
 
 RATE_HZ = 100.0
@@ -57,6 +47,8 @@ def find_r_peaks(values: Floats) -> Cycles:
     lengths_s = np.diff(times_s).clip(0.01)
     trusted = sound[:-1] & sound[1:] & (lengths_s < np.minimum(1.8 * running(median, lengths_s, 11), 3.0))
     trusted &= running(median, np.abs(np.diff(np.log(lengths_s), prepend=0)), 61) < _MAX_LEAP
+    # Noise passes all that for a few peaks in a row, but not for half of a minute's.
+    trusted &= running(np.mean, trusted, 61) > 0.5
     usable = intersect(union(intervals[trusted]), true_runs(known) / RATE_HZ)
     return Cycles(
         waveform=moving_mean(waveform, 4, 4),

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, aligned, filtered, low_pass, moving_mean, resampled
+from workbench.algorithms.sliding import bridged
 from workbench.algorithms.vitals import breathing, ecg, published, sheet
 from workbench.algorithms.vitals.heart import find_beats
 from workbench.algorithms.vitals.heart_views import INPUT_RATE_HZ
@@ -27,6 +28,7 @@ MARGIN_S = 30
 MIN_HEART_RATE_HZ = 6.0  # samples a second; 140 bpm needs more than 4.7
 MIN_BREATHING_RATE_HZ = 0.9
 MIN_ECG_RATE_HZ = 49.0
+_BRIDGED_S = 0.4  # a gap shorter than any beat
 _SHEET_RATE_HZ = 25.0
 _PULSE_TOP_HZ = 3.4  # the upstroke of a pulse wave is a burst too, but its peak is the usual mark
 _SLOW_TAPS = low_pass(1.2, INPUT_RATE_HZ, 0.6)
@@ -93,7 +95,8 @@ def _stretches(duration_s: float) -> Iterator[tuple[int, int]]:
 
 def _read(even: Sequence[Signal], span_s: tuple[int, int]) -> Floats:
     first, stop = (round(each * even[0].rate_hz) for each in span_s)
-    return np.stack([each.read(first, stop) for each in even])
+    values = np.stack([each.read(first, stop) for each in even])
+    return bridged(values, round(_BRIDGED_S * even[0].rate_hz))
 
 
 def _sensor_stretch(signals: Sequence[Signal], values: Floats, method: Method) -> _Stretch:
@@ -139,7 +142,7 @@ def _sheet_stretch(signal: Signal, span_s: tuple[int, int], method: Method, cell
         values = frames[:, chosen].mean(axis=1) if method == "published" else sheet.merged(frames[:, chosen])
         piece = Signal.from_array(values, thinned.rate_hz, start_s=first / thinned.rate_hz)
         even = resampled(piece, INPUT_RATE_HZ, span_s)
-        return even.read(0, even.n_samples)[None]
+        return _read([even], (0, span_s[1] - span_s[0]))
 
     heart, breath = one_signal(for_beats), one_signal(for_breaths)
     found = _both(heart, breath, thinned.rate_hz, [Role.MAT])

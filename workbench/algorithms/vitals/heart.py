@@ -4,16 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, filtered
+from workbench.algorithms.sliding import Mask, median, quantile, running
 from workbench.algorithms.vitals.heart_period import PeriodTrack, track_period
 from workbench.algorithms.vitals.heart_views import INPUT_RATE_HZ, VIEW_RATE_HZ, heart_views, is_envelope
 from workbench.algorithms.vitals.waves import (
     TINY,
     Cycles,
-    Mask,
     main_direction,
-    median,
     peak_places,
-    running,
     snippets,
     spans_of,
     whole_intervals,
@@ -33,11 +31,10 @@ def find_beats(values: Floats, still: Mask, top_hz: float, breathing_hz: float |
     nothing = Cycles(waveform=np.zeros(len(still) // 2), rate_hz=VIEW_RATE_HZ)
     if still.sum() < 8 * INPUT_RATE_HZ:
         return nothing
-    if breathing_hz and not _breathing_dwarfs(values, still):
-        breathing_hz = None
-    views, bands = heart_views(values, still, top_hz, breathing_hz)
+    dwarfed = breathing_hz is not None and _breathing_dwarfs(values, still)
+    views, bands = heart_views(values, still, top_hz, breathing_hz if dwarfed else None)
     keep = still[::2]
-    track = track_period(views, keep, breathing_hz)
+    track = track_period(views, keep, breathing_hz, dwarfed)
     times_s = np.arange(len(keep)) / VIEW_RATE_HZ
     lasting = np.minimum(track.repeats, running(median, track.repeats, 31)) >= _FAINT_REPEAT
     usable = keep & (np.interp(times_s, track.times_s, lasting | (track.repeats >= _CLEAR_REPEAT)) > 0.5)
@@ -92,7 +89,8 @@ def _doubtful(beats_s: Floats, spans: Spans) -> Spans:
         return spans
     lengths_s = intervals[:, 1] - intervals[:, 0]
     off = np.abs(np.log(lengths_s / running(median, lengths_s, 11)))
-    return intervals[off > np.clip(5 * median(off), 0.12, 0.35)] + np.array([0.01, -0.01])
+    # Not the median: where breathing shortens every third interval, that is 0.
+    return intervals[off > np.clip(3 * quantile(off, 0.75), 0.12, 0.35)] + np.array([0.01, -0.01])
 
 
 def _count_beats(views: Floats, track: PeriodTrack, times_s: Floats) -> tuple[NDArray[np.float64], Floats]:

@@ -8,13 +8,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats
+from workbench.algorithms.sliding import Mask, running
 from workbench.algorithms.vitals.heart_views import VIEW_RATE_HZ
-from workbench.algorithms.vitals.waves import TINY, Mask, running, spectrum_of
+from workbench.algorithms.vitals.waves import TINY, spectrum_of
 
 PERIODS_S = 60 / np.geomspace(31, 156, 72)  # 35 to 140 bpm, with room to swing about either end
 _WINDOW, _HOP, _PADDED = 300, 100, 360  # samples: 12 s every 4 s
 _BINS = 120  # up to 8.3 Hz; no view holds more
-_SUBHARMONIC_PENALTY = 0.4
+_MULTIPLES = np.array([1, 1 / 2, 1 / 3, 1 / 4, 3 / 2])  # of a period: the lags at which it is judged
+# For repeating at a half, a third or a quarter. One beat may hold two like bursts, but hardly more.
+_SOONER_PENALTIES = np.array([[0.4], [0.7], [0.7]])
 _CHANGE_COST = 2.5  # for each unit of log period from one window to the next
 _JUMP_COST = 1.0
 
@@ -27,7 +30,8 @@ class PeriodTrack:
     weights: Floats  # of the views; they sum to 1
 
 
-def track_period(views: Floats, still: Mask, breathing_hz: float | None) -> PeriodTrack:
+def track_period(views: Floats, still: Mask, breathing_hz: float | None, dwarfed: bool) -> PeriodTrack:
+    """`dwarfed` says that breathing is so much the larger that its harmonics rival the heartbeat."""
     power, still_power = _window_power(views), _window_power(still.astype(np.float32))
     cosines = _cosines()
     # Only pairs of still samples add to a lag, so each lag is scaled by how many there are.
@@ -35,15 +39,23 @@ def track_period(views: Floats, still: Mask, breathing_hz: float | None) -> Peri
     share = np.clip(pairs[:, 0] / (_WINDOW / 2), 0, 1)
     scale = pairs[:, :1] / np.maximum(pairs[:, 1:], 0.5 * pairs[:, :1] + 1e-3)
     lags = power @ cosines
-    correlation = (lags[..., 1:] / (lags[..., :1] + TINY) * scale).reshape(len(views), len(share), 3, -1)
+    correlation = (lags[..., 1:] / (lags[..., :1] + TINY) * scale).reshape(
+        len(views), len(share), len(_MULTIPLES), -1
+    )
     at_period = correlation[:, :, 0]
+    beats_per_breath = 1 / (PERIODS_S * (breathing_hz or TINY))
+    # What remains of the breath's harmonics passes for a slow heart, which must therefore repeat better.
+    suspicion = np.interp(beats_per_breath, [2.4, 3.6], [0.2, 0.0]) * dwarfed
 
-    weights = _weights(at_period.max(axis=-1) @ share / (share.sum() + TINY))
-    suspicion = _suspicion(breathing_hz)
-    path = _best_path((_salience(np.tensordot(weights, correlation, 1)) - suspicion) * share[:, None])
+    # A faint view may repeat at the pace of breathing, so the clearest ones choose the path.
+    weights = _weights(at_period.max(axis=-1) @ share / (share.sum() + TINY), 4)
+    salience = _salience(np.tensordot(weights, correlation, 1)) - suspicion
+    # A breath that takes about two beats makes them alternate too.
+    salience += np.tensordot(weights, _alternation(correlation), 1) * (beats_per_breath > 1.7)
+    path = _best_path(salience * share[:, None])
     # Now that the period is known, a view is worth what it shows at that period.
     on_path = at_period[:, np.arange(len(path)), path]
-    weights = _weights(on_path @ share / (share.sum() + TINY))
+    weights = _weights(on_path @ share / (share.sum() + TINY), 2)
     repeats = running(np.sum, (weights @ on_path - suspicion[path]) * share, 7) / np.maximum(
         running(np.sum, share, 7), 2.5
     )
@@ -60,30 +72,33 @@ def _window_power(values: Floats) -> NDArray[np.float32]:
 
 @cache
 def _cosines() -> NDArray[np.float32]:
-    """Turns a power spectrum into its autocorrelation at 0, then at each period, its half and its third."""
-    lags_s = np.r_[0, PERIODS_S, PERIODS_S / 2, PERIODS_S / 3]
+    """Turns a power spectrum into its autocorrelation at 0, then at each multiple of each period."""
+    lags_s = np.r_[0, np.outer(_MULTIPLES, PERIODS_S).ravel()]
     cosines = np.cos(2 * np.pi * np.outer(np.fft.rfftfreq(_PADDED, 1 / VIEW_RATE_HZ)[:_BINS], lags_s))
     cosines[0] /= 2
     return cosines.astype(np.float32)
 
 
-def _weights(repeats: Floats) -> Floats:
-    weights = np.maximum(repeats - 0.15, 0.01) ** 2
+def _weights(repeats: Floats, sharpness: int) -> Floats:
+    weights = np.maximum(repeats - 0.15, 0.01) ** sharpness
     return weights / weights.sum()
 
 
-def _suspicion(breathing_hz: float | None) -> Floats:
-    """What remains of the breath's harmonics passes for a slow heart, which must therefore repeat better."""
-    if breathing_hz is None:
-        return np.zeros(len(PERIODS_S))
-    return np.interp(1 / (PERIODS_S * breathing_hz), [2.4, 3.6], [0.2, 0.0])
-
-
 def _salience(correlation: Floats) -> Floats:
-    """What repeats after one beat also repeats after two or three, so those periods are marked down."""
-    possible = PERIODS_S / np.array([[2], [3]]) >= PERIODS_S.min()
-    sooner = np.maximum((correlation[:, 1:] * possible).max(axis=1), 0)
-    return correlation[:, 0] - _SUBHARMONIC_PENALTY * sooner
+    """What repeats after one beat also repeats after two to four, so those periods are marked down."""
+    possible = np.outer(_MULTIPLES[1:4], PERIODS_S) >= PERIODS_S.min()
+    return correlation[:, 0] - (correlation[:, 1:4] * possible * _SOONER_PENALTIES).max(axis=1, initial=0)
+
+
+def _alternation(correlation: Floats) -> Floats:
+    """Credit for a period whose halves are alike but alternate, as when the heart empties and then fills.
+
+    Were each half a beat, the likeness would fade steadily from one half to three, not rise at two.
+    """
+    whole, half, _, quarter, three_halves = np.moveaxis(correlation, -2, 0)
+    # Halves that split again are pairs of beats.
+    most = 0.6 * np.maximum(half - np.maximum(quarter, 0), 0) * (2 * PERIODS_S.min() <= PERIODS_S)
+    return np.clip(2 * whole - half - three_halves, 0, most)
 
 
 def _best_path(salience: Floats) -> NDArray[np.intp]:

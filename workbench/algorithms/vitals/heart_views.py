@@ -11,15 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats
+from workbench.algorithms.sliding import Mask, widened
 from workbench.algorithms.vitals.waves import (
     TINY,
-    Mask,
     bridged_steps,
     main_direction,
     snippets,
     soft_band,
     spectrum_of,
-    widened,
 )
 
 INPUT_RATE_HZ = 50.0
@@ -93,7 +92,8 @@ def _whitened(spectrum: NDArray) -> NDArray:
     """Level the background of each channel, so that noise of any colour shows no period of its own."""
     per_bin = max(round(_BIN_HZ * 2 * spectrum.shape[1] / INPUT_RATE_HZ), 1)
     bins = spectrum.shape[1] // per_bin
-    size = np.abs(spectrum[:, : bins * per_bin]).reshape(len(spectrum), bins, per_bin).mean(axis=-1)
+    size = np.abs(spectrum[:, : bins * per_bin]).reshape(len(spectrum), bins, per_bin)
+    size, peak = size.mean(axis=-1), size.max(axis=-1)
     level = np.log(size.astype(np.float64) + 1e-5 * size.max(axis=1, keepdims=True) + TINY)
     centres = np.arange(bins)
     reach = np.clip(centres // 3, 2, 12)  # wide enough to span the gaps between the heart's harmonics
@@ -102,15 +102,16 @@ def _whitened(spectrum: NDArray) -> NDArray:
     background = (total[:, high] - total[:, low]) / (high - low)
     places = (np.arange(spectrum.shape[1]) + 0.5) / per_bin - 0.5
     gains = np.exp(-background)
-    gains[:, _tones((size * gains).mean(axis=0))] = 0
+    # A machine's line is far narrower than a heart's, so it stands out most before the bins are pooled.
+    gains[:, _tones((peak * gains).mean(axis=0))] = 0
     return spectrum * np.array([np.interp(places, centres, row) for row in gains], np.float32)
 
 
 def _tones(size: Floats) -> Mask:
-    """The bins of any lone line above 5 Hz, such as aliased hum; a heart's harmonics have neighbours."""
+    """The bins of any lone line too fast for a pulse, as from hum or a pump. Harmonics have neighbours."""
     around = snippets(size, np.arange(len(size)), 25)
     lone = size > 3 * np.maximum(around[:, :20].max(axis=1), around[:, -20:].max(axis=1))
-    lone[: round(5 / _BIN_HZ)] = False
+    lone[: round(3.2 / _BIN_HZ)] = False
     return widened(lone, 5)
 
 

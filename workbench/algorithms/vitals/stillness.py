@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 
 from workbench.algorithms.blocks import Floats, band_pass, filtered
-from workbench.algorithms.vitals.waves import TINY, Mask, median, quantile, running, widened
+from workbench.algorithms.sliding import Mask, median, quantile, running, widened
+from workbench.algorithms.vitals.waves import TINY
 
 FRAME_S = 0.2
 MOVING = 2.0  # times the amplitude of the largest heartbeats at rest

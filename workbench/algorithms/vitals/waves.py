@@ -1,16 +1,14 @@
 """Small steps on waveforms that the heartbeat and the breathing share."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats
+from workbench.algorithms.sliding import Mask
 from workbench.model.intervals import Spans, as_spans, true_runs
 
-Mask = NDArray[np.bool_]
 TINY = 1e-30
 
 
@@ -24,31 +22,6 @@ class Cycles:
     usable: Spans = field(default_factory=lambda: as_spans([]))
     pauses: Spans = field(default_factory=lambda: as_spans([]))
     band_hz: tuple[float, float] | None = None  # where the cycles showed best
-
-
-def quantile(values: NDArray, share: float, axis: int = -1) -> NDArray:
-    """The nearest value by rank. On the short rows here, np.quantile spends longer checking than sorting."""
-    return np.sort(values, axis).take(round(share * (values.shape[axis] - 1)), axis)
-
-
-def median(values: NDArray, axis: int = -1) -> NDArray:
-    return quantile(values, 0.5, axis)
-
-
-def running(reduce: Callable[..., NDArray], values: NDArray, width: int) -> NDArray:
-    """`reduce`, such as np.max, over a centred window of at least `width`; the ends are mirrored."""
-    reach = width // 2
-    places = np.arange(-reach, len(values) + reach) % (2 * len(values))
-    mirrored = values[np.minimum(places, 2 * len(values) - 1 - places)]
-    return reduce(
-        as_strided(mirrored, (2 * reach + 1, len(values)), 2 * mirrored.strides, writeable=False), axis=0
-    )
-
-
-def widened(mask: Mask, reach: int) -> Mask:
-    """True within `reach` samples of a True."""
-    total = np.cumsum(np.concatenate([np.zeros(reach + 1, bool), mask, np.zeros(reach, bool)]))
-    return total[2 * reach + 1 :] > total[: len(mask)]
 
 
 def spans_of(mask: Mask, rate_hz: float, shortest_s: float = 0.0) -> Spans:
