@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import signal as filters
 
 from tests.sessions import write_session
 from tests.sleepers import samples, write_bed
@@ -61,6 +62,15 @@ def test_the_night_alone_gives_them_too(opened):
     assert found.resonance_hz == pytest.approx(7.8, rel=0.02)
     assert signed_gains(found) == pytest.approx(BED.gains, rel=0.05)
     assert [each.offset for each in found.channels.values()] == pytest.approx(BED.offsets_v, abs=2e-5)
+
+
+def test_without_breathing_the_night_tells_no_gain_or_polarity(opened):
+    sos = filters.butter(4, 1.0, "high", fs=100, output="sos")
+    night = simulate_night(2, duration_s=120, rate_hz=100, bed=BED, shares={})
+    with opened(night, lambda name, values: filters.sosfiltfilt(sos, values)) as session:
+        found = calibrate(session).calibration
+    assert signed_gains(found) == [1, 1, 1, 1]
+    assert "too little breathing" in found.notes[0]
 
 
 def test_a_stored_calibration_makes_the_legs_alike_and_can_be_undone(opened):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal as filters
 
 from workbench.algorithms.movement.finding import read_movements
 from workbench.algorithms.movement.labels import P_FH, P_RL
@@ -108,6 +109,24 @@ def test_a_poor_rig_gives_the_same_postures(spoil, note):
     found = read_movements(signals(spoil(values)))
     assert_same(only(found.segments), only(truth))
     assert note in " ".join(found.notes) if note else not found.notes
+
+
+@pytest.mark.parametrize(
+    ("spoil", "note"),
+    [
+        (
+            lambda v: filters.sosfilt(filters.butter(1, 0.01, "high", fs=RATE_HZ, output="sos"), v),
+            "AC-coupled",
+        ),
+        (
+            lambda v: filters.sosfilt(filters.butter(1, 0.05, "high", fs=RATE_HZ, output="sos"), v),
+            "AC-coupled",
+        ),
+        (lambda v: np.cumsum(v - np.median(v, axis=1, keepdims=True), axis=1), "load cells"),
+    ],
+)
+def test_signals_that_are_not_the_loads_rate_of_change_get_a_warning(spoil, note):
+    assert note in read_movements(signals(spoil(night()[0]))).notes[-1]
 
 
 def test_times_are_on_the_session_clock_and_blocks_change_nothing():
@@ -261,4 +280,4 @@ def test_a_real_person_lying_still_on_filtered_sensors_does_not_move(shared):
     legs = [Signal.from_array(table[:, 1 + n], 1000, role=role) for n, role in enumerate(LEG_ROLES)]
     found = read_movements(legs)
     assert not only(found.segments)
-    assert "high-pass filtered" in found.notes[-1]
+    assert ["high-pass filtered" in note for note in found.notes] == [True]  # and no leg is called reversed

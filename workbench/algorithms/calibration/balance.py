@@ -17,6 +17,7 @@ _HEAD = (Role.PIEZO_HL, Role.PIEZO_HR)
 _LEFT = (Role.PIEZO_HL, Role.PIEZO_FL)
 _LOCKED = 0.95  # correlation of two legs that share one motion
 _FEWEST_WINDOWS = 3
+_LEAST_BREATHING = 0.005  # of the heartbeat's amplitude; the papers' figures give about 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,8 @@ def balance_legs(slow: Floats, fast: Floats, roles: Sequence[Role]) -> Balance:
     """From a survey's covariances of two or more legs."""
     known = np.isfinite(slow).all(axis=(1, 2)) & np.isfinite(fast).all(axis=(1, 2))
     known &= (np.einsum("wii->wi", slow) > 0).all(axis=1)
+    # Where a filter has removed the breathing, what is left below 0.5 Hz is the heartbeat's leak.
+    known &= np.einsum("wii->w", slow) > _LEAST_BREATHING**2 * np.einsum("wii->w", fast)
     slow, fast = slow[known], fast[known]
     if len(slow) < _FEWEST_WINDOWS:
         return Balance(gains=None, polarities=None, has_turns=False)
@@ -45,11 +48,11 @@ def balance_legs(slow: Floats, fast: Floats, roles: Sequence[Role]) -> Balance:
         same_side = (roles[a] in _LEFT) == (roles[b] in _LEFT)
         same_end = (roles[a] in _HEAD) == (roles[b] in _HEAD)
         pair = np.eye(len(roles))[a] - np.eye(len(roles))[b]
-        locked = breathing[np.abs(_correlation(breathing, a, b)) > 0.8]
+        locked = breathing[np.abs(_correlations(breathing)[:, a, b]) > 0.8]
         if len(locked) >= _FEWEST_WINDOWS:
             # Across the bed, the breath is shared equally only by a sleeper who lies in the middle.
             equations.append(np.r_[pair, np.median(_log_ratio(locked, a, b))] * (1.0 if same_side else 0.05))
-        turns = shifting[_correlation(shifting, a, b) < -_LOCKED]
+        turns = shifting[_correlations(shifting)[:, a, b] < -_LOCKED]
         if same_end and len(turns):
             largest = turns[turns[:, a, a] > 0.1 * turns[:, a, a].max()]
             equations.append(np.r_[pair, np.median(_log_ratio(largest, a, b))])
@@ -61,24 +64,25 @@ def balance_legs(slow: Floats, fast: Floats, roles: Sequence[Role]) -> Balance:
     return Balance(gains=gains, polarities=polarities, has_turns=has_turns)
 
 
+def common_signs(covariance: Floats) -> Floats:
+    """1 for the legs that move with the majority, −1 against it, and 0 on their own."""
+    shape = np.linalg.eigh(_correlations(covariance))[1][:, -1]
+    signs = np.sign(shape) * (np.abs(shape) > 0.25 * np.abs(shape).max())
+    return signs * (np.sign(signs.sum()) or signs[np.argmax(np.abs(signs))])
+
+
 def _polarities(breathing: Floats, fast: Floats, roles: Sequence[Role]) -> Floats | None:
     """Shaking moves all legs together, and breathing moves head against foot. Both must agree."""
     power = np.einsum("wii->w", fast)
-    by_shaking = _common_signs(fast[power >= np.quantile(power, 0.7)])
-    by_breathing = _common_signs(breathing) * [1 if role in _HEAD else -1 for role in roles]
-    if abs(by_shaking @ by_breathing) < len(roles):
-        return None
-    return by_shaking * (np.sign(by_shaking.sum()) or by_shaking[0])
+    footward = np.array([-1 if role in _HEAD else 1 for role in roles])
+    by_shaking = common_signs(_correlations(fast[power >= np.quantile(power, 0.7)]).mean(axis=0))
+    by_breathing = common_signs(_correlations(breathing).mean(axis=0) * np.outer(footward, footward))
+    return by_shaking if (by_shaking * by_breathing > 0).all() else None
 
 
-def _common_signs(covariances: Floats) -> Floats:
-    sizes = np.sqrt(np.einsum("wii->wi", covariances)) + 1e-30
-    mean = (covariances / sizes[:, :, None] / sizes[:, None, :]).mean(axis=0)
-    return np.where(np.linalg.eigh(mean)[1][:, -1] >= 0, 1, -1)
-
-
-def _correlation(covariances: Floats, a: int, b: int) -> Floats:
-    return covariances[:, a, b] / np.sqrt(covariances[:, a, a] * covariances[:, b, b])
+def _correlations(covariances: Floats) -> Floats:
+    sizes = np.sqrt(np.einsum("...ii->...i", covariances)) + 1e-30
+    return covariances / sizes[..., :, None] / sizes[..., None, :]
 
 
 def _log_ratio(covariances: Floats, a: int, b: int) -> Floats:

@@ -14,7 +14,7 @@ from workbench.algorithms.movement.frames import FRAME_HZ, Frames, read_frames
 from workbench.algorithms.movement.labels import P_FH, P_RL, TURNOVERS
 from workbench.algorithms.movement.legs import FOOT, RIGHT, WEIGHT, Layout, Values, balance, wiring
 from workbench.algorithms.movement.loads import Loads, measure_loads
-from workbench.algorithms.movement.shifts import find_shifts, split_holds
+from workbench.algorithms.movement.shifts import fading, find_shifts, split_holds
 from workbench.model.channel import Role
 from workbench.model.errors import InputError
 from workbench.model.intervals import true_runs
@@ -26,9 +26,19 @@ from workbench.model.signal import Series, Signal
 Method = Literal["auto", "kurihara"]
 LEAST_RATE_HZ = 20.0
 LEAST_DURATION_S = 10.0
+_MOST_WANDER = 0.8  # resting heartbeats
+_MOST_FADING = 0.08  # as behind a high-pass at 0.004 Hz
 _NO_BREATHING = (
     "No breathing shows, so the signals may have been high-pass filtered. That also removes the shifts of "
     "weight by which turnovers, sitting up and bed exits are found; use the unfiltered recording."
+)
+_FADING = (
+    "Shifts of weight fade within seconds, so the signals seem high-pass filtered or AC-coupled. Turnovers, "
+    "sitting up and bed exits are then missed or invented; record with DC coupling."
+)
+_WANDERING = (
+    "The sensors' level at rest keeps changing, as with load cells or a drifting amplifier. A piezo rests at "
+    "one level, and the method relies on that: check the turnovers, sitting up and bed exits."
 )
 
 
@@ -55,13 +65,16 @@ def read_movements(
     _check(legs)
     frames = read_frames(legs, block_s=block_s, progress=progress.part(0, 0.8, "Reading the bed's legs"))
     notes: list[str] = []
+    signs: Values = np.ones(len(legs))
     if method == "auto":
-        legs, frames, notes = _sound_legs(legs, frames)
+        legs, frames, signs, notes = _sound_legs(legs, frames)
     layout = Layout(tuple(leg.role for leg in legs))
     lanes = _published_lanes(frames, layout) if method == "kurihara" else {}
     if not np.isfinite(frames.sway).all(axis=0).any():
         raise InputError(f"{_listed(legs)} never have readings at the same time. Check their sync.")
     loads = measure_loads(frames)
+    if loads.breathes:  # a heartbeat alone rocks the bed, and sets sound legs against each other
+        notes += _turn_round(legs, loads, signs)
     progress.update(0.85, "Naming movements")
     holds, shifts = split_holds(find_shifts(loads, layout), loads)
     events = posture_events(shifts, loads, layout)
@@ -93,7 +106,7 @@ def read_movements(
             for name, values in lanes.items()
         ],
         channels=[leg.name for leg in legs],
-        notes=layout.limits() + notes + _unread(loads) + [_NO_BREATHING] * (not loads.breathes),
+        notes=layout.limits() + notes + _doubts(loads),
         untold=layout.untold(),
         body_weight=weight[0] if weight else None,
         weighed=bool(weight and weight[1]),
@@ -114,8 +127,8 @@ def _check(legs: Sequence[Signal]) -> None:
             )
 
 
-def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], Frames, list[str]]:
-    """Without the legs that are dead, and with reversed ones turned round."""
+def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], Frames, Values, list[str]]:
+    """Without the legs that are dead, and with the polarity that the others seem to have."""
     varies = np.array([leg.value_range[0] < leg.value_range[1] for leg in legs])
     signs = wiring(
         frames.covariance * np.outer(varies, varies), frames.flow, Layout(tuple(leg.role for leg in legs))
@@ -128,16 +141,19 @@ def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], F
             "Check the wiring and the channels' roles."
         )
     notes = [f"'{leg.name}' did not feel the bed move and was left out." for leg in dead]
-    if reversed_legs := [leg for leg, sign in zip(legs, signs, strict=True) if sign < 0]:
-        notes += [f"'{leg.name}' moves against the others and was read as reversed." for leg in reversed_legs]
-        if signs.sum() == 0:
-            notes.append(
-                "The others could be the reversed ones, which swaps every direction. Check one event."
-            )
-        frames.flow[signs < 0] *= -1
     if dead:
         frames = replace(frames, flow=frames.flow[sound], sway=frames.sway[sound])
-    return [leg for leg, sign in zip(legs, signs, strict=True) if sign], frames, notes
+    return [leg for leg, sign in zip(legs, signs, strict=True) if sign], frames, signs[sound], notes
+
+
+def _turn_round(legs: Sequence[Signal], loads: Loads, signs: Values) -> list[str]:
+    notes = []
+    for row in np.flatnonzero(signs < 0).tolist():
+        loads.flow[row] *= -1
+        notes.append(f"'{legs[row].name}' moves against the others and was read as reversed.")
+    if signs.sum() == 0:
+        notes.append("The others could be the reversed ones, which swaps every direction. Check one event.")
+    return notes
 
 
 def _even_out(loads: Loads, events: Sequence[Event]) -> bool:
@@ -177,11 +193,19 @@ def _away(n: int, events: Sequence[Event]) -> NDArray[np.bool_]:
     return _mask(n, spans)
 
 
-def _unread(loads: Loads) -> list[str]:
-    lost_s = np.count_nonzero(~loads.known) / FRAME_HZ
-    if lost_s < 10:
-        return []
-    return [f"For {lost_s:.0f} s one or more sensors had no readings; movements in that time are not found."]
+def _doubts(loads: Loads) -> list[str]:
+    notes = []
+    if (lost_s := np.count_nonzero(~loads.known) / FRAME_HZ) >= 10:
+        notes.append(
+            f"For {lost_s:.0f} s one or more sensors had no readings; movements in that time are not found."
+        )
+    if not loads.breathes:
+        notes.append(_NO_BREATHING)
+    elif loads.wander > _MOST_WANDER:
+        notes.append(_WANDERING)
+    elif fading(loads) > _MOST_FADING:
+        notes.append(_FADING)
+    return notes
 
 
 def _segment(event: Event, start_s: float, n: int) -> Segment:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.algorithms.calibration.balance import common_signs
 from workbench.algorithms.movement.labels import LEG_MOVEMENT, LIE_DOWN, SIT_UP, TURNOVERS
 from workbench.model.channel import Role
 
@@ -106,18 +107,13 @@ def wiring(covariance: NDArray[np.float64], flow: Values, layout: Layout) -> NDA
     size = 15
     moved = np.diff(flow[alive, : flow.shape[1] // size * size].reshape(alive.sum(), -1, size).sum(axis=2))
     breathing = np.nan_to_num(np.sign(moved)) * layout.patterns[FOOT, alive, None]
-    by_jolts, by_breaths = _agreement(covariance[np.ix_(alive, alive)]), _agreement(breathing @ breathing.T)
+    by_jolts, by_breaths = (
+        common_signs(covariance[np.ix_(alive, alive)]),
+        common_signs(breathing @ breathing.T),
+    )
     signs = np.zeros(len(alive))
     signs[alive] = np.where(by_jolts == by_breaths, by_jolts, 1)
     return signs
-
-
-def _agreement(covariance: NDArray[np.float64]) -> NDArray[np.float64]:
-    """1 for the legs that move with the majority, −1 against it, and 0 on their own."""
-    spread = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
-    shape = np.linalg.eigh(covariance / np.outer(spread, spread))[1][:, -1]
-    signs = np.sign(shape) * (np.abs(shape) > 0.25 * np.abs(shape).max())
-    return signs * (np.sign(signs.sum()) or signs[np.argmax(np.abs(signs))])
 
 
 def balance(steps: Sequence[Values], n_legs: int) -> NDArray[np.float64]:

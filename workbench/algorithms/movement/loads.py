@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import band_pass, filtered, low_pass
 from workbench.algorithms.movement.frames import FRAME_HZ, Frames
+from workbench.algorithms.sliding import median, quantile, running, widened
 from workbench.model.errors import InputError
 from workbench.model.signal import Samples
 
@@ -34,6 +35,7 @@ class Loads:
     known: NDArray[np.bool_]
     breath: float  # the load that one breath moves on a leg, in the signal's unit × s
     breathes: bool  # False if `breath` had to be taken from the heartbeat
+    wander: float  # the largest change of an offset within one epoch, in resting heartbeats
 
     def slow(self, first: int, stop: int) -> NDArray[np.float64]:
         """The load in breaths over frames [first, stop), from 0, without strokes or ringing."""
@@ -56,11 +58,14 @@ def measure_loads(frames: Frames) -> Loads:
     stir = np.sqrt(np.einsum("ij,ij->j", sway, sway))
     calm = _calm_levels(stir, known)
     stirring = stir > 2.5 * _each_frame(calm, len(stir))
-    still = known & (np.convolve(stirring, np.ones(2 * FRAME_HZ + 1, np.float32))[FRAME_HZ:-FRAME_HZ] == 0)
+    still = known & ~widened(stirring, FRAME_HZ)
     speed = np.zeros(len(known), np.float32)
     breaths = np.zeros(len(calm), np.float32)
+    wander = 0.0
     for leg in flow:
-        leg -= _offset(leg, still if still.any() else known)
+        offsets = _offsets(leg, still if still.any() else known)
+        wander = max(wander, float(np.abs(np.diff(offsets)).max(initial=0)))
+        leg -= _between_middles(offsets, len(leg))
         leg[~known] = 0
         rate = filtered(leg, _SLOW)
         speed += rate**2 / len(flow)
@@ -73,7 +78,8 @@ def measure_loads(frames: Frames) -> Loads:
         )
     breath = float(np.quantile(breaths[occupied], 0.7))
     # Where a filter has removed the breathing, its remains must not become the yardstick.
-    least = _LEAST_BREATH_S * float(_quantile(calm[None, occupied], 0.5)[0]) / np.sqrt(len(flow))
+    heartbeat = float(median(calm[occupied]) / np.sqrt(len(flow)))
+    least = _LEAST_BREATH_S * heartbeat
     breathes, breath = bool(breath >= least), max(breath, least)
     return Loads(
         flow=flow,
@@ -85,6 +91,7 @@ def measure_loads(frames: Frames) -> Loads:
         known=known,
         breath=breath,
         breathes=breathes,
+        wander=wander / max(heartbeat, 1e-30),
     )
 
 
@@ -95,18 +102,12 @@ def _folded(values: NDArray, size: int) -> Samples:
     return padded.reshape(-1, size)
 
 
-def _quantile(rows: Samples, share: float) -> Samples:
-    """Of each row's known values; NaN for a row with none."""
-    ranks = (share * (np.isfinite(rows).sum(axis=1) - 1)).round().astype(np.intp)
-    return np.take_along_axis(np.sort(rows, axis=1), ranks[:, None], axis=1)[:, 0]
-
-
 def _steadied(epochs: Samples) -> Samples:
     """A running median over some five minutes; epochs with no value borrow from their neighbours."""
     rows = np.flatnonzero(np.isfinite(epochs))
     if not len(rows):
         return np.zeros_like(epochs)
-    medians = _quantile(sliding_window_view(np.pad(epochs[rows], 4, constant_values=np.nan), 9), 0.5)
+    medians = quantile(sliding_window_view(np.pad(epochs[rows], 4, constant_values=np.nan), 9), 0.5)
     return np.interp(np.arange(len(epochs)), rows, medians).astype(np.float32)
 
 
@@ -117,7 +118,7 @@ def _each_frame(epochs: Samples, n: int) -> Samples:
 def _calm_levels(amplitude: Samples, known: NDArray[np.bool_]) -> Samples:
     """For each epoch, the peak that its calmer moments reach: the heartbeat, or an empty bed's noise."""
     peaks = np.fmax.reduce(_folded(np.where(known, amplitude, np.nan), _BEAT), axis=1)
-    return _quantile(_folded(peaks, _EPOCH // _BEAT), 0.12)
+    return quantile(_folded(peaks, _EPOCH // _BEAT), 0.12)
 
 
 def _occupied(breaths: Samples) -> NDArray[np.bool_]:
@@ -128,31 +129,34 @@ def _occupied(breaths: Samples) -> NDArray[np.bool_]:
 
 def _over_rest(amplitude: Samples, calm: Samples, occupied: NDArray[np.bool_]) -> Samples:
     # The heartbeat's size changes with the posture, but an empty bed must not set the level.
-    level = sliding_window_view(np.pad(_steadied(calm), 2, mode="edge"), 5).max(axis=1)
-    level = np.fmax(level, max(_quantile(calm[None, occupied], 0.5)[0], 1e-4 * amplitude.max()))
+    level = running(np.max, _steadied(calm), 5)
+    level = np.fmax(level, max(median(calm[occupied]), 1e-4 * amplitude.max()))
     return amplitude / _each_frame(level, len(amplitude))
 
 
-def _offset(flow: Samples, still: NDArray[np.bool_]) -> Samples:
-    """A still load reads zero, so whatever is left on average is the sensor's offset. It may wander."""
+def _offsets(flow: Samples, still: NDArray[np.bool_]) -> Samples:
+    """A still load reads zero, so whatever is left on average in an epoch is the sensor's offset."""
     rows = _folded(np.where(still, filtered(flow, low_pass(0.8, FRAME_HZ, 1.0)), np.nan), _EPOCH)
-    low, middle, high = (_quantile(rows, share)[:, None] for share in (0.2, 0.5, 0.8))
+    low, middle, high = (quantile(rows, share)[:, None] for share in (0.2, 0.5, 0.8))
     # A limb that moves without a sound is still by its sway, yet carries load.
     usual = np.abs(rows - middle) <= 1.5 * (high - low)
     with np.errstate(invalid="ignore"):
-        epochs = _steadied(np.where(usual, rows, 0).sum(axis=1) / usual.sum(axis=1).astype(np.float32))
+        return _steadied(np.where(usual, rows, 0).sum(axis=1) / usual.sum(axis=1).astype(np.float32))
+
+
+def _between_middles(epochs: Samples, n: int) -> Samples:
     following = np.r_[epochs[1:], epochs[-1:]]
     ramp = np.arange(_EPOCH, dtype=np.float32) / _EPOCH
     from_middles = (epochs[:, None] + (following - epochs)[:, None] * ramp).ravel()
-    return np.r_[np.full(_EPOCH // 2, epochs[0]), from_middles][: len(flow)]
+    return np.r_[np.full(_EPOCH // 2, epochs[0]), from_middles][:n]
 
 
 def _breaths(rate: Samples, still: NDArray[np.bool_]) -> Samples:
     """For each epoch, the load from trough to peak of a breath; NaN where too little of it is still."""
-    limits = 4 * _quantile(_folded(np.where(still, np.abs(rate), np.nan), _EPOCH), 0.5)
+    limits = 4 * quantile(_folded(np.where(still, np.abs(rate), np.nan), _EPOCH), 0.5)
     # Everything else is blanked first, or a movement would leak in through the filter.
     usual = still & (np.abs(rate) <= _each_frame(limits, len(rate)))
     taps = np.cumsum(band_pass(0.1, 0.6, FRAME_HZ, 10.0)) / FRAME_HZ
     swings = _folded(np.where(usual, np.abs(filtered(np.where(usual, rate, 0), taps)), np.nan), _EPOCH)
     enough = np.isfinite(swings).sum(axis=1) >= 3 * FRAME_HZ
-    return np.where(enough, 2 * np.sqrt(2) * _quantile(swings, 0.5), np.nan).astype(np.float32)
+    return np.where(enough, 2 * np.sqrt(2) * quantile(swings, 0.5), np.nan).astype(np.float32)

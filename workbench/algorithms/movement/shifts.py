@@ -103,6 +103,17 @@ def _at_work(reach: Shift, back: Shift, loads: Loads) -> bool:
     return bool(stillest(loads.stir[between]) > 1.5 and np.median(loads.shake[between]) > 0.7 * reach.vigour)
 
 
+def fading(loads: Loads) -> float:
+    """The share of a moved load that is gone 3 s after the bed falls still: 0, unless a filter drains it."""
+    shares: list[float] = []
+    for first, stop in true_runs(loads.stir > STIRRING).tolist():
+        if FRAME_HZ < stop - first < 8 * FRAME_HZ and len(shares) < 50:
+            moved, later = loads.slow(first - 5, stop + 40)[:, [-31, -1]].T
+            if np.mean(moved**2) > (4 * _LIMB_SIZE) ** 2:
+                shares.append(1 - later @ moved / (moved @ moved))
+    return float(np.median(shares)) if len(shares) >= 3 else 0.0
+
+
 def stillest(stir: Values, share: float = 0.0) -> float:
     """The peak of the calmest second, or of the second that is calmer than all but `share` of them."""
     peaks = np.sort(sliding_window_view(stir, min(FRAME_HZ, len(stir))).max(axis=1))
