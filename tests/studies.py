@@ -60,12 +60,16 @@ def read_csv(path):
         return list(csv.DictReader(file))
 
 
-def write_study(folder):
-    """Three nights with 10, 20 and 30 s of scratching; the last is a subfolder with a camera."""
-    write_night(folder / "a.csv", [(20, 30)])
-    write_night(folder / "b.csv", [(20, 30), (50, 60)])
-    write_night(folder / "c" / "wrist.csv", [(20, 30), (50, 70)])
-    write_events(folder / "c" / "camera.csv", [(20, 30), (50, 70)])
+def write_study(folder, nights="abc"):
+    """Nights with 10, 20 and 30 s of scratching; the last is a subfolder with a camera."""
+    folder.mkdir()
+    if "a" in nights:
+        write_night(folder / "a.csv", [(20, 30)])
+    if "b" in nights:
+        write_night(folder / "b.csv", [(20, 30), (50, 60)])
+    if "c" in nights:
+        write_night(folder / "c" / "wrist.csv", [(20, 30), (50, 70)])
+        write_events(folder / "c" / "camera.csv", [(20, 30), (50, 70)])
     return folder
 
 

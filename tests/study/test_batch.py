@@ -42,8 +42,12 @@ def ran(monkeypatch):
 
 
 @pytest.fixture
-def folder(tmp_path):
-    return write_study(tmp_path / "nights")
+def folder(tmp_path, request):
+    return write_study(tmp_path / "nights", getattr(request, "param", "abc"))
+
+
+def only(nights):
+    return pytest.mark.parametrize("folder", [nights], indirect=True)
 
 
 @pytest.fixture
@@ -97,6 +101,7 @@ def test_a_rerun_does_only_what_changed(run, ran, folder, tmp_path):
     assert {row.method for row in run(method="auto").values()} == {"auto"}
 
 
+@only("a")
 def test_a_copied_file_is_not_imported_again(run, folder, tmp_path):
     run()
     session = tmp_path / "out" / "sessions" / "a.h5"
@@ -107,6 +112,7 @@ def test_a_copied_file_is_not_imported_again(run, folder, tmp_path):
 
 
 @pytest.mark.parametrize("saved", [True, False])
+@only("a")
 def test_scoring_survives_changed_files_methods_and_lost_records(run, folder, tmp_path, saved):
     found_s = run()["a"].tst_s
     session = Session.open(tmp_path / "out" / "sessions" / "a.h5")
@@ -120,6 +126,7 @@ def test_scoring_survives_changed_files_methods_and_lost_records(run, folder, tm
     assert "Changed since the import: a.csv" in row.message
 
 
+@only("c")
 def test_any_change_by_a_person_protects_a_session_and_new_files_join_it(run, folder, tmp_path):
     run()
     with Session.open(tmp_path / "out" / "sessions" / "c.h5") as session:
@@ -129,6 +136,7 @@ def test_any_change_by_a_person_protects_a_session_and_new_files_join_it(run, fo
     assert (row.tm_s, row.reference_tst_percent, row.message) == (100, 5, "")
 
 
+@only("")
 def test_a_scored_session_is_only_read_and_an_unscored_one_gets_a_detection(run, folder):
     before = write_scored(folder / "d.h5").read_bytes()
     write_session(folder / "e.h5", {"gyro_y": (gyro([(20, 30)]), Role.GYRO)}, rate_hz=50)
@@ -138,6 +146,7 @@ def test_a_scored_session_is_only_read_and_an_unscored_one_gets_a_detection(run,
         assert session.document.result.name == rows["e"].track == "auto"
 
 
+@only("")
 def test_a_session_that_someone_has_open_is_summarised_without_a_change(run, folder):
     path = write_session(folder / "e.h5", {"gyro_y": (gyro([(20, 30)]), Role.GYRO)}, rate_hz=50)
     with Session.open(path):
@@ -146,6 +155,7 @@ def test_a_session_that_someone_has_open_is_summarised_without_a_change(run, fol
     assert "not kept" in row.message
 
 
+@only("c")
 def test_notes_are_left_out_of_a_night_but_a_damaged_recording_fails_it(run, folder):
     (folder / "c" / "device.json").write_text('{"serial": 7}')
     assert "Left out, as neither signals, video nor events: device.json" in run()["c"].message
@@ -153,6 +163,7 @@ def test_notes_are_left_out_of_a_night_but_a_damaged_recording_fails_it(run, fol
     assert run()["c"].status == "failed"
 
 
+@only("a")
 def test_a_detectors_warning_outlives_the_run_that_gave_it(run, tmp_path, monkeypatch):
     def warning_detect(session, *, progress, **options):
         progress.warn("A sensor is loose.")
@@ -165,6 +176,7 @@ def test_a_detectors_warning_outlives_the_run_that_gave_it(run, tmp_path, monkey
     assert run()["a"].message == "A sensor is loose."
 
 
+@only("")
 def test_an_event_file_alone_is_no_night(run, folder):
     write_events(folder / "a_truth.csv", [(20, 30)])
     row = run()["a_truth"]
@@ -185,6 +197,7 @@ def test_results_inside_the_folder_are_not_taken_for_a_night(folder, ran):
         assert run_study(folder, folder / "out", method="shino").nights == ["a", "b", "c"]
 
 
+@only("c")
 def test_results_that_would_mix_with_other_things_are_refused(run, folder, tmp_path):
     run()
     for nights, out, said in [
@@ -220,6 +233,7 @@ def test_read_options_reach_a_worker_whole(zone):
     assert import_options(plain_options(options)) == options
 
 
+@only("ab")
 def test_a_scored_session_whose_night_was_renamed_is_named(run, folder, tmp_path):
     run()
     with Session.open(tmp_path / "out" / "sessions" / "a.h5") as session:
@@ -232,6 +246,7 @@ def test_a_scored_session_whose_night_was_renamed_is_named(run, folder, tmp_path
     assert "is in no figure: a.h5." in warnings[0]
 
 
+@only("")
 def test_a_persons_track_that_is_named_as_the_reference_gets_a_detection_to_judge(run, folder):
     tanaka = track_of("Tanaka", [Segment(20, 32, status=Status.ACCEPTED)])
     write_session(folder / "e.h5", {"gyro_y": (gyro([(20, 30)]), Role.GYRO)}, [tanaka], rate_hz=50)
