@@ -16,7 +16,7 @@ from workbench.analysis.importing import inputs
 from workbench.analysis.importing.options import ImportOptions
 from workbench.io.readers.contract import ReadOptions
 from workbench.io.store.session import Session
-from workbench.model.channel import Role
+from workbench.model.channel import role_named
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment, Segments
@@ -41,6 +41,7 @@ class _Reading(TypedDict, total=False):
     decimal: Literal[".", ","]
     encoding: str
     part: str
+    simulated: bool
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -256,10 +257,8 @@ def _profile(place: _Place | None) -> Profile | None:
 def _options(reading: Mapping[str, Any]) -> ImportOptions:
     read = dict(reading)
     roles, labels = read.pop("roles", {}), read.pop("labels", {})
-    for role in roles.values():
-        if role not in list(Role):
-            raise InputError(f"'{role}' is not a role. The roles are: {', '.join(Role)}.")
+    simulated = read.pop("simulated", False)
     if not 0 < read.get("rate_hz", 1) < np.inf:
         raise InputError(f"rate_hz must be a positive number of samples per second, not {read['rate_hz']}.")
-    rules = [(pattern, Role(role)) for pattern, role in roles.items()]
-    return ImportOptions(read=ReadOptions(**read), roles=rules, labels=labels)
+    rules = [(pattern, role_named(role)) for pattern, role in roles.items()]
+    return ImportOptions(read=ReadOptions(**read), roles=rules, labels=labels, simulated=simulated)

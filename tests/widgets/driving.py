@@ -92,12 +92,12 @@ def click(window, where):
     drag(window, where, where)
 
 
-def wheel(window, where, notches, modifier=PLAIN):
+def wheel(window, where, notches, modifier=PLAIN, over=None):
     at, turn = QPointF(where), QPoint(0, 120 * notches)
     event = QWheelEvent(
         at, at, QPoint(), turn, Qt.MouseButton.NoButton, modifier, Qt.ScrollPhase.NoScrollPhase, False
     )
-    QApplication.sendEvent(window.stage.traces.canvas.viewport(), event)
+    QApplication.sendEvent(over or window.stage.traces.canvas.viewport(), event)
     QApplication.processEvents()
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from workbench.model.channel import Role
+from workbench.model.channel import Role, role_named
 from workbench.model.errors import InputError
 
 Command = Callable[..., Any]
@@ -78,12 +78,7 @@ def _pairs(texts: tuple[str, ...], example: str) -> dict[str, str]:
 
 
 def _roles(texts: tuple[str, ...]) -> list[tuple[str, Role]]:
-    rules = []
-    for pattern, role in _pairs(texts, "ch1=piezo_hl").items():
-        if role.lower() not in list(Role):
-            raise click.BadParameter(f"'{role}' is not a role. The roles are: {', '.join(Role)}.")
-        rules.append((pattern, Role(role.lower())))
-    return rules
+    return [(pattern, role_named(role)) for pattern, role in _pairs(texts, "ch1=piezo_hl").items()]
 
 
 def _starts(texts: tuple[str, ...]) -> dict[str, datetime]:

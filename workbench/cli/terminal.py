@@ -4,7 +4,6 @@ import contextlib
 import json
 import math
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 import click
 
 from workbench.model.errors import InputError
+from workbench.model.names import text_width
 from workbench.model.progress import Progress
 
 
@@ -43,11 +43,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     """Columns of numbers are set to the right."""
     lines = [["" if cell is None else str(cell) for cell in row] for row in (header, *rows)]
     columns = list(zip(*lines, strict=True))
-    widths = [max(map(_width, column)) for column in columns]
+    widths = [max(map(text_width, column)) for column in columns]
     numeric = [any(map(_is_number, column[1:])) for column in columns]
     lines.insert(1, ["-" * width for width in widths])
     for line in lines:
-        pads = [" " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)]
+        pads = [" " * (width - text_width(cell)) for cell, width in zip(line, widths, strict=True)]
         cells = zip(line, pads, numeric, strict=True)
         click.echo("  ".join(pad + cell if right else cell + pad for cell, pad, right in cells).rstrip())
 
@@ -70,10 +70,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def _is_number(text: str) -> bool:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from workbench.model.errors import InputError
+
 
 class Role(StrEnum):
     PIEZO_HL = "piezo_hl"
@@ -20,6 +22,12 @@ class Role(StrEnum):
     ECG = "ecg"
     BREATHING = "breathing"
     OTHER = "other"
+
+
+def role_named(text: str) -> Role:
+    if text.strip().lower() not in list(Role):
+        raise InputError(f"'{text}' is not a role. The roles are: {', '.join(Role)}.")
+    return Role(text.strip().lower())
 
 
 LEG_ROLES = (Role.PIEZO_HL, Role.PIEZO_HR, Role.PIEZO_FL, Role.PIEZO_FR)

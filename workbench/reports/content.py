@@ -3,11 +3,11 @@
 import bisect
 import itertools
 import math
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from workbench.model.names import text_width
 from workbench.model.version import __version__
 
 if TYPE_CHECKING:
@@ -147,12 +147,7 @@ def some_names(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
-def letter_width(letter: str) -> int:
-    """In columns of a terminal: a Japanese letter takes two, an accent none."""
-    return 0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-
-
 def shortened(name: str, columns: int = 28) -> str:
     """A name cut to fit an axis."""
-    widths = list(itertools.accumulate(map(letter_width, name), initial=0))
+    widths = list(itertools.accumulate(map(text_width, name), initial=0))
     return name if widths[-1] <= columns else f"{name[: bisect.bisect_left(widths, columns) - 1]}…"

@@ -10,6 +10,7 @@ from pathlib import Path
 from workbench.analysis.importing.inputs import stem_of
 from workbench.io.video.linking import VIDEO_SUFFIXES
 from workbench.model.errors import InputError
+from workbench.model.names import natural_key
 from workbench.model.progress import SILENT, Progress
 from workbench.reports.content import some_names
 
@@ -55,12 +56,6 @@ def find_nights(folder: Path, *, skip: Collection[Path] = (), progress: Progress
             f"{folder} holds no nights. Put each night there as a file, a session or a subfolder."
         )
     return sorted(_named_apart(nights), key=lambda night: natural_key(night.name))
-
-
-def natural_key(name: str) -> list[str | int]:
-    return [
-        int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"(\d+)", name.casefold()))
-    ]
 
 
 def folded(name: str) -> str:

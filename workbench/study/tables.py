@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.algorithms.reliability import intraclass_correlation
+from workbench.model.names import natural_key
 from workbench.reports.comparison.charts import Paired
 from workbench.reports.content import Cell, Column, Table
-from workbench.study.finding import natural_key
 from workbench.study.rows import NightRow
 
 NO_GROUP = "no group"

@@ -12,6 +12,7 @@ from workbench.analysis.importing.roles import guess_role, role_given
 from workbench.analysis.importing.timing import Timing
 from workbench.io.readers.contract import ChannelHeader, Contents
 from workbench.io.readers.registry import read_file
+from workbench.model.names import natural_key
 from workbench.model.progress import Progress
 
 AUDIO_FORMATS = ("WAV", "FLAC", "RF64", "W64")
@@ -69,6 +70,4 @@ class OpenFile:
 
 
 def natural_order(path: Path) -> list[str | int]:
-    """A sort key that puts 'part2' before 'part10'."""
-    pieces = re.split(r"(\d+)", stem_of(path).casefold())
-    return [int(piece) if position % 2 else piece for position, piece in enumerate(pieces)]
+    return natural_key(stem_of(path))

@@ -8,7 +8,8 @@ from pathlib import Path
 from workbench.io.files import replacing
 from workbench.io.spreadsheet import Sheet, csv_text, write_csv, write_workbook
 from workbench.model.errors import InputError
-from workbench.reports.content import UNDEFINED, Cell, Table, letter_width
+from workbench.model.names import text_width
+from workbench.reports.content import UNDEFINED, Cell, Table
 from workbench.reports.formats.output import known_suffix
 
 TABLE_FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".md": "Markdown", ".tex": "LaTeX"}
@@ -139,7 +140,7 @@ def _plain_grid(table: Table) -> str:
     columns = table.shown_columns
     rows = [[column.title for column in columns], *table.shown_rows()]
     rows = [[_one_line(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, cells)) for cells in zip(*rows, strict=True)]
+    widths = [max(map(text_width, cells)) for cells in zip(*rows, strict=True)]
     above, first = [], 0
     for title, n in table.groups:
         room = sum(widths[first : first + n]) + 2 * (n - 1)
@@ -150,17 +151,13 @@ def _plain_grid(table: Table) -> str:
     def line(cells: Sequence[str]) -> str:
         padded = []
         for cell, width, column in zip(cells, widths, columns, strict=True):
-            room = " " * (width - _width(cell))
+            room = " " * (width - text_width(cell))
             padded.append(cell + room if column.decimals is None else room + cell)
         return "  ".join(padded).rstrip()
 
     return "\n".join(
         [_one_line(table.title), *(["  ".join(above).rstrip()] if above else []), *map(line, rows)]
     )
-
-
-def _width(text: str) -> int:
-    return sum(map(letter_width, text))
 
 
 def _one_line(text: str) -> str:

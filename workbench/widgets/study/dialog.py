@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFileDialog, QFormLayou
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.tuning.profiles import saved_profiles
 from workbench.io.readers.contract import ReadOptions
-from workbench.model.channel import Role
+from workbench.model.channel import Role, role_named
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.study.results import Study
@@ -122,8 +122,8 @@ def _path(field: QLineEdit) -> Path | None:
 def _roles(text: str) -> list[tuple[str, Role]]:
     rules = [rule.rpartition("=") for rule in text.split(",") if rule.strip()]
     for name, equals, role in rules:
-        if not name.strip() or role.strip().lower() not in list(Role):
+        if not name.strip():
             raise InputError(
-                f"'{name}{equals}{role}' gives no role. Write NAME=ROLE with one of: {', '.join(Role)}."
+                f"'{equals}{role}' gives no role to a channel. Write NAME=ROLE, as in ch1=piezo_hl."
             )
-    return [(name.strip(), Role(role.strip().lower())) for name, _, role in rules]
+    return [(name.strip(), role_named(role)) for name, _, role in rules]
