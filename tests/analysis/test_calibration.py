@@ -6,12 +6,12 @@ from scipy import signal as filters
 
 from tests.sessions import write_session
 from tests.sleepers import samples, write_bed
-from workbench.algorithms.simulation.bed import Bed
+from workbench.algorithms.simulation.bed import LEG_NAMES, Bed
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_tap
 from workbench.analysis.calibration.measuring import calibrate, check_signals, stored_ringing
 from workbench.analysis.calibration.stored import calibrated, stored_calibration, stored_check
 from workbench.io.store.session import Session
-from workbench.model.channel import Role
+from workbench.model.channel import LEG_ROLES, Role
 from workbench.model.errors import InputError
 
 BED = Bed(resonance_hz=7.8, damping=0.05, gains=(1.25, 0.8, -1.0, 1.0), offsets_v=(0.003, 0, -0.002, 0.001))
@@ -46,6 +46,20 @@ def test_taps_give_resonance_damping_gain_offset_and_polarity(opened, resonance_
     assert faults(result.check) == [("e_fl", "reversed")]
 
 
+def test_a_second_mode_of_the_frame_does_not_hide_the_tap(tmp_path):
+    after_s = np.maximum(np.arange(2500) / 250 - 3, 0)
+    modes = [
+        np.exp(-0.05 * turn * after_s) * np.sin(turn * after_s) for turn in 2 * np.pi * np.array([9, 17])
+    ]
+    legs = np.outer(BED.gains, modes[0]) + np.outer([0.8, -0.8, 0.8, 0.8], modes[1])
+    legs += 0.003 * np.random.default_rng(0).normal(size=legs.shape)
+    channels = {role.value: (values, role) for values, role in zip(legs, LEG_ROLES, strict=True)}
+    with Session.open(write_session(tmp_path / "tap.h5", channels, rate_hz=250)) as session:
+        found = calibrate(session, origin="tap").calibration
+    assert (found.resonance_hz, found.damping_ratio) == pytest.approx((9, 0.05), rel=0.1)
+    assert signed_gains(found) == pytest.approx(BED.gains, rel=0.1)
+
+
 def test_a_clipped_tap_is_fitted_after_the_clipping(opened):
     with opened(simulate_tap(bed=BED, taps=1), lambda name, values: np.clip(values, -0.08, 0.08)) as session:
         found = calibrate(session, tap_s=2.0).calibration
@@ -62,6 +76,21 @@ def test_the_night_alone_gives_them_too(opened):
     assert found.resonance_hz == pytest.approx(7.8, rel=0.02)
     assert signed_gains(found) == pytest.approx(BED.gains, rel=0.05)
     assert [each.offset for each in found.channels.values()] == pytest.approx(BED.offsets_v, abs=2e-5)
+
+
+@pytest.mark.parametrize(
+    ("shares", "origin"), [((1, 1, 1, 1), "tap"), ((1.3, 1.3, 0.7, 0.7), "night"), ((1, -1, 1, -1), "night")]
+)
+def test_a_blow_off_the_middle_of_an_occupied_bed_is_no_tap(opened, shares, origin):
+    night = simulate_night(2, duration_s=120, rate_hz=100, bed=BED, shares={})
+    after_s = np.maximum(np.arange(12000) / 100 - 40, 0)
+    blow = 0.5 * np.exp(-2.5 * after_s) * np.sin(2 * np.pi * 7.8 * after_s)
+    sizes = dict(zip(LEG_NAMES, np.multiply(shares, BED.gains), strict=True))
+    with opened(night, lambda name, values: values + sizes[name] * blow) as session:
+        found = calibrate(session).calibration
+        assert calibrate(session, origin="tap").calibration.origin == "tap"
+    assert found.origin == origin
+    assert signed_gains(found) == pytest.approx(BED.gains, rel=0.15)
 
 
 def test_without_breathing_the_night_tells_no_gain_or_polarity(opened):

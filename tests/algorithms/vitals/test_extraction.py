@@ -87,6 +87,15 @@ def test_a_quick_heart_in_step_with_the_breath_is_not_read_as_a_slow_one(beats_p
     assert errors(beats, beats_s, 150).max() < 1
 
 
+def test_the_intervals_around_an_early_beat_are_not_usable():
+    beats_s = np.arange(1.0, 150)
+    beats_s[70] -= 0.3
+    beats, _ = extract([as_signal(bursts(beats_s, np.ones(len(beats_s))))])
+    assert covered_s(as_spans([(60, 70), (70, 72), (72, 82)]), beats.usable) == pytest.approx(
+        [10, 0, 10], abs=0.1
+    )
+
+
 @pytest.mark.parametrize(("tone_hz", "size", "burst_hz"), [(60.03, 20, 7), (4.3, 1, 3), (3.6, 1, 0)])
 def test_aliased_hum_or_a_pump_does_not_hide_the_beat(tone_hz, size, burst_hz):
     values, beats_s, _ = film(burst_hz=burst_hz)

@@ -17,6 +17,7 @@ _HEAD = (Role.PIEZO_HL, Role.PIEZO_HR)
 _LEFT = (Role.PIEZO_HL, Role.PIEZO_FL)
 _LOCKED = 0.95  # correlation of two legs that share one motion
 _FEWEST_WINDOWS = 3
+_OFF_CENTRE = 0.25  # log ratio of two legs' shares of a blow
 _LEAST_BREATHING = 0.005  # of the heartbeat's amplitude; the papers' figures give about 0.1
 
 
@@ -62,6 +63,18 @@ def balance_legs(slow: Floats, fast: Floats, roles: Sequence[Role]) -> Balance:
         return Balance(gains=None, polarities=polarities, has_turns=has_turns)
     gains = np.exp(np.linalg.lstsq(system[:, :-1], system[:, -1])[0])
     return Balance(gains=gains, polarities=polarities, has_turns=has_turns)
+
+
+def is_central(amplitudes: Floats, balance: Balance, roles: Sequence[Role]) -> bool:
+    """Whether a blow loaded the legs alike, as far as the night tells. A sleeper's falling hand does not."""
+    if balance.polarities is not None and abs(np.sign(amplitudes) @ balance.polarities) < len(roles):
+        return False
+    if balance.gains is None:
+        return True
+    logs = np.log(np.abs(amplitudes) / balance.gains + 1e-30)
+    left = np.array([role in _LEFT for role in roles])
+    groups = [logs] if balance.has_turns else [logs[left], logs[~left]]
+    return all(np.ptp(group) < _OFF_CENTRE for group in groups if len(group))
 
 
 def common_signs(covariance: Floats) -> Floats:

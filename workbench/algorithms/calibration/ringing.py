@@ -15,7 +15,8 @@ FFT_POINTS = 1024
 RESONANCES_HZ = (2.5, 35.0)
 BEFORE_S, AFTER_S = 0.3, 1.5  # of the response, about its peak
 _BLOW_S = 0.06  # after the peak, until the blow itself is over
-_LEAST_EXPLAINED = 0.9
+_LEAST_EXPLAINED = 0.6  # a real frame has other, lesser modes
+_LEAST_PURITY = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,7 @@ class Ringing:
     resonance_hz: float
     damping_ratio: float
     explained: float  # the share of the response's power that the damped sine accounts for
+    purity: float  # the same, within a third of the resonance
     amplitudes: Floats  # of each channel; positive where it first swings up, as under a rising load
     times_s: Floats  # from the peak
     response: Floats  # (channels, samples), less each channel's level
@@ -72,7 +74,10 @@ def fit_ringing(signals: Sequence[Signal], near_s: float, reach_s: float = 0.15)
     weights = np.linalg.lstsq(shapes, tail)[0]
     ringing_power = np.square(shapes[:, :2] @ weights[:2] / scale).sum()
     explained = ringing_power / (ringing_power + 2 * fit.cost)
-    if explained < _LEAST_EXPLAINED or decay_per_s < 0.4 or fit.active_mask.any():
+    left = np.square(np.abs(np.fft.rfft(fit.fun.reshape(tail.shape), FFT_POINTS, axis=0))).sum(axis=1)
+    near = np.abs(frequencies_hz - frequency_hz) < frequency_hz / 3
+    purity = ringing_power / (ringing_power + 2 * left[near].sum() / FFT_POINTS)
+    if explained < _LEAST_EXPLAINED or purity < _LEAST_PURITY or decay_per_s < 0.4 or fit.active_mask.any():
         return None
     fitted = np.full(response.shape, np.nan)
     fitted[:, free] = (shapes @ weights).T
@@ -81,6 +86,7 @@ def fit_ringing(signals: Sequence[Signal], near_s: float, reach_s: float = 0.15)
         resonance_hz=float(frequency_hz),
         damping_ratio=float(decay_per_s / np.hypot(decay_per_s, 2 * np.pi * frequency_hz)),
         explained=float(explained),
+        purity=float(purity),
         amplitudes=_signed(weights[0] + 1j * weights[1], response),
         times_s=times_s,
         response=response,
@@ -99,7 +105,7 @@ def find_taps(signals: Sequence[Signal], start_s: float, end_s: float) -> list[R
     frames = np.flatnonzero(sudden) + 40
     largest = np.sort(frames[np.argsort(-size[frames])[:20]])
     fits = (fit_ringing(signals, first_s + (each + 0.5) * frame / RATE_HZ) for each in largest)
-    return [fit for fit in fits if fit and fit.explained > 0.95 and _begins_at_once(fit)]
+    return [fit for fit in fits if fit and fit.purity > 0.97 and _begins_at_once(fit)]
 
 
 def night_ringings(signals: Sequence[Signal], night: Survey) -> list[Ringing]:
@@ -107,7 +113,8 @@ def night_ringings(signals: Sequence[Signal], night: Survey) -> list[Ringing]:
     # The peaks that die away most, but not only those: in a long night they are all of one kind.
     ranked = np.argsort(-night.jolt_decays)[: max(len(night.jolts_s) // 4, 80)]
     tried = (fit_ringing(signals, float(each)) for each in night.jolts_s[ranked[:: len(ranked) // 120 + 1]])
-    fits = list(islice(filter(None, tried), 20))
+    # The sleeper may still be moving, so here nothing else may be left.
+    fits = list(islice((fit for fit in tried if fit and fit.explained > 0.9), 20))
     logs = np.log([fit.resonance_hz for fit in fits])
     close = np.abs(logs[:, None] - logs) < 0.04
     if not fits or close.sum(axis=1).max() < 3:

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from workbench.algorithms.blocks import Floats
-from workbench.algorithms.calibration.balance import balance_legs
+from workbench.algorithms.calibration.balance import balance_legs, is_central
 from workbench.algorithms.calibration.ringing import Ringing, find_taps, fit_ringing, night_ringings
 from workbench.algorithms.calibration.survey import Survey, survey
 from workbench.analysis.calibration.signal_check import deaf_legs, own_faults
@@ -125,13 +125,19 @@ def _calibration(
     live = [number for number, signal in enumerate(signals) if signal.name not in dead]
     notes = [f"{signal.name} is dead, so it has no gain." for signal in signals if signal.name in dead]
     taps = _taps(signals, origin, tap_s)
+    roles, balance = [signals[each].role for each in live], None
+    if len(live) > 1 and roles[0] in LEG_ROLES:
+        slow, fast = (each[:, live][:, :, live] for each in (night.slow, night.fast))
+        balance = balance_legs(slow, fast, roles)
+    if taps and balance and origin == "auto" and tap_s is None:
+        taps = [tap for tap in taps if is_central(tap.amplitudes[live], balance, roles)]
+        if not taps:
+            notes.append("No blow in the first five minutes fell on the middle of the bed, so none is a tap.")
     ringings = taps or night_ringings(signals, night)
     gains, polarities = np.ones(len(signals)), np.ones(len(signals))
     if taps and live:
         gains[live], polarities[live] = _from_taps(taps, live)
-    elif len(live) > 1 and signals[0].role in LEG_ROLES:
-        slow, fast = (each[:, live][:, :, live] for each in (night.slow, night.fast))
-        balance = balance_legs(slow, fast, [signals[each].role for each in live])
+    elif balance:
         if balance.gains is None:
             notes.append(
                 "The recording shows too little breathing to compare the legs, so the gains stay at 1."
