@@ -223,6 +223,12 @@ def test_rest_scratching_and_coughs_alone_give_no_posture_or_leg_movement(shares
         assert not only(found.segments, (*POSTURES, "leg_movement"))
 
 
+def test_strokes_that_clip_are_no_sitting_up():
+    shares = {"scratch": 1, "movement": 1, "turnover": 0.5}
+    made = simulate_night(24, duration_s=600, rate_hz=RATE_HZ, shares=shares)
+    assert_same(only(read_movements(made.piezos[:2]).segments), only(made.truth))
+
+
 def test_an_empty_bed_for_most_of_the_night_does_not_blunt_the_yardsticks():
     def act(director):
         director.act("bed_exit", 2, replace(director.posture, in_bed=0))
