@@ -74,7 +74,7 @@ BOUTS = [(10, 15, 1), (30, 33, 1), (50, 58, 1)]
 
 
 def test_a_worn_sensor_with_a_wrong_clock_changes_nothing_that_counts():
-    bed = evidence(*BOUTS, (70, 74, 0.3))
+    bed = evidence(*BOUTS, (67, 74, 0.3))
     both = combined(bed, evidence(*BOUTS, (70, 74, 1), start_s=-3.0))
     np.testing.assert_allclose(bout_spans(both, AutoParams()), bout_spans(bed, AutoParams()))
     assert both.notes["worn_lag_s"] == pytest.approx(-3.05, abs=0.01)

@@ -220,3 +220,34 @@ def test_a_result_that_cannot_be_relied_on_comes_with_a_warning(volts):
         np.random.default_rng(0).normal(size=volts.shape)
     )
     assert not warnings_for(volts)
+
+
+def flags_of(values, span):
+    (bout,) = find_bouts(bed_evidence(legs(values)), AutoParams(), (span[0] + 1, span[1] - 1))
+    return bout.flag
+
+
+def test_a_bout_says_that_it_is_clipped_or_that_a_sensor_shook_alone(night, volts):
+    span = night.spans("scratch")[2]
+    assert flags_of(volts, span) == ""
+    limit = np.abs(volts[0, (span[0] < TIMES_S) & (span[1] > TIMES_S)]).max() / 2
+    assert flags_of(volts.clip(-limit, limit), span) == "clipped"
+    around = (span[0] - 6 < TIMES_S) & (span[1] + 6 > TIMES_S)
+    volts[0, around] += 0.1 * np.sin(25 * TIMES_S[around])
+    assert flags_of(volts, span) == "sensors disagree"
+
+
+def test_a_bout_says_that_a_turn_comes_just_before(night, volts):
+    span = night.spans("scratch")[2]
+    turn = next(each for each in night.truth if each.label.startswith("turnover"))
+    first, stop = round(turn.start_s * RATE_HZ), round(turn.end_s * RATE_HZ)
+    until = round((span[0] - 1) * RATE_HZ)
+    volts[:, until - (stop - first) : until] += volts[:, first:stop]
+    assert "next to a turn" in flags_of(volts, span)
+
+
+def test_a_sensor_that_often_shakes_alone_is_left_out(night, volts):
+    volts[2] += 0.1 * np.sin(25 * TIMES_S) * (TIMES_S % 20 < 6)
+    evidence = bed_evidence(legs(volts))
+    assert evidence.notes["bed"]["left_out"] == ["fl"]
+    assert f1(evidence, night.spans("scratch")) > 0.97
