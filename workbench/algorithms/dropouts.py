@@ -56,18 +56,16 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
     margin = longest + bridged + 2 * _BESIDE
 
     def fetch(first: int, stop: int) -> Samples:
-        values = signal.read(first - 1, stop + 1)
-        least, most = float(values.min()), float(values.max())
-        met = [
-            each for each in fillers if not (each + rounding(each) < least or each - rounding(each) > most)
-        ]
-        if not met and not math.isnan(least):
-            return values[1:-1]
-        before, after = signal.read(first - margin, first - 1), signal.read(stop + 1, stop + margin)
-        values = np.concatenate([before, values, after])
-        for filler in met:
-            _drop_fills(values, filler, (low, high), longest, least_step)
-        _bridge(values, bridged)
+        values = signal.read(first - margin, stop + margin)
+        least, most = float(values.min()), float(values.max())  # NaN if any reading is missing
+        lost = math.isnan(least)
+        for filler in fillers:
+            if not (filler + rounding(filler) < least or filler - rounding(filler) > most):
+                for start, end in _fills(values, filler, (low, high), longest, least_step).tolist():
+                    # Uneven time stamps smear the jump over the nearest reading, so that one goes too.
+                    values[start - 1 : end + 1], lost = np.nan, True
+        if lost:
+            _bridge(values, bridged)
         return values[margin:-margin]
 
     return replace(signal, fetch=fetch)
@@ -104,16 +102,26 @@ def _share_near(value: float, excerpts: Samples, reach: float) -> float:
     return float(((away > rounding(value)) & (away < reach)).any(axis=1).mean())
 
 
-def _drop_fills(
+def _fills(
     values: Samples, filler: float, limits: tuple[float, float], longest: int, least_step: float
-) -> None:
+) -> NDArray[np.intp]:
     """A clipped signal runs into its limit and a real one through zero; only a filler is jumped to."""
-    runs = true_runs((values >= filler - rounding(filler)) & (values <= filler + rounding(filler)))
-    inside = (runs[:, 0] > _BESIDE) & (runs[:, 1] < len(values) - _BESIDE)
-    runs = runs[inside & (runs[:, 1] - runs[:, 0] <= longest)]
+    jump = _TO_LIMIT if filler else _TO_ZERO
+    if not filler:
+        hits = values == 0
+    else:
+        hits = (
+            values <= filler + rounding(filler)
+            if filler == limits[0]
+            else values >= filler - rounding(filler)
+        )
+    hits[:_BESIDE] = hits[-_BESIDE:] = False
+    runs = np.flatnonzero(hits[1:] != hits[:-1]).reshape(-1, 2) + 1
+    # Most runs of a real signal end here, which keeps this quick.
+    near = np.abs(values[runs + np.array([-2, 1])] - filler) < jump * least_step
+    runs = runs[~(near[:, 0] & near[:, 1]) & (runs[:, 1] - runs[:, 0] <= longest)]
     if not len(runs):
-        return
-    # Uneven time stamps smear the jump over the nearest reading, so that one goes too.
+        return runs
     away = np.arange(1, _BESIDE)
     sides = values[np.stack([runs[:, :1] - 1 - away, runs[:, 1:] + away])].astype(np.float64)
     absent = np.isnan(sides).all(axis=-1)
@@ -122,15 +130,12 @@ def _drop_fills(
     sides[filled] = np.nan
     steps = np.fmax.reduce(np.abs(np.diff(sides)), axis=-1)
     jumps = np.fmin.reduce(np.abs(sides - filler), axis=-1) / np.maximum(steps, least_step)
-    sudden = jumps > (_TO_LIMIT if filler else _TO_ZERO)
-    for first, stop in runs[(sudden | absent).all(axis=0) & sudden.any(axis=0) & ~rail_to_rail].tolist():
-        values[first - 1 : stop + 1] = np.nan
+    sudden = jumps > jump
+    return runs[(sudden | absent).all(axis=0) & sudden.any(axis=0) & ~rail_to_rail]
 
 
 def _bridge(values: Samples, longest: int) -> None:
     missing = np.isnan(values)
-    if not missing.any():
-        return
     runs = true_runs(missing)
     runs = runs[(runs[:, 0] > 0) & (runs[:, 1] < len(values)) & (runs[:, 1] - runs[:, 0] <= longest)]
     if len(runs):
