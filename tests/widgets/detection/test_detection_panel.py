@@ -4,11 +4,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from tests.sessions import write_session
-from tests.widgets.driving import LEFT, press, type_into
+from tests.widgets.driving import LEFT, press, run, type_into
 from workbench.algorithms.scratch.profile import Profile
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.analysis.tuning.profiles import save_profile
 from workbench.model.channel import Role
+from workbench.widgets.detection.detector import Detector
 from workbench.widgets.detection.lanes import SHINO_LANES, detection_lanes
 from workbench.widgets.shell.application import settle
 
@@ -139,3 +140,16 @@ def test_every_channel_shows_in_the_list(window, opened, tmp_path, qtbot):
     settle(window)
     assert listed.count() == 10
     qtbot.waitUntil(lambda: listed.viewport().rect().contains(listed.visualItemRect(listed.item(9))))
+
+
+def test_the_settings_outlast_a_change_of_theme(window, workspace):
+    before = workspace.service(Detector)
+    profile = Profile(name="ward 3", method="auto", params={"bridge_s": 1.5})
+    before.set_profile(profile)
+    before.left_out.add("e_hr")
+    before.set_value("sensitivity", 0.7)
+    run(window, "view.dark")
+    after = window.workspace.service(Detector)
+    assert after is not before
+    assert (after.profile, after.channels()) == (profile, ("e_hl",))
+    assert (after.params().sensitivity, after.params().bridge_s) == (0.7, 1.5)

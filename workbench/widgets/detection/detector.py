@@ -1,18 +1,17 @@
 """How this session's next detection is set up. The action, the panel and the lanes share it."""
 
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from workbench.algorithms.scratch.evidence import CLIPPED
+from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.scratch.detection import METHODS, ROLES, Detection, Params, detect, settle_params
 from workbench.analysis.scratch.views import Inspector
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.widgets.shell.workspace import Workspace
-
-if TYPE_CHECKING:
-    from workbench.algorithms.scratch.profile import Profile
 
 FAULTS_LANE = "faulty sensors"
 _TITLE = "Detecting scratching"
@@ -31,6 +30,28 @@ class Detector(QObject):
         self.left_out: set[str] = set()  # of `auto`, which reads every other channel that it can
         self.shino_channel = ""  # empty for the paper's choice
         self._settings: dict[str, dict[str, Any]] = {method: {} for method in METHODS}
+        if kept := workspace.memory.get("detector"):
+            self._recall(kept)
+        self.changed.connect(self._remember)
+
+    def _remember(self) -> None:
+        """A change of theme builds the workspace anew, as reopening the session does."""
+        self._workspace.memory["detector"] = {
+            "method": self.method,
+            "profile": asdict(self.profile) if self.profile else None,
+            "left_out": sorted(self.left_out),
+            "shino_channel": self.shino_channel,
+            "settings": self._settings,
+        }
+
+    def _recall(self, kept: dict[str, Any]) -> None:
+        self.method, self.shino_channel, self._settings = (
+            kept["method"],
+            kept["shino_channel"],
+            kept["settings"],
+        )
+        self.profile = Profile(**kept["profile"]) if kept["profile"] else None
+        self.left_out = set(kept["left_out"])
 
     def params(self, method: str = "") -> Params:
         method = method or self.method
@@ -57,7 +78,7 @@ class Detector(QObject):
             self.profile = None
         self.changed.emit()
 
-    def set_profile(self, profile: "Profile | None") -> None:
+    def set_profile(self, profile: Profile | None) -> None:
         """The profile's values replace whatever was set by hand."""
         method = profile.method if profile else self.method
         settle_params(method, profile=profile)
