@@ -37,6 +37,7 @@ def run(*arguments: object) -> Run:
     command = [sys.executable, "-c", _STARTER, sys.executable, *map(str, arguments)]
     with tempfile.TemporaryDirectory() as home:
         environment = os.environ | {"XDG_CONFIG_HOME": home, "_MNE_FAKE_HOME_DIR": home}
+        environment["OPENBLAS_NUM_THREADS"] = "1"  # as the workbench command sets it for its window
         done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
     if done.returncode:
         raise RuntimeError(f"{arguments} failed:\n{done.stderr[-3000:]}")

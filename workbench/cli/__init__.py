@@ -1,6 +1,7 @@
 """Private. Everything terminal."""
 
 import importlib
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -73,6 +74,8 @@ def _run(arguments: Sequence[str] | None) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    # Our matrices are small. More threads gain nothing, and on a busy machine they spin and cost fivefold.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy console must not crash on a Japanese channel name
             stream.reconfigure(errors="backslashreplace")

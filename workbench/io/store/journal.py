@@ -73,15 +73,16 @@ class Journal:
 
     def append(self, entry: Entry) -> None:
         """Returns once the entry is on the disk."""
-        line = _encode(entry)
+        text = _encode(entry)
+        line = (b"%08x " % zlib.crc32(text), text, b"\n")  # in pieces: a night's result is large to copy
         with writing(self.path):
             if not self._in_place():
                 raise FileNotFoundError("it was moved or deleted")
             try:
                 self._file.truncate(self.size)  # drops what a failed append or a crash left
-                written = 0
-                while written < len(line):
-                    written += self._file.write(line[written:])
+                for rest in map(memoryview, line):
+                    while rest:
+                        rest = rest[self._file.write(rest) :]
                 os.fsync(self._file.fileno())
             except OSError:
                 with contextlib.suppress(OSError):
@@ -89,7 +90,7 @@ class Journal:
                 raise
         if not self.size:
             flush_folder(self.path.parent)
-        self.size += len(line)
+        self.size += sum(map(len, line))
 
     def clear(self) -> None:
         with writing(self.path):
@@ -155,8 +156,9 @@ def unsaved(entries: list[Entry], path: Path, session_id: str, revision: str) ->
 
 def _encode(entry: Entry) -> bytes:
     changes = [codec.change_json(change) for change in entry.edit.changes]
-    text = json.dumps(vars(entry) | {"edit": {"action": entry.edit.action, "changes": changes}}).encode()
-    return b"%08x %s\n" % (zlib.crc32(text), text)
+    text = json.dumps(vars(entry) | {"edit": {"action": entry.edit.action, "changes": changes}})
+    del changes
+    return text.encode()
 
 
 def _decode(line: bytes) -> Entry:
