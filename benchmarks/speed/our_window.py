@@ -67,6 +67,7 @@ def edits(window: MainWindow) -> None:
 
     steps = {
         "Accept": actions["score.accept"].trigger,
+        "Reject": actions["score.reject"].trigger,
         "Drag an edge": drag,
         "Undo": actions["edit.undo"].trigger,
     }

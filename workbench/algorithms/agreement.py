@@ -36,13 +36,14 @@ class Bouts:
         first = np.searchsorted(measured[:, 1], spans[:, 0] + _DUST_S, side="right")
         last = np.searchsorted(measured[:, 0], spans[:, 1] - _DUST_S, side="left") - 1
         inside = first <= last
-        first, last, spans = first[inside], last[inside], spans[inside]
-        spans[:, 0] = np.maximum(spans[:, 0], measured[first, 0])
-        spans[:, 1] = np.minimum(spans[:, 1], measured[last, 1])
+        # `compress` and `take` are several times quicker than indexing here, and this follows every edit.
+        first, last, spans = first[inside], last[inside], spans.compress(inside, axis=0)
+        spans[:, 0] = np.maximum(spans[:, 0], measured[:, 0].take(first))
+        spans[:, 1] = np.minimum(spans[:, 1], measured[:, 1].take(last))
         skipped_s = np.cumsum(measured[:, 0] - np.r_[0.0, measured[:-1, 1]])
         packed = spans - np.column_stack([skipped_s[first], skipped_s[last]])
         real = packed[:, 1] - packed[:, 0] > _DUST_S
-        return cls(spans[real], packed[real])
+        return cls(spans.compress(real, axis=0), packed.compress(real, axis=0))
 
     def __len__(self) -> int:
         return len(self.spans)

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 from PySide6.QtWidgets import QFrame
 
-from workbench.analysis.comparison.tracks import compare_spans
-from workbench.model.intervals import as_spans
+from workbench.analysis.comparison.tracks import Comparison, compare_spans
+from workbench.model.intervals import Spans, as_spans
 from workbench.model.period import measured_spans
 from workbench.model.timetext import length_text
 from workbench.widgets.review.scoring import segment_words
@@ -100,6 +101,7 @@ class FiguresStrip(QFrame):
         super().__init__()
         self.setObjectName("strip")
         self._workspace = workspace = window.workspace
+        self._last: tuple[tuple[Spans, ...], Comparison] | None = None
         self.own, self.agreement = kit.Line("heading"), kit.Line()
         self.own.setAccessibleName("Scratching time")
         self.agreement.setAccessibleName("Agreement with the reference")
@@ -122,7 +124,11 @@ class FiguresStrip(QFrame):
             self.agreement.say(f"{first_step}, or import a table of events.")
             return
         rival = reference.scratch_spans if reference and reference is not track else as_spans([])
-        found = compare_spans(track.scratch_spans, rival, measured_spans(document))
+        spans = (track.scratch_spans, rival, measured_spans(document))
+        # Accepting, flagging and notes change no figure.
+        if self._last is None or not all(map(np.array_equal, spans, self._last[0])):
+            self._last = (spans, compare_spans(*spans))
+        found = self._last[1]
         bouts = found.matched + found.extra
         self.own.say(
             f"{simulated}{track.name}: TST% {figure(found.tst_percent, '{:.2f}')}  ·  "

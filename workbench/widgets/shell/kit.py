@@ -78,14 +78,24 @@ class Line(QLabel):
     """One line that shortens itself with … rather than widen the window, and is cheap to change."""
 
     def __init__(self, tone: Tone = "") -> None:
-        super().__init__()
-        self.setTextFormat(Qt.TextFormat.PlainText)
+        super().__init__(" ")  # QLabel's own text only gives the height; changing it lays the window out anew
+        self._words = ""
         self.setProperty("tone", tone)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
     def say(self, text: str) -> None:
-        self.setText(" ".join(text.splitlines()))
+        self.setText(text)
         self.setToolTip(plain_tip(text))
+
+    def text(self) -> str:
+        return self._words
+
+    def setText(self, text: str) -> None:
+        words = " ".join(text.splitlines())
+        if words != self._words:
+            self._words = words
+            self.setAccessibleDescription(words)
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())

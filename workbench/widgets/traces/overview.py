@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtCore import QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -30,6 +30,10 @@ class Overview(QWidget):
         self._drawn_tracks: list[Bars] = []
         self._grip_s = 0.0
         self._marks = (0, 0, 0)
+        # One decision is less than a pixel here, so it need not hold up the traces.
+        self._soon = QTimer(self, singleShot=True, interval=200)
+        self._soon.timeout.connect(self._redraw_tracks)
+        self._workspace.busy_checks.append(self._soon.isActive)
         kit.named(self, "Overview", "The whole recording. Click or drag to go there; turn the wheel to zoom.")
         self.setFixedHeight(canvas.line_px + _ACTIVITY_PX + 2 * _BAR_PX + 5)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -87,9 +91,12 @@ class Overview(QWidget):
             self.update()
 
     def _follow_tracks(self) -> None:
-        if self._tracks_to_draw() != self._drawn_tracks:
-            self._picture = None
-            self.update()
+        if self._tracks_to_draw() != self._drawn_tracks and not self._soon.isActive():
+            self._soon.start()
+
+    def _redraw_tracks(self) -> None:
+        self._picture = None
+        self.update()
 
     def _start_over(self) -> None:
         self._ground = self._picture = None
