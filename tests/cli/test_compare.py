@@ -3,7 +3,7 @@ import json
 import openpyxl
 import pytest
 
-from tests.studies import read_csv, write_events, write_scored
+from tests.support.studies import read_csv, write_events, write_scored
 from workbench.cli import main
 
 KEYS = {

@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from workbench.algorithms.scratch.profile import Profile
 from workbench.algorithms.scratch.shino import CHOICES
 from workbench.algorithms.simulation.scenes import simulate_night

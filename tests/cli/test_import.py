@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.recordings import wave, write_edf, write_table, write_text
+from tests.support.recordings import wave, write_edf, write_table, write_text
 from workbench.analysis.importing.inputs import import_files
 from workbench.cli import main
 from workbench.io.readers import binary

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.sessions import track_of
-from tests.turners import STEPS, write_turner
+from tests.support.sessions import track_of
+from tests.support.turners import STEPS, write_turner
 from workbench.algorithms.simulation.bed import Bed
 from workbench.analysis.calibration.stored import Calibration, Correction
 from workbench.cli import main

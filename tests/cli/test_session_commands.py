@@ -8,7 +8,7 @@ from datetime import datetime
 import pytest
 from PIL import Image
 
-from tests.sessions import track_of, write_session
+from tests.support.sessions import track_of, write_session
 from workbench.cli import main
 from workbench.io.store.session import Session
 from workbench.model.segments import Segment

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.scored_nights import write_scored_night
+from tests.support.scored_nights import write_scored_night
 from workbench.cli import main
 from workbench.io.store.session import Session
 

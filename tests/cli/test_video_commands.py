@@ -4,8 +4,8 @@ import av
 import numpy as np
 import pytest
 
-from tests.analysis.filmed import film, filmed_session, irregular_spans
 from tests.io.video.numbered import number_in, write_numbered
+from tests.support.filmed import film, filmed_session, irregular_spans
 from workbench.cli import main
 from workbench.io.store.session import Session
 from workbench.model.source import Clock

@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 
-from tests.sleepers import film, write_bed
+from tests.support.sleepers import film, write_bed
 from workbench.algorithms.simulation.bed import Bed
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_tap
 from workbench.analysis.calibration.stored import stored_calibration

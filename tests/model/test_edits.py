@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.sessions import track_of
+from tests.support.sessions import track_of
 from workbench.model import segment_edits, track_edits
 from workbench.model.blind import Blind, end_blind, start_blind
 from workbench.model.channel import Channel, Role

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.sessions import track_of
-from tests.studies import write_scored
+from tests.support.sessions import track_of
+from tests.support.studies import write_scored
 from workbench.analysis.comparison.sensors import scratch_sensors
 from workbench.analysis.comparison.tracks import compare_all
 from workbench.io.store.session import Session

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.sessions import track_of, write_session
-from tests.studies import AWKWARD, gyro, write_scored
+from tests.support.sessions import track_of, write_session
+from tests.support.studies import AWKWARD, gyro, write_scored
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.analysis.calibration.stored import Finding, SignalCheck
 from workbench.analysis.simulated import add_simulation

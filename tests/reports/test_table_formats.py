@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from tests.studies import read_csv
+from tests.support.studies import read_csv
 from workbench.model.errors import InputError
 from workbench.reports.content import Column, Table
 from workbench.reports.formats.html import table_as_html

@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from tests.analysis.filmed import film, irregular_spans
-from tests.sessions import track_of, write_session
-from tests.studies import (
+from tests.support.filmed import film, irregular_spans
+from tests.support.sessions import track_of, write_session
+from tests.support.studies import (
     gyro,
     read_csv,
     run_in_this_process,

@@ -8,7 +8,7 @@ import time
 import openpyxl
 import pytest
 
-from tests.studies import read_csv, run_in_this_process, skip_reports, write_night, write_study
+from tests.support.studies import read_csv, run_in_this_process, skip_reports, write_night, write_study
 from workbench.cli import main
 from workbench.model.errors import CancelledError, InputError
 from workbench.model.progress import Progress

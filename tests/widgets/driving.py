@@ -6,7 +6,7 @@ from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
-from tests.sessions import track_of, write_session
+from tests.support.sessions import track_of, write_session
 from workbench.model.channel import Role
 from workbench.model.segments import POSSIBLE_SCRATCH, Segment, Status
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal as filters
 
-from tests.sleepers import as_signal, film, samples
+from tests.support.sleepers import as_signal, film, samples
 from workbench.algorithms.simulation.bed import Bed
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_protocol, simulate_sheet
 from workbench.algorithms.vitals.extraction import extract

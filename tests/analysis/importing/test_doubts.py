@@ -7,7 +7,7 @@ import pytest
 from scipy.io import savemat
 
 from tests.io.text.loggers import KEYENCE
-from tests.recordings import NIGHT, Imported, wave, write_edf, write_table, write_text
+from tests.support.recordings import NIGHT, Imported, wave, write_edf, write_table, write_text
 from workbench.analysis.importing.inputs import import_files
 from workbench.cli import main
 from workbench.model.errors import InputError

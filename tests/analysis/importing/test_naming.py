@@ -1,6 +1,6 @@
 import pytest
 
-from tests.recordings import Imported, write_table, write_text
+from tests.support.recordings import Imported, write_table, write_text
 from workbench.analysis.importing.labels import our_labels
 from workbench.analysis.importing.roles import guess_role
 from workbench.io.readers.contract import ChannelHeader

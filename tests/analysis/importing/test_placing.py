@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.recordings import NIGHT, Imported, wave, write_boris, write_edf, write_table, write_text
+from tests.support.recordings import NIGHT, Imported, wave, write_boris, write_edf, write_table, write_text
 from workbench.analysis.exporting import export_track
 from workbench.analysis.importing.inputs import add_to_session, open_inputs
 from workbench.analysis.importing.placing import seconds_between

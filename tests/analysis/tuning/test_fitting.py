@@ -6,8 +6,8 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from tests.scored_nights import write_scored_night
-from tests.sessions import track_of
+from tests.support.scored_nights import write_scored_night
+from tests.support.sessions import track_of
 from workbench.algorithms.scratch.bouts import AutoParams
 from workbench.analysis.comparison.tracks import compare_tracks
 from workbench.analysis.scratch.detection import detect

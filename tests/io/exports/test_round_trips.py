@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 import soundfile
 
-from tests.recordings import NIGHT, Imported, wave, write_edf, write_table, write_text
-from tests.sessions import track_of, write_session
+from tests.support.recordings import NIGHT, Imported, wave, write_edf, write_table, write_text
+from tests.support.sessions import track_of, write_session
 from workbench.analysis.exporting import export_signals, export_track
 from workbench.analysis.importing.inputs import open_inputs
 from workbench.analysis.importing.options import ImportOptions

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.recordings import ELAN, Imported, write_boris, write_text
+from tests.support.recordings import ELAN, Imported, write_boris, write_text
 from workbench.model.errors import AmbiguousInputError, InputError
 
 ROWS = [(1, "a", "rub"), (2, "b", "rub"), (2.5, "a", "cough"), (3, "a", "rub"), (5, "b", "rub")]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.recordings import Imported, wave
+from tests.support.recordings import Imported, wave
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import numpy as np
 
-from tests.recordings import NIGHT, Imported, wave, write_cwa
+from tests.support.recordings import NIGHT, Imported, wave, write_cwa
 
 SAMPLES = wave(3 * 8000).reshape(-1, 3)
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from tests.recordings import Imported, wave, write_acq
+from tests.support.recordings import Imported, wave, write_acq
 from workbench.io.readers import biopac
 
 CHANNELS = {"Débit": (wave(403), 1), "RSP": (wave(100, 1) / 7, 4), "ECG": (wave(202, 2), 2)}

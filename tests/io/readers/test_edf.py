@@ -5,7 +5,7 @@ import edfio
 import numpy as np
 import pytest
 
-from tests.recordings import NIGHT, Imported, wave, write_edf
+from tests.support.recordings import NIGHT, Imported, wave, write_edf
 from workbench.io.readers import binary
 from workbench.model.errors import InputError
 

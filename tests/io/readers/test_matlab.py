@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from tests.recordings import Imported, wave, write_mat_73
+from tests.support.recordings import Imported, wave, write_mat_73
 from workbench.io.readers import matlab
 from workbench.model.errors import AmbiguousInputError, InputError
 

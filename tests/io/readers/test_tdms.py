@@ -3,7 +3,7 @@ from datetime import UTC
 import numpy as np
 import pytest
 
-from tests.recordings import NIGHT, Imported, wave, write_tdms
+from tests.support.recordings import NIGHT, Imported, wave, write_tdms
 from workbench.model.errors import AmbiguousInputError
 
 WAVEFORM = {"wf_increment": 0.01, "wf_start_time": np.datetime64(NIGHT), "unit_string": "V"}

@@ -3,7 +3,7 @@ import sys
 import numpy as np
 import pytest
 
-from tests.recordings import NIGHT, Imported, wave, write_wfdb
+from tests.support.recordings import NIGHT, Imported, wave, write_wfdb
 from workbench.model.errors import InputError
 
 SAMPLES = np.column_stack([wave(500), np.r_[-32768, wave(499, 1)]])

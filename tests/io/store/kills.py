@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parents[3]
 def prepare(folder):
     import numpy as np
 
-    from tests.sessions import track_of, write_session
+    from tests.support.sessions import track_of, write_session
     from workbench.algorithms.simulation.scenes import simulate_night
 
     piezos = simulate_night(1, duration_s=120, rate_hz=250).piezos

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.sessions import track_of, write_session
+from tests.support.sessions import track_of, write_session
 from workbench.io.store.journal import journal_path
 from workbench.io.store.session import Session
 from workbench.model import segment_edits, track_edits

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from tests.io.store import kills
-from tests.sessions import track_of, write_session
+from tests.support.sessions import track_of, write_session
 from workbench.io.store.journal import journal_path
 from workbench.io.store.session import Session, new_session
 from workbench.model import segment_edits

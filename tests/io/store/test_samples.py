@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from workbench.io.store.session import Session, new_session
 from workbench.model.channel import Role
 from workbench.model.source import Clock

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from tests.sleepers import write_bed
+from tests.support.sleepers import write_bed
 from workbench.algorithms.simulation.bed import Bed
 from workbench.algorithms.simulation.scenes import simulate_tap
 from workbench.analysis.calibration.stored import stored_calibration

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from tests.widgets.driving import LEFT, press, run, type_into
 from workbench.algorithms.scratch.profile import Profile
 from workbench.algorithms.simulation.scenes import simulate_night

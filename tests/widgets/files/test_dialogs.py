@@ -6,8 +6,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QTableWidget
 
-from tests.recordings import Imported, wave, write_boris, write_edf, write_table, write_text
-from tests.sessions import track_of, write_session
+from tests.support.recordings import Imported, wave, write_boris, write_edf, write_table, write_text
+from tests.support.sessions import track_of, write_session
 from workbench.widgets.files import importing
 from workbench.widgets.files.importing import ImportDialog
 from workbench.widgets.shell import kit

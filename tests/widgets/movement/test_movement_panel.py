@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
-from tests.sessions import write_session
-from tests.turners import STEPS, write_turner
+from tests.support.sessions import write_session
+from tests.support.turners import STEPS, write_turner
 from workbench.model.edit import Edit, PutSegments
 from workbench.model.segments import Segments, Status
 from workbench.widgets.movement.classifier import ClassifierDialog

@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QPushButton
 
-from tests.sessions import write_session
-from tests.studies import read_csv, write_scored
+from tests.support.sessions import write_session
+from tests.support.studies import read_csv, write_scored
 from workbench.model.edit import Edit, PutSegments
 from workbench.model.source import Clock
 from workbench.model.track_edits import set_clocks

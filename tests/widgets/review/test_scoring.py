@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QKeySequenceEdit, QLineEdit
 
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from tests.widgets.driving import (
     LEFT,
     click,

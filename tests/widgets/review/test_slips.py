@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDockWidget
 
-from tests.sessions import track_of, write_session
+from tests.support.sessions import track_of, write_session
 from tests.widgets.driving import (
     LEFT,
     PLAIN,

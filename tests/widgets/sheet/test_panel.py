@@ -1,7 +1,7 @@
 import numpy as np
 from PySide6.QtCore import Qt
 
-from tests.sleepers import as_signal, film, write_sheet
+from tests.support.sleepers import as_signal, film, write_sheet
 from workbench.analysis.vitals.stored import main_track
 from workbench.model.channel import Role
 from workbench.widgets.shell.application import settle

@@ -11,8 +11,8 @@ from PySide6.QtGui import QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDockWidget, QFileDialog, QLineEdit, QTabBar
 
-from tests.analysis.filmed import filmed_session
 from tests.io.video.numbered import uneven_times_s, write_numbered
+from tests.support.filmed import filmed_session
 from tests.widgets.driving import (
     LEFT,
     PLAIN,

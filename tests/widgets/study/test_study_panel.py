@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLineEdit
 
-from tests.studies import read_csv, run_in_this_process, write_study
+from tests.support.studies import read_csv, run_in_this_process, write_study
 from workbench.model.track_edits import sign_off
 from workbench.study.batch import run_study
 from workbench.widgets.study.desk import Desk

@@ -1,8 +1,8 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from tests.analysis.filmed import film, filmed_session, irregular_spans
-from tests.sessions import track_of
+from tests.support.filmed import film, filmed_session, irregular_spans
+from tests.support.sessions import track_of
 from workbench.model.source import Clock
 from workbench.model.track_edits import add_track
 from workbench.widgets.shell.application import settle

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from tests.widgets.driving import (
     LEFT,
     click,

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
-from tests.scored_nights import write_scored_night
+from tests.support.scored_nights import write_scored_night
 from workbench.analysis.tuning.profiles import saved_profiles
 from workbench.widgets.shell.application import settle
 from workbench.widgets.tuning.dialog import TuningDialog

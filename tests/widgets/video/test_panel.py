@@ -6,9 +6,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QSlider
 
-from tests.analysis.filmed import film, filmed_session
 from tests.io.video.numbered import number_in, uneven_times_s, write_numbered
-from tests.sessions import track_of, write_session
+from tests.support.filmed import film, filmed_session
+from tests.support.sessions import track_of, write_session
 from workbench.io.video.indexing import scan_video
 from workbench.model.channel import Role
 from workbench.model.source import Clock

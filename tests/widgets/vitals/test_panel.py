@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
-from tests.sessions import write_session
-from tests.sleepers import film
+from tests.support.sessions import write_session
+from tests.support.sleepers import film
 from workbench.model.channel import Role
 from workbench.model.edit import Edit, PutSegments
 from workbench.widgets.shell.application import settle

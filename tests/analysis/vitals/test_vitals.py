@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.sessions import write_session
-from tests.sleepers import as_signal, film, write_sheet
+from tests.support.sessions import write_session
+from tests.support.sleepers import as_signal, film, write_sheet
 from workbench.analysis.vitals.finding import find_vitals, parse_cells
 from workbench.analysis.vitals.stored import main_track, stored_rates, summarise_sensors
 from workbench.io.store.session import Session

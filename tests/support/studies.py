@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tests.sessions import track_of, write_session
+from tests.support.sessions import track_of, write_session
 from workbench.model.channel import Role
 from workbench.model.segments import Segment, Status
 from workbench.model.track import now

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.io.video.numbered import numbered_picture, session_of
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from workbench.analysis.video.listening import RATE_HZ, camera_sound, channel_sound
 from workbench.io.store.session import Session
 from workbench.model.channel import Role

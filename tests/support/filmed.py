@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from workbench.io.store.session import Session
 from workbench.io.video.encoding import write_video
 from workbench.io.video.linking import add_video

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from workbench.io.store.session import new_session
 from workbench.model.channel import Role
 from workbench.model.signal import Signal

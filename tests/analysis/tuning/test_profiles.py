@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.sessions import write_session
+from tests.support.sessions import write_session
 from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.tuning.profiles import (
     add_profile,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal as filters
 
-from tests.sessions import write_session
-from tests.sleepers import samples, write_bed
+from tests.support.sessions import write_session
+from tests.support.sleepers import samples, write_bed
 from workbench.algorithms.simulation.bed import LEG_NAMES, Bed
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_tap
 from workbench.analysis.calibration.measuring import calibrate, check_signals, stored_ringing

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.sessions import track_of, write_session
+from tests.support.sessions import track_of, write_session
 from workbench.algorithms.simulation.scenes import simulate_night
 
 

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from tests.sessions import track_of
+from tests.support.sessions import track_of
 from workbench.analysis.summary.night import moves, stage_name, stage_spans, vital_rates
 from workbench.model.document import Document
 from workbench.model.intervals import as_spans

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.analysis.filmed import film, filmed_session, irregular_spans
+from tests.support.filmed import film, filmed_session, irregular_spans
 from workbench.algorithms.motion import Region
 from workbench.analysis import sync
 from workbench.analysis.video.motion import measure_motion, motion_lanes, motion_spans, video_motion
