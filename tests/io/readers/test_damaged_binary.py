@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from tests import recordings as made
+from tests.support import recordings as made
 from workbench.analysis.importing.inputs import import_files
 from workbench.model.errors import InputError
 
