@@ -54,6 +54,9 @@ class Timebase:
     def nearest(self, own_s: ArrayLike) -> NDArray[np.int64]:
         """The stored sample closest to each time; in a gap, the last one before it."""
         own_s = np.asarray(own_s, dtype=np.float64)
+        if len(self.first) == 1:
+            index = np.rint((own_s - self.start_s[0]) / self.step_s[0])
+            return np.minimum(np.maximum(index, 0), self.n_samples - 1).astype(np.int64)
         run = np.maximum(np.searchsorted(self._catch_s, own_s, side="right") - 1, 0)
         within = np.rint((own_s - self.start_s[run]) / self.step_s[run])
         return self.first[run] + np.clip(within, 0, self.counts[run] - 1).astype(np.int64)

@@ -46,6 +46,13 @@ def bounds(samples: NDArray[Any], missing: int | None) -> tuple[NDArray[Any], ND
 
 def coarsen(low: NDArray[Any], high: NDArray[Any], factor: int) -> NDArray[Any]:
     """Join every `factor` bins, into an (n, 2) array of low and high."""
-    starts = np.arange(0, len(low), factor)
     smallest, largest = (np.fmin, np.fmax) if low.dtype.kind == "f" else (np.minimum, np.maximum)
-    return np.column_stack([smallest.reduceat(low, starts), largest.reduceat(high, starts)])
+    bins = np.empty((-(-len(low) // factor), 2), low.dtype)
+    for column, (values, extreme) in enumerate(((low, smallest), (high, largest))):
+        if factor in (1, 2, 4, 8, 16) and len(values) % factor == 0:  # halving beats many short reductions
+            while len(values) > len(bins):
+                values = extreme(values[0::2], values[1::2])
+            bins[:, column] = values
+        else:
+            bins[:, column] = extreme.reduceat(values, np.arange(0, len(values), factor))
+    return bins

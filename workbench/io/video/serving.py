@@ -27,6 +27,7 @@ _MIN_CACHED, _MAX_CACHED = 16, 400
 _MAX_READERS = 3  # for the cursor, for the frames behind it, and for where it goes next
 _NEAR = 10  # frames kept ready on each side of a place
 _MAX_SHOWN_HZ = 65.0
+_LINGER_S = 0.04
 _STAND_IN_S = 0.05  # how often a frame on the way is shown, while the right one is slow to come
 
 File = tuple[int, str]
@@ -80,6 +81,7 @@ class FrameServer:
         self._shown: tuple[File, int, int | None, NDArray[np.uint8]] | None = None
         self._shown_at_s = 0.0
         self._cursor, self._is_going_back = 0, False
+        self._has_jumped = False
         self._refill_from: int | None = None
         self._thread = threading.Thread(target=self._run, name="video", daemon=True)
         self._thread.start()
@@ -121,6 +123,7 @@ class FrameServer:
         index = self.index(source)
         cursor = index.frame_at(request.place.own_s)
         if cursor != self._cursor:
+            self._has_jumped = abs(cursor - self._cursor) > _NEAR and not request.speed
             self._is_going_back, self._cursor = 0 < self._cursor - cursor <= 2 * _NEAR, cursor
             self._refill_from = self._refill_from if self._is_going_back else None
         hurries = request.speed * index.rate_hz > _MAX_SHOWN_HZ
@@ -129,6 +132,11 @@ class FrameServer:
             self._answer(request, cursor, hurries)
         if hurries:
             return self._hurry(request, cursor)
+        if self._has_jumped and self._answered is request:
+            # While the scorer pages on, reading ahead is wasted and would slow the traces.
+            self._has_jumped = False
+            if self._wake.wait(_LINGER_S):
+                return True
         for want in self._wants:
             file = _file(want.source)
             numbers = range(max(want.first, 0), min(want.stop, video_of(want.source).n_frames))

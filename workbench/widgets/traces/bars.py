@@ -16,6 +16,7 @@ from workbench.widgets.traces.labels import colour_of
 from workbench.widgets.traces.scales import TimeScale
 
 SIGNS = {Status.PROPOSED: "?", Status.ACCEPTED: "✓", Status.EDITED: "✎", Status.REJECTED: "✕"}
+_FEW = 12
 _MOST_COLOURS = 50
 _MOST_IN_DETAIL = 60  # more bars than this are too narrow for words, and are drawn a pixel at a time
 
@@ -31,7 +32,11 @@ def fill_spans(
     painter: QPainter, scale: TimeScale, spans: Spans, top: float, height: float, colour: QColor
 ) -> None:
     """At least a pixel each, and at most one rectangle for every two pixels however many there are."""
-    if not len(spans):
+    if len(spans) <= _FEW:
+        for left, right in (scale.x(spans) - scale.left).clip(-1, scale.width + 1).astype(int).tolist():
+            if right >= 0:
+                left = max(left, 0)
+                painter.fillRect(QRectF(scale.left + left, top, max(right - left, 1), height), colour)
         return
     edges = (scale.x(spans) - scale.left).clip(-1, scale.width + 1).astype(np.intp) + 1
     size = scale.width + 4

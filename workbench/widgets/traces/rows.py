@@ -1,6 +1,7 @@
 """One row of the canvas: a lane drawn by pyqtgraph items, in pixels."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyqtgraph as pg
@@ -33,6 +34,11 @@ class _Curve(pg.PlotCurveItem):
     def boundingRect(self) -> QRectF:
         return _EVERYWHERE
 
+    def trace(self, x: np.ndarray, y: np.ndarray, *, whole: bool) -> None:
+        """`setData` without its checks and signals, which cost as much as the drawing."""
+        self.xData, self.yData, self.path = x, y, None
+        self.opts.update(connect="all" if whole else "finite", skipFiniteCheck=whole)
+
 
 class LaneRow:
     def __init__(self, scene: QGraphicsScene) -> None:
@@ -40,7 +46,7 @@ class LaneRow:
         self.top, self.height = 0, 0
         self.half_range = 1.0
         self.scale_words = ""
-        self.curves: list[pg.PlotCurveItem] = []
+        self.curves: list[_Curve] = []
         self.dots = np.empty((0, 2))
         self._scene = scene
         self._image: pg.ImageItem | None = None
@@ -70,7 +76,7 @@ class LaneRow:
         lane = self.lane
         if isinstance(lane, ChannelLane) and half_range:
             self.half_range, level = half_range, lane.survey[0]
-            self.scale_words = f"±{value_text(half_range, lane.unit, half_range)}"
+            self.scale_words = _scale_words(half_range, lane.unit)
             middles = np.sort((envelopes[0].low[::16] + envelopes[0].high[::16]) / 2)
             known = np.searchsorted(middles, np.inf)
             # A wandering level is followed in whole steps, so that the trace holds still while scrolling.
@@ -80,14 +86,14 @@ class LaneRow:
         self.half_range = half_range or (high - low) / 2 or 1.0
         centre = self.half_range if low == 0 else (low + high) / 2
         bottom, top = centre - self.half_range, centre + self.half_range
-        around_zero = f"±{value_text(self.half_range, lane.unit, self.half_range)}"
+        around_zero = _scale_words(self.half_range, lane.unit)
         self.scale_words = (
             around_zero if centre == 0 else f"{bottom:.3g} to {top:.3g} {lane.unit}".replace("-", "−")
         )
         return centre
 
     def _show_curve(
-        self, curve: pg.PlotCurveItem, envelope: Envelope, scale: TimeScale, pixel_ratio: float, centre: float
+        self, curve: _Curve, envelope: Envelope, scale: TimeScale, pixel_ratio: float, centre: float
     ) -> None:
         x = scale.x(envelope.times_s)
         y = envelope.low
@@ -98,7 +104,7 @@ class LaneRow:
         y = self.top + self.height / 2 - ((y - centre) * (reach / self.half_range)).clip(-reach, reach)
         known = np.isfinite(y)
         whole = bool(known.all())
-        curve.setData(x, y, connect="all" if whole else "finite", skipFiniteCheck=whole)
+        curve.trace(x, y, whole=whole)
         curve.show()
         if envelope.bin_samples == 1 and curve is self.curves[0]:
             marked = known.copy()
@@ -107,7 +113,7 @@ class LaneRow:
                 marked[:-1] &= ~known[1:]
             self.dots = np.column_stack([x[marked], y[marked]])
 
-    def _curve(self, index: int) -> pg.PlotCurveItem:
+    def _curve(self, index: int) -> _Curve:
         if index == len(self.curves):
             colours = theme.colours()
             colour = colours.series[index % len(colours.series)] if index else colours.trace
@@ -131,6 +137,11 @@ class LaneRow:
         left, right = scale.x(picture.start_s), scale.x(picture.end_s)
         self._image.setRect(QRectF(left, self.top + 1, right - left, self.height - 1))
         self._image.show()
+
+
+@lru_cache(maxsize=256)
+def _scale_words(half_range: float, unit: str) -> str:
+    return f"±{value_text(half_range, unit, half_range)}"
 
 
 def _strokes(x: np.ndarray, envelope: Envelope) -> tuple[np.ndarray, np.ndarray]:
