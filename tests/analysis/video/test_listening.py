@@ -39,7 +39,9 @@ def test_a_videos_sound_follows_its_clock(tmp_path, start_s, beep_s):
         sound = container.add_stream("aac", rate=16_000, layout="mono")
         for number in range(4):
             container.mux(picture.encode(av.VideoFrame.from_ndarray(numbered_picture(number), "gray")))
-        frame = av.AudioFrame.from_ndarray(beep(16_000)[None], "fltp", "mono")
+        # Some versions of FFmpeg's AAC encoder never return from perfect silence.
+        hiss = np.random.default_rng(0).random(64_000, np.float32) * 1e-4
+        frame = av.AudioFrame.from_ndarray((beep(16_000) + hiss)[None], "fltp", "mono")
         frame.sample_rate, frame.pts = 16_000, 0
         container.mux(picture.encode(None) + sound.encode(frame) + sound.encode(None))
     with Session.open(session_of(tmp_path / "a.h5", tmp_path / "a.mp4")) as session:

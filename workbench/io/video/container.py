@@ -12,6 +12,8 @@ from workbench.model.errors import InputError
 
 # Playlists (HLS, DASH, concat, SDP) are left out on purpose: they name other files and network addresses.
 _FORMATS = "mov,matroska,avi,mpegts,mpeg,asf,flv,ogg,mxf,dv,dhav,h264,hevc,m4v,mpegvideo,ivf,nut"
+# Cameras write titles in any encoding. PyAV puts up with that by itself from version 19.
+_LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 def open_container(path: Path) -> InputContainer:
@@ -20,7 +22,7 @@ def open_container(path: Path) -> InputContainer:
     options = {"protocol_whitelist": "file", "format_whitelist": _FORMATS}
     try:
         # The prefix keeps a name such as 'rtsp:night.mp4' from being taken for an address.
-        return av.open(f"file:{path.absolute()}", "r", container_options=options, metadata_errors="replace")
+        return av.open(f"file:{path.absolute()}", "r", container_options=options, **_LENIENT)
     except (av.FFmpegError, OSError) as error:
         raise unreadable(path, error.strerror or "unknown format") from error
 
