@@ -38,11 +38,12 @@ def write_video(
                 codec = "libx264" if "libx264" in av.codecs_available else "mpeg4"
                 stream = container.add_stream(codec, rate=Fraction(rate_hz).limit_denominator(1001))
                 assert isinstance(stream, av.VideoStream)
-                stream.width, stream.height, stream.pix_fmt = width, height, "yuv420p"
-                stream.time_base = stream.codec_context.time_base = _TICK_S
+                encoder = stream.codec_context
+                encoder.width, encoder.height, encoder.pix_fmt = width, height, "yuv420p"
+                stream.time_base = encoder.time_base = _TICK_S
                 # A key frame every two seconds keeps seeking quick.
                 defaults = {"preset": "veryfast", "crf": "23", "g": str(max(round(2 * rate_hz), 1))}
-                stream.codec_context.options = defaults | dict(options or {})
+                encoder.options = defaults | dict(options or {})
                 reformatter, last_tick = av.video.reformatter.VideoReformatter(), -1
                 for time_s, picture in chain([first], frames):
                     layout = "gray" if picture.ndim == 2 else "rgb24"
