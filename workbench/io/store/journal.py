@@ -80,7 +80,8 @@ class Journal:
                 raise FileNotFoundError("it was moved or deleted")
             try:
                 self._file.truncate(self.size)  # drops what a failed append or a crash left
-                for rest in map(memoryview, line):
+                for piece in line:
+                    rest = memoryview(piece)
                     while rest:
                         rest = rest[self._file.write(rest) :]
                 os.fsync(self._file.fileno())
