@@ -1,4 +1,5 @@
 import contextlib
+import os
 import shutil
 
 import pytest
@@ -180,3 +181,35 @@ def test_the_history_says_who_changed_what_from_what(original, tmp_path):
     assert done.before == undone.after == "5.000 to 9.000 s; scratch; proposed; strokes: 12"
     assert "rejected" in done.after
     assert undone.action == "Undo: Reject segment"
+
+
+def test_an_edit_is_synced_to_the_disk_before_it_counts_as_done(original, tmp_path, monkeypatch):
+    synced = []
+    with Session.open(copy_of(original, tmp_path)) as session:
+        journal = journal_path(session.path)
+
+        def note_sync(descriptor):
+            if os.path.samestat(os.fstat(descriptor), journal.stat()):
+                synced.append((journal.read_bytes().count(b"\n"), session.has_unsaved))
+
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "fsync", note_sync)
+            session.apply(set_period(Period(lights_off_s=1.0)))
+    assert synced == [(1, False)]
+
+
+def test_damage_that_still_reads_as_an_edit_is_refused_by_its_line(original, tmp_path):
+    path = copy_of(original, tmp_path)
+    journal = crash_after_notes(path, ["left", "right"])
+    journal.write_bytes(journal.read_bytes().replace(b'"left"', b'"loft"'))
+    with pytest.raises(InputError, match="line 1, is damaged"):
+        Session.open(path)
+
+
+def test_a_new_edit_ends_what_could_be_redone(original, tmp_path):
+    with Session.open(copy_of(original, tmp_path)) as session:
+        session.apply(set_period(Period(lights_off_s=1.0)))
+        session.undo()
+        session.apply(set_period(Period(lights_off_s=2.0)))
+        session.redo()
+        assert Period.of(session.document).lights_off_s == 2

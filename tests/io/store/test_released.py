@@ -63,3 +63,10 @@ def test_the_manuals_plain_h5py_example_reads_it(version_1, monkeypatch):
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], found)
     assert found["values"][:2] == pytest.approx([-0.0011, -0.001])
     assert found["bouts"][0] == (20.9, 25.25, "scratch")
+
+
+def test_a_copy_saved_in_another_folder_still_finds_its_video(version_1, tmp_path):
+    with Session.open(version_1, read_only=True) as session:
+        session.save_copy(tmp_path / "copy.h5")
+    with Session.open(tmp_path / "copy.h5") as copy:
+        assert copy.document.sources[1].video.path == "moved/camera.mp4"
