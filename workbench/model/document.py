@@ -121,6 +121,12 @@ class Document:
         return 0.0, float(max(ends_s, default=0.0))
 
     @property
+    def limits_s(self) -> tuple[float, float]:
+        """The extent, widened to take in every video."""
+        ends_s = [*self.extent_s, *self.filmed.ravel().tolist()]
+        return min(ends_s), max(ends_s)
+
+    @property
     def duration_s(self) -> float:
         start_s, end_s = self.extent_s
         return end_s - start_s

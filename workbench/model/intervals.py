@@ -55,6 +55,11 @@ def covered_s(spans: Spans, by: ArrayLike) -> NDArray[np.float64]:
     return np.bincount(rows, shared_s, minlength=len(spans)).astype(np.float64)
 
 
+def within(times_s: ArrayLike, spans: Spans) -> NDArray[np.bool_]:
+    """Which times lie in any of some sorted, disjoint spans."""
+    return np.searchsorted(spans.ravel(), times_s, side="right") % 2 == 1
+
+
 def true_runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     """The [first, stop) indices of each run of True."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

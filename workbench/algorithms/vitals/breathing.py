@@ -14,9 +14,17 @@ from workbench.algorithms.vitals.waves import (
     peak_places,
     soft_band,
     spans_of,
+)
+from workbench.model.intervals import (
+    Spans,
+    as_spans,
+    covered_s,
+    intersect,
+    subtract,
+    true_runs,
+    union,
     within,
 )
-from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, true_runs, union
 
 RATE_HZ = 5.0
 MIN_PAUSE_S = 10.0

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, band_pass, filtered, moving_mean
 from workbench.algorithms.sliding import Mask, median, quantile, running
-from workbench.algorithms.vitals.waves import TINY, Cycles, lone_peaks, peak_places, snippets, within
-from workbench.model.intervals import intersect, true_runs, union
+from workbench.algorithms.vitals.waves import TINY, Cycles, lone_peaks, peak_places, snippets
+from workbench.model.intervals import intersect, true_runs, union, within
 
 RATE_HZ = 100.0
 QRS_BAND_HZ = (6.0, 30.0)

@@ -14,9 +14,9 @@ from workbench.algorithms.vitals import breathing, ecg, published, sheet
 from workbench.algorithms.vitals.heart import find_beats
 from workbench.algorithms.vitals.heart_views import INPUT_RATE_HZ
 from workbench.algorithms.vitals.stillness import live_channels, still_mask
-from workbench.algorithms.vitals.waves import Cycles, cycle_snr_db, within
+from workbench.algorithms.vitals.waves import Cycles, cycle_snr_db
 from workbench.model.channel import LEG_ROLES, Role
-from workbench.model.intervals import Spans, as_spans, intersect, union
+from workbench.model.intervals import Spans, as_spans, intersect, union, within
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Signal
 

@@ -15,9 +15,8 @@ from workbench.algorithms.vitals.waves import (
     snippets,
     spans_of,
     whole_intervals,
-    within,
 )
-from workbench.model.intervals import Spans, subtract
+from workbench.model.intervals import Spans, subtract, within
 
 # Correlations from one period to the next. Noise reaches the lower for half a minute, but not for two.
 _FAINT_REPEAT, _CLEAR_REPEAT = 0.28, 0.48

@@ -14,8 +14,8 @@ from workbench.algorithms.vitals.waves import (
     lone_peaks,
     peak_places,
     snippets,
-    within,
 )
+from workbench.model.intervals import within
 
 KURIHARA_HEART_HZ = (3.0, 7.0)
 KURIHARA_AVERAGE_S = 0.15

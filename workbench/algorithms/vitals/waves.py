@@ -29,11 +29,6 @@ def spans_of(mask: Mask, rate_hz: float, shortest_s: float = 0.0) -> Spans:
     return spans[spans[:, 1] - spans[:, 0] >= shortest_s]
 
 
-def within(times_s: Floats, spans: Spans) -> Mask:
-    """Which times lie in any of some sorted, disjoint spans."""
-    return np.searchsorted(spans.ravel(), times_s, side="right") % 2 == 1
-
-
 def whole_intervals(times_s: Floats, spans: Spans) -> Spans:
     """From each time to the next, where both lie in one span."""
     span = np.searchsorted(spans.ravel(), times_s, side="right")

@@ -46,7 +46,7 @@ def clock_for(
     start = source.start_time
     if not (start and anchors):
         return _without_start(source, own_s, before, progress)
-    covered_s = _covered_s(before)
+    covered_s = before.limits_s
     # One that agrees about having a zone needs no guess.
     anchors.sort(key=lambda other: _has_zone(other) != _has_zone(source))
     for anchor in anchors:
@@ -93,7 +93,7 @@ def _without_start(source: Source, own_s: tuple[float, float], before: Document,
                 "was put at time 0. Give the recording's start with --start-time."
             )
         return source.clock
-    covered_s = _covered_s(before)
+    covered_s = before.limits_s
     apart_s = _apart_s(own_s, 0.0, covered_s)
     if apart_s > 0:
         moved = apart_s > _FARTHEST_S
@@ -130,11 +130,6 @@ def _likely_zone(
     apart_s = seconds_between(anchor.start_time, start, UTC)
     zone_s = round((-apart_s if start.tzinfo else apart_s) / _ZONE_STEP_S) * _ZONE_STEP_S
     return timezone(timedelta(seconds=zone_s)) if abs(zone_s) <= _WIDEST_ZONE_S else local
-
-
-def _covered_s(document: Document) -> tuple[float, float]:
-    ends_s = [*document.extent_s, *document.filmed.ravel().tolist()]
-    return min(ends_s), max(ends_s)
 
 
 def _apart_s(own_s: tuple[float, float], offset_s: float, covered_s: tuple[float, float]) -> float:

@@ -5,13 +5,12 @@ import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workbench.algorithms.agreement import Bouts, Floats
 from workbench.algorithms.movement.labels import TURNOVER_LEFT, TURNOVER_RIGHT
 from workbench.analysis.vitals.stored import stored_rates
 from workbench.model.document import Document
-from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, total_s, union
+from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, total_s, union, within
 from workbench.model.period import Period, out_of_bed_spans
 from workbench.model.timetext import seconds_into_day
 from workbench.model.track import Track
@@ -40,13 +39,8 @@ def shares(track: Track, measured: Spans, parts: list[Spans]) -> list[Share]:
     for part in parts:
         part = intersect(part, measured)
         tst_s = float(covered_s(part, scratching).sum())
-        found.append(Share(tm_s=total_s(part), tst_s=tst_s, bouts=int(_within(part, starts_s).sum())))
+        found.append(Share(tm_s=total_s(part), tst_s=tst_s, bouts=int(within(starts_s, part).sum())))
     return found
-
-
-def _within(spans: Spans, times_s: Floats) -> NDArray[np.bool_]:
-    """`spans` must be sorted and disjoint."""
-    return np.searchsorted(spans.ravel(), times_s, side="right") % 2 == 1
 
 
 def clock_edges_s(document: Document, span_s: tuple[float, float], step_s: float) -> Floats:
@@ -122,7 +116,7 @@ def moves(document: Document, measured: Spans) -> Moves | None:
     left, right = (
         track.segments.spans[track.segments.labelled(way)] for way in (TURNOVER_LEFT, TURNOVER_RIGHT)
     )
-    left_s, right_s = (spans[_within(measured, spans.mean(axis=1)), 0] for spans in (left, right))
+    left_s, right_s = (spans[within(spans.mean(axis=1), measured), 0] for spans in (left, right))
     period = Period.of(document)
     away = subtract(intersect(out_of_bed_spans(document), period.lights_out_s), period.excluded_s)
     count = len(left_s) + len(right_s)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from workbench.io.store import pyramid
 from workbench.io.store.handle import Handle
 from workbench.model.channel import Channel
-from workbench.model.intervals import union
+from workbench.model.intervals import union, within
 from workbench.model.signal import Samples, Signal
 from workbench.model.source import Clock
 from workbench.model.timebase import Timebase
@@ -55,7 +55,7 @@ class StoredChannel:
 
     def value_at(self, own_s: float) -> float:
         """The nearest sample (of a pressure sheet, its mean); NaN in a gap."""
-        if np.searchsorted(self.timebase.stretches.ravel(), own_s, side="right") % 2 == 0:
+        if not within(own_s, self.timebase.stretches):
             return math.nan
         index = int(self.timebase.nearest(own_s))
         return float(self.values(index, index + 1).mean())
@@ -136,7 +136,7 @@ class StoredChannel:
             + (np.array([first, stop - 1]) if long else np.arange(first, stop)) / self._rate_hz
         )
         nearest = base.nearest(times_s)
-        recorded = np.searchsorted(base.stretches.ravel(), times_s + 0.5 / self._rate_hz, "right") % 2 == 1
+        recorded = within(times_s + 0.5 / self._rate_hz, base.stretches)
         if not long:
             low = int(nearest.min())
             values = self._samples(low, int(nearest.max()) + 1)[nearest - low]

@@ -55,12 +55,11 @@ class Sessions:
 
     def demo(self) -> None:
         def work(progress: Progress) -> Path:
-            from workbench.analysis.demo import make_demo
+            from workbench.analysis.demo import FOLDER_NAME, make_demo
 
-            return make_demo(folder, progress)
+            return make_demo(Path(documents) / FOLDER_NAME, progress)
 
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        folder = Path(documents) / "scratch-workbench-demo"
         if self.close():
             self._window.jobs.run("Simulating a night", work, self._window.open_session)
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from workbench.io.store.session import Session
@@ -41,7 +40,7 @@ class Workspace(QObject):
         super().__init__(parent)
         self.session, self.jobs = session, jobs
         self.document = session.document
-        self.timeline = Timeline(self, _limits_s(self.document))
+        self.timeline = Timeline(self, self.document.limits_s)
         self.playback = Playback(self, self.timeline)
         self.blind = Blind.of(self.document)
         self.clinician = False
@@ -88,7 +87,7 @@ class Workspace(QObject):
         if before is self.document:
             return
         if before.sources is not self.document.sources or not self.document.sources:
-            self.timeline.set_limits(_limits_s(self.document))
+            self.timeline.set_limits(self.document.limits_s)
         if self.blind != Blind.of(self.document):
             self.blind, self.clinician = Blind.of(self.document), False
             self.mode_changed.emit()
@@ -169,8 +168,3 @@ class Workspace(QObject):
 
     def parse_time(self, text: str) -> float:
         return parse_time(text, self.document.start_time if self.clock_time else None)
-
-
-def _limits_s(document: Document) -> tuple[float, float]:
-    times_s = np.r_[document.extent_s, document.filmed.ravel()]
-    return float(times_s.min()), float(times_s.max())
