@@ -2,22 +2,27 @@ import pytest
 
 from tests.widgets.driving import scored_night
 from workbench.widgets.shell import preferences
-from workbench.widgets.shell.application import dispose, settle
-from workbench.widgets.shell.window import MainWindow
+from workbench.widgets.shell.application import collecting_on_this_thread, main_window, settle
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_stray_collections(qapp):
+    """pytest's own threads allocate between the tests too. It also spares each window a full collection."""
+    with collecting_on_this_thread():
+        yield
 
 
 @pytest.fixture
 def window(qtbot, tmp_path):
     """A shown, active window of 1280×720 with fresh preferences and no session."""
     preferences.keep_in(tmp_path / "preferences")
-    made = MainWindow()
-    made.resize(1280, 720)
-    with qtbot.waitActive(made):
-        made.show()
-        made.activateWindow()
-    yield made
-    made.close()
-    dispose(made)
+    with main_window() as made:
+        made.resize(1280, 720)
+        with qtbot.waitActive(made):
+            made.show()
+            made.activateWindow()
+        yield made
+        made.close()
 
 
 @pytest.fixture

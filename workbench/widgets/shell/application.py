@@ -37,23 +37,46 @@ def application(*, offscreen: bool = False) -> QApplication:
 
 
 @contextlib.contextmanager
+def collecting_on_this_thread() -> Iterator[None]:
+    """Python collects garbage on any thread, and a Qt object that dies off its own crashes the process."""
+    was_automatic = gc.isenabled()
+    collector = GarbageCollector(interval=0.5)
+    try:
+        yield
+    finally:
+        collector.timer.stop()
+        if was_automatic:
+            gc.collect()
+            gc.enable()
+
+
+@contextlib.contextmanager
+def main_window() -> Iterator[MainWindow]:
+    """The one way to make a window, so that its objects live and die on this thread."""
+    with collecting_on_this_thread():
+        window = MainWindow()
+        try:
+            yield window
+        finally:
+            # Left to Python's exit, the order in which the widgets go can crash Qt.
+            window.deleteLater()
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@contextlib.contextmanager
 def running_window() -> Iterator[MainWindow]:
     """The main window, in a process that is set up for it."""
     application()
-    window = MainWindow()
-    sys.excepthook = lambda kind, error, trace: window.show_error(error)
-    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
-    # Python's collector may run on any thread, and Qt objects must die on this one.
-    collector = GarbageCollector(interval=0.5)
-    gc.freeze()
-    # Every call into Qt gives up the interpreter's lock; a busy worker must hand it back quickly.
-    sys.setswitchinterval(0.0002)
-    try:
-        yield window
-    finally:
-        collector.timer.stop()
-        sys.excepthook = sys.__excepthook__
-        dispose(window)
+    with main_window() as window:
+        sys.excepthook = lambda kind, error, trace: window.show_error(error)
+        signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
+        gc.freeze()
+        # Every call into Qt gives up the interpreter's lock; a busy worker must hand it back quickly.
+        sys.setswitchinterval(0.0002)
+        try:
+            yield window
+        finally:
+            sys.excepthook = sys.__excepthook__
 
 
 def run_window(paths: Sequence[Path]) -> int:
@@ -74,26 +97,21 @@ def save_screenshot(
     dark: bool = False,
 ) -> None:
     application(offscreen=True)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, contextlib.ExitStack() as cleanup:
         preferences.keep_in(Path(folder))
         preferences.put("guide_seen", True)
         preferences.put("dark", dark)
-        window = MainWindow()
-        try:
-            window.resize(*size)
-            window.show()
-            window.sessions.open(session_path, read_only=True)
-            _show_span(window, start_s, span_s)
-            settle(window)
-            with replacing(out) as draft:
-                if not window.grab().save(str(draft)):
-                    raise StorageError(
-                        f"Cannot write the picture {out}. Name a .png file on a disk with room."
-                    )
-        finally:
-            window.close()
-            dispose(window)
-            preferences.keep_in(Path(folder))  # writes what is pending while the folder still exists
+        cleanup.callback(preferences.keep_in, Path(folder))  # writes what is pending while the folder exists
+        window = cleanup.enter_context(main_window())
+        cleanup.callback(window.close)
+        window.resize(*size)
+        window.show()
+        window.sessions.open(session_path, read_only=True)
+        _show_span(window, start_s, span_s)
+        settle(window)
+        with replacing(out) as draft:
+            if not window.grab().save(str(draft)):
+                raise StorageError(f"Cannot write the picture {out}. Name a .png file on a disk with room.")
 
 
 def settle(window: MainWindow) -> None:
@@ -103,12 +121,6 @@ def settle(window: MainWindow) -> None:
         QApplication.processEvents()
         calm = 0 if window.busy else calm + 1
         time.sleep(0.005)
-
-
-def dispose(window: MainWindow) -> None:
-    """Destroy the widgets while Qt is still up; left to Python's exit, their order can crash it."""
-    window.deleteLater()
-    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def _load_spare_font() -> None:

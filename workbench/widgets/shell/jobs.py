@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal, SignalInstance
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from workbench.model.errors import CancelledError
@@ -20,6 +20,7 @@ _QUIET_WAIT_MS = 300  # a wait shorter than this shows no dialog
 @dataclass(eq=False)
 class Job:
     title: str
+    work: Callable[[Progress], Any]
     done: Callable[[Any], object] | None
     failed: Callable[[Exception], object] | None
     fraction: float = 0.0
@@ -28,18 +29,29 @@ class Job:
     cancelled: bool = False
     result: Any = None
     error: Exception | None = None
+    _thread: threading.Thread | None = None
 
     def cancel(self) -> None:
         self.cancelled = True
 
-    def run(self, work: Callable[[Progress], Any]) -> None:
+    def start(self, ended: SignalInstance) -> None:
+        self._thread = threading.Thread(target=self._run, args=(ended,), name=self.title, daemon=True)
+        self._thread.start()
+
+    def join(self) -> None:
+        """Whoever lets go of the job last destroys the Qt objects it holds; that must not be its thread."""
+        if self._thread:
+            self._thread.join()
+
+    def _run(self, ended: SignalInstance) -> None:
         progress = Progress(
             on_update=self._update, on_warning=self.warnings.append, is_cancelled=lambda: self.cancelled
         )
         try:
-            self.result = work(progress)
+            self.result = self.work(progress)
         except Exception as error:
             self.error = error
+        ended.emit(self)
 
     def _update(self, fraction: float, text: str) -> None:
         self.fraction, self.text = fraction, text or self.text
@@ -70,14 +82,9 @@ class Jobs(QObject):
         failed: Callable[[Exception], object] | None = None,
     ) -> Job:
         """Run `work` on a thread, then `done` here. Warnings are shown; so are errors, unless `failed`."""
-        job = Job(title, done, failed)
-
-        def body() -> None:
-            job.run(work)
-            self._ended.emit(job)
-
+        job = Job(title, work, done, failed)
         self.running.append(job)
-        threading.Thread(target=body, name=title, daemon=True).start()
+        job.start(self._ended)
         self._poll.start()
         self.changed.emit()
         return job
@@ -105,6 +112,7 @@ class Jobs(QObject):
         patience.start()
         while job in self.running and patience.isActive():
             loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        patience.stop()  # an error's traceback can keep this frame, and the timer with it
         if job in self.running:
             dialog = QProgressDialog("", "Cancel", 0, 0, self._window)
             dialog.setLabel(kit.label(f"{job.title}…"))
@@ -119,6 +127,7 @@ class Jobs(QObject):
         self.changed.disconnect(loop.quit)
 
     def _finish(self, job: Job) -> None:
+        job.join()
         self.running.remove(job)
         if not self.running:
             self._poll.stop()
@@ -145,8 +154,8 @@ class Latest(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._next: tuple[Callable[[Progress], Any], Job] | None = None
-        self._current: tuple[threading.Thread, Job] | None = None
+        self._next: Job | None = None
+        self._current: Job | None = None
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -159,29 +168,22 @@ class Latest(QObject):
         done: Callable[[_Result], object],
         failed: Callable[[Exception], object] | None = None,
     ) -> None:
-        self._next = (work, Job("", done, failed))
+        self._next = Job("", work, done, failed)
         self._start()
 
     def stop(self) -> None:
         self._next = None
         if self._current:
-            thread, job = self._current
-            job.cancel()
-            thread.join()
+            self._current.cancel()
+            self._current.join()
 
     def _start(self) -> None:
-        if self._current or not self._next:
-            return
-        (work, job), self._next = self._next, None
-
-        def body() -> None:
-            job.run(work)
-            self._ended.emit(job)
-
-        self._current = (threading.Thread(target=body, daemon=True), job)
-        self._current[0].start()
+        if self._next and not self._current:
+            self._current, self._next = self._next, None
+            self._current.start(self._ended)
 
     def _finish(self, job: Job) -> None:
+        job.join()
         self._current = None
         self._start()
         if job.cancelled or isinstance(job.error, CancelledError):
