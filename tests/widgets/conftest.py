@@ -22,6 +22,7 @@ def window(qtbot, tmp_path):
             made.show()
             made.activateWindow()
         yield made
+        made.jobs.cancel_all()
         made.close()
 
 

@@ -104,6 +104,7 @@ def save_screenshot(
         cleanup.callback(preferences.keep_in, Path(folder))  # writes what is pending while the folder exists
         window = cleanup.enter_context(main_window())
         cleanup.callback(window.close)
+        cleanup.callback(window.jobs.cancel_all)  # nobody is there to be asked
         window.resize(*size)
         window.show()
         window.sessions.open(session_path, read_only=True)

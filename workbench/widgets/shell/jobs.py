@@ -26,6 +26,7 @@ class Job:
     fraction: float = 0.0
     text: str = ""
     warnings: list[str] = field(default_factory=list)
+    expendable: bool = False  # stopping it loses nothing, so nobody is asked
     cancelled: bool = False
     result: Any = None
     error: Exception | None = None
@@ -80,9 +81,11 @@ class Jobs(QObject):
         work: Callable[[Progress], _Result],
         done: Callable[[_Result], object] | None = None,
         failed: Callable[[Exception], object] | None = None,
+        *,
+        expendable: bool = False,
     ) -> Job:
         """Run `work` on a thread, then `done` here. Warnings are shown; so are errors, unless `failed`."""
-        job = Job(title, work, done, failed)
+        job = Job(title, work, done, failed, expendable=expendable)
         self.running.append(job)
         job.start(self._ended)
         self._poll.start()
@@ -96,6 +99,16 @@ class Jobs(QObject):
         if job.error:
             raise job.error
         return job.result
+
+    def stop_if_agreed(self) -> bool:
+        """End every job, after asking where work would be lost. False if the user keeps it running."""
+        titles = dict.fromkeys(job.title for job in self.running if not (job.expendable or job.cancelled))
+        if titles:
+            text = f"Still running: {', '.join(titles)}.\n\nIf you stop now, it has to be started again."
+            if kit.ask(self._window, "Stop the work?", text, ["Stop it"], "Let it finish") is None:
+                return False
+        self.cancel_all()
+        return True
 
     def cancel_all(self) -> None:
         """Returns when every job has ended."""
@@ -156,6 +169,7 @@ class Latest(QObject):
         super().__init__(parent)
         self._next: Job | None = None
         self._current: Job | None = None
+        self._is_closed = False
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -168,8 +182,14 @@ class Latest(QObject):
         done: Callable[[_Result], object],
         failed: Callable[[Exception], object] | None = None,
     ) -> None:
-        self._next = Job("", work, done, failed)
-        self._start()
+        if not self._is_closed:
+            self._next = Job("", work, done, failed)
+            self._start()
+
+    def close(self) -> None:
+        """Stop for good: the views that a result would reach are going."""
+        self._is_closed = True
+        self.stop()
 
     def stop(self) -> None:
         self._next = None

@@ -233,6 +233,21 @@ def message(parent: QWidget | None, title: str, text: str, *, problem: bool = Tr
     return box
 
 
+def ask(parent: QWidget, title: str, text: str, answers: Sequence[str], stay: str = "Cancel") -> str | None:
+    """Wait for one of the `answers`. None for `stay`, which Enter and Escape choose too."""
+    box = message(parent, title, text)
+    box.setStandardButtons(QMessageBox.StandardButton.NoButton)
+    chosen: list[str] = []
+    for answer in answers:
+        choice = box.addButton(answer, QMessageBox.ButtonRole.ActionRole)
+        choice.clicked.connect(lambda _=False, answer=answer: chosen.append(answer))
+    safe = box.addButton(stay, QMessageBox.ButtonRole.RejectRole)
+    box.setDefaultButton(safe)
+    box.setEscapeButton(safe)
+    box.exec()
+    return chosen[0] if chosen else None
+
+
 def guarded(parent: QWidget, work: Callable[[], object]) -> None:
     """Run `work`, and show a failure that the user can act on as a message."""
     try:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
 
 KINDS = "Sessions (*.h5)"
+_ELSEWHERE = "Save elsewhere…"
 
 
 class Sessions:
@@ -67,7 +68,9 @@ class Sessions:
         window = self._window
         window.workspace.settling.emit()
         save = window.workspace.session.save
-        window.jobs.run("Saving", save, lambda _: window.notify("Saved."), self.offer_elsewhere)
+        window.jobs.run(
+            "Saving", save, lambda _: window.notify("Saved."), self.offer_elsewhere, expendable=True
+        )
 
     def save_as(self) -> bool:
         window = self._window
@@ -78,6 +81,9 @@ class Sessions:
             return False
         if path.resolve() == session.path:
             raise InputError("That is the open session itself. Choose another name or folder.")
+        window.workspace.settling.emit()
+        if not window.jobs.stop_if_agreed():
+            return False
         window.jobs.wait("Saving", lambda progress: session.save_copy(path, progress))
         with contextlib.suppress(WorkbenchError):  # the reason for saving elsewhere may still hold
             window.jobs.wait("Saving", session.save)
@@ -92,7 +98,8 @@ class Sessions:
             return True
         window.workspace.playback.pause()
         window.workspace.settling.emit()
-        window.jobs.cancel_all()
+        if not window.jobs.stop_if_agreed():
+            return False
         session = window.workspace.session
         if session.has_unsaved and not session.read_only:
             try:
@@ -110,7 +117,7 @@ class Sessions:
             self._window.show_error(error)
             return
         box = kit.message(self._window, "Not saved", str(error))
-        elsewhere = box.addButton("Save elsewhere…", QMessageBox.ButtonRole.ActionRole)
+        elsewhere = box.addButton(_ELSEWHERE, QMessageBox.ButtonRole.ActionRole)
         elsewhere.clicked.connect(lambda: kit.guarded(self._window, self.save_as))
 
     def _release(self) -> None:
@@ -122,17 +129,11 @@ class Sessions:
         session.close(save=False)
 
     def _leave_anyway(self, error: WorkbenchError, journal_is_there: bool) -> bool:
-        box = kit.message(self._window, "Not saved", str(error))
-        box.setStandardButtons(QMessageBox.StandardButton.Cancel)
-        answers: list[str] = []
         leave = "Close, keeping the journal" if journal_is_there else "Close without saving"
-        for text in ("Save elsewhere…", leave):
-            button = box.addButton(text, QMessageBox.ButtonRole.ActionRole)
-            button.clicked.connect(lambda _=False, text=text: answers.append(text))
-        box.exec()
-        if answers and answers != [leave]:
+        answer = kit.ask(self._window, "Not saved", str(error), [_ELSEWHERE, leave])
+        if answer == _ELSEWHERE:
             try:
                 return self.save_as()
             except WorkbenchError as again:
                 return self._leave_anyway(again, journal_is_there)
-        return bool(answers)
+        return answer == leave

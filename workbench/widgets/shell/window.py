@@ -145,13 +145,14 @@ class MainWindow(QMainWindow):
     def detach(self) -> None:
         workspace = self.workspace
         workspace.playback.pause()
+        workspace.settling.emit()
         self.docks.remember()
         workspace.closing.emit()
         memory.keep(workspace)
+        workspace.blockSignals(True)
         self._workspace = None
         self.docks.clear()
         self._show_page(Welcome(self))
-        workspace.blockSignals(True)
         workspace.deleteLater()
 
     def set_dark(self, dark: bool) -> None:
@@ -169,8 +170,7 @@ class MainWindow(QMainWindow):
             self._show_page(Welcome(self))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.sessions.close():
-            self.jobs.cancel_all()
+        if self.jobs.stop_if_agreed() and self.sessions.close():
             preferences.put("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         else:
             event.ignore()

@@ -63,7 +63,7 @@ class Workspace(QObject):
         """A background worker for a view, which screenshots wait for and closing stops."""
         worker = Latest(self)
         worker.failed.connect(self.failed)
-        self.closing.connect(worker.stop)
+        self.closing.connect(worker.close)
         self.busy_checks.append(lambda: worker.busy)
         return worker
 
