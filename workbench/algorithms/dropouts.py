@@ -39,7 +39,12 @@ def rounding(value: float) -> float:
 
 def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
     """A view in which fillers are missing readings, and brief losses are bridged by a straight line."""
-    if signal.grid or not signal.value_range[0] < signal.value_range[1] or signal.rate_hz * _BRIDGED_S < 1:
+    if (
+        signal.is_mended
+        or signal.grid
+        or not signal.value_range[0] < signal.value_range[1]
+        or signal.rate_hz * _BRIDGED_S < 1
+    ):
         return signal
     seen = excerpts_of(signal)
     ordinary = np.abs(seen[_within(seen, signal.value_range)]).max(initial=0)
@@ -68,7 +73,13 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
             _bridge(values, bridged)
         return values[margin:-margin]
 
-    return replace(signal, fetch=fetch)
+    return replace(signal, fetch=fetch, is_mended=True)
+
+
+def lost_share(recorded: Signal, whole: Signal) -> float:
+    """From excerpts, the share of readings that `mended` took for fillers."""
+    before = excerpts_of(recorded)
+    return float(((before != excerpts_of(whole)) & np.isfinite(before)).mean()) if before.size else 0.0
 
 
 def _within(values: Floats, limits: tuple[float, float]) -> NDArray[np.bool_]:

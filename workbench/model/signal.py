@@ -29,6 +29,7 @@ class Signal:
     fetch: Callable[[int, int], Samples] = field(repr=False)
     source_id: int = 0
     grid: tuple[int, int] | None = None
+    is_mended: bool = False  # a logger's fillers for lost readings have been taken out
 
     @classmethod
     def from_array(

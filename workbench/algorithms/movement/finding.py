@@ -26,6 +26,7 @@ from workbench.model.signal import Series, Signal
 Method = Literal["auto", "kurihara"]
 LEAST_RATE_HZ = 20.0
 LEAST_DURATION_S = 10.0
+_LEAST_UNBROKEN_S = 8.0
 _MOST_WANDER = 0.8  # resting heartbeats
 _MOST_FADING = 0.08  # as behind a high-pass at 0.004 Hz
 _NO_BREATHING = (
@@ -64,6 +65,7 @@ def read_movements(
     """`legs` are two to four piezos. Unless they are `calibrated`, `auto` evens out their gains."""
     _check(legs)
     frames = read_frames(legs, block_s=block_s, progress=progress.part(0, 0.8, "Reading the bed's legs"))
+    _check_unbroken(legs, frames)
     notes: list[str] = []
     signs: Values = np.ones(len(legs))
     if method == "auto":
@@ -125,6 +127,17 @@ def _check(legs: Sequence[Signal]) -> None:
                 f"Channel '{leg.name}' lasts {leg.end_s - leg.start_s:g} s. Movements are measured against "
                 f"the sleeper's rest, which takes at least {LEAST_DURATION_S:g} s of recording."
             )
+
+
+def _check_unbroken(legs: Sequence[Signal], frames: Frames) -> None:
+    lost = np.isnan(frames.flow)
+    patchy = (lost[:, 1:] > lost[:, :-1]).sum(axis=1) > 1 + lost.shape[1] / FRAME_HZ / _LEAST_UNBROKEN_S
+    if (~patchy).sum() < 2:
+        names = _listed([leg for leg, each in zip(legs, patchy, strict=True) if each])
+        raise InputError(
+            f"{names} lose readings every few seconds, and movements are measured against unbroken rest. "
+            "Check the link to the logger."
+        )
 
 
 def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], Frames, Values, list[str]]:

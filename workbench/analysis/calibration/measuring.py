@@ -10,6 +10,7 @@ from workbench.algorithms.blocks import Floats
 from workbench.algorithms.calibration.balance import balance_legs, is_central
 from workbench.algorithms.calibration.ringing import Ringing, find_taps, fit_ringing, night_ringings
 from workbench.algorithms.calibration.survey import Survey, survey
+from workbench.algorithms.dropouts import mended
 from workbench.analysis.calibration.signal_check import deaf_legs, own_faults
 from workbench.analysis.calibration.stored import (
     Calibration,
@@ -51,7 +52,7 @@ def calibrate(
     """From the tap at `tap_s`; else from taps in the first five minutes; else from the night."""
     if origin not in get_args(Origin) or (origin == "night" and tap_s is not None):
         raise InputError("Calibrate either from a tap, with or without its time, or from the night.")
-    if not _bed_signals(session):
+    if not _bed_names(session.document):
         raise InputError(
             f"Calibration needs a bed sensor (piezo_hl, piezo_hr, piezo_fl, piezo_fr or bed) of "
             f"{_MIN_RATE_HZ:g} Hz or more, and all are missing. {describe_channels(session.document)} "
@@ -71,26 +72,29 @@ def stored_ringing(session: Session) -> Ringing | None:
     calibration = stored_calibration(session.document)
     if calibration is None or calibration.ringing_s is None:
         return None
-    signals = [session.signal(name) for name in calibration.channels]
+    signals = [mended(session.signal(name)) for name in calibration.channels]
     at_s = session.document.clock(signals[0].source_id).to_session(calibration.ringing_s)
     return fit_ringing(signals, at_s)
 
 
-def _bed_signals(session: Session) -> list[Signal]:
+def _bed_names(document: Document) -> list[str]:
     for roles in (LEG_ROLES, (Role.BED,)):
-        channels = session.document.channels_with(*roles)
+        channels = document.channels_with(*roles)
         if names := [each.name for each in channels if not each.grid and each.rate_hz >= _MIN_RATE_HZ]:
-            return [session.signal(name) for name in names]
+            return names
     return []
 
 
 def _run(session: Session, origin: Origin, tap_s: float | None, progress: Progress) -> Calibrated:
     names = [name for name, channel in session.document.channels.items() if not channel.grid]
     findings: list[Finding] = []
+    whole: dict[str, Signal] = {}
     for number, name in enumerate(names):
         part = progress.part(0.6 * number / len(names), 0.6 * (number + 1) / len(names), f"Checking {name}")
-        findings += own_faults(session.signal(name), part)
-    signals, calibration = _bed_signals(session), None
+        recorded = session.signal(name)
+        whole[name] = mended(recorded, part.part(0, 0))
+        findings += own_faults(recorded, whole[name], part)
+    signals, calibration = [whole[name] for name in _bed_names(session.document)], None
     if signals:
         night = survey(signals, progress.part(0.6, 0.95, "Comparing the legs"))
         dead = {each.name for each in signals if each.value_range[0] == each.value_range[1]}

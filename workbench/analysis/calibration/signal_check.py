@@ -1,9 +1,10 @@
-"""The signal check: which channels are dead, clipped, humming or reversed."""
+"""The signal check: which channels are dead, clipped, humming, patchy or reversed."""
 
 from collections.abc import Iterator, Sequence
 
 from workbench.algorithms.calibration.faults import Health, deaf_share, measure_health
 from workbench.algorithms.calibration.survey import Survey
+from workbench.algorithms.dropouts import lost_share
 from workbench.analysis.calibration.stored import Finding
 from workbench.model.channel import BED_ROLES, LEG_ROLES, Role
 from workbench.model.progress import Progress
@@ -12,11 +13,19 @@ from workbench.model.signal import Signal
 _VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6}
 _USUAL_HUM_V = 0.004  # the papers' rig has up to 5 mV after its filter, and 5 to 10 mV without
 _DEAD_SHARE = 0.1
+_PATCHY_SHARE = 0.002
 
 
-def own_faults(signal: Signal, progress: Progress) -> list[Finding]:
+def own_faults(recorded: Signal, mended: Signal, progress: Progress) -> list[Finding]:
     """The faults that show in a channel taken by itself."""
-    return list(_faults(signal, measure_health(signal, progress)))
+    findings = list(_faults(mended, measure_health(mended, progress)))
+    if (share := lost_share(recorded, mended)) >= _PATCHY_SHARE:
+        message = (
+            f"{recorded.name} is patchy: about {share:.1%} of it is a filler, such as 0, for lost "
+            "readings. Brief losses are bridged. Check the link to the logger."
+        )
+        findings.append(Finding(channel=recorded.name, fault="patchy", message=message))
+    return findings
 
 
 def deaf_legs(signals: Sequence[Signal], night: Survey) -> Iterator[tuple[Finding, float]]:

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from workbench.algorithms.dropouts import mended
 from workbench.model.document import Document
 from workbench.model.edit import PutSetting
+from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
 if TYPE_CHECKING:
@@ -51,7 +53,7 @@ class Calibration:
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     channel: str
-    fault: Literal["dead", "clipped", "humming", "reversed"]
+    fault: Literal["dead", "clipped", "humming", "reversed", "patchy"]
     message: str  # a whole sentence that names the channel
 
 
@@ -92,9 +94,9 @@ def describe_channels(document: Document) -> str:
     return f"The channels are: {', '.join(named[:8])}{more}." if named else "There are no channels."
 
 
-def calibrated(session: "Session", name: str) -> Signal:
-    """A channel with its stored gain, offset and polarity applied; as recorded where there are none."""
-    signal = session.signal(name)
+def calibrated(session: "Session", name: str, progress: Progress = SILENT) -> Signal:
+    """A channel with its dropouts mended, and its stored gain, offset and polarity applied."""
+    signal = mended(session.signal(name), progress.part(0, 0))  # first: less an offset, a zero is no zero
     calibration = stored_calibration(session.document)
     correction = calibration.channels.get(name) if calibration else None
     return corrected(signal, correction) if correction else signal

@@ -117,15 +117,15 @@ def classify_turnovers(
     found: list[PeriodRow] = []
     units, notes, simulated = {}, [], False
     for number, (path, name, subject) in enumerate(zip(sessions, names, subjects or names, strict=True)):
+        part = progress.part(number / len(sessions), (number + 1) / len(sessions), f"Reading {path.name}")
         with Session.open(path, read_only=True) as session:
             document = session.document
             try:
-                right, left = (calibrated(session, channel) for channel in _pair(document))
+                right, left = (calibrated(session, channel, part) for channel in _pair(document))
                 track = _labels(document, options)
             except InputError as error:
                 raise InputError(f"{path}: {error}") from error
             spans, turned = _periods(track, (right.start_s, right.end_s), options)
-            part = progress.part(number / len(sessions), (number + 1) / len(sessions), f"Reading {path.name}")
             c_m = features(right, left, spans, remove_offset=options.remove_offset, progress=part)
         units[right.unit], simulated = path, simulated or document.simulated
         found += [

@@ -61,7 +61,7 @@ def find_movements(
     legs = leg_channels(document, channels, method)
     calibration = stored_calibration(document)
     is_calibrated = calibration is not None and all(leg.name in calibration.channels for leg in legs)
-    signals = [calibrated(session, leg.name) for leg in legs]
+    signals = [calibrated(session, leg.name, progress) for leg in legs]
     movements = read_movements(signals, method=method, calibrated=is_calibrated, progress=progress)
     for note in movements.notes:
         progress.warn(note)

@@ -194,7 +194,7 @@ def gather_evidence(
     from workbench.algorithms.scratch.worn.evidence import worn_evidence
 
     chosen = usable_channels(session.document, "auto", channels)
-    bed = [calibrated(session, each.name) for each in chosen if each.role in BED_ROLES]
+    bed = [calibrated(session, each.name, progress) for each in chosen if each.role in BED_ROLES]
     worn = [session.signal(each.name) for each in chosen if each.role in WORN_ROLES]
     calibration = stored_calibration(session.document)
     resonance_hz = calibration.resonance_hz if calibration and calibration.origin == "tap" else None

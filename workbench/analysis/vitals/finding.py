@@ -84,11 +84,12 @@ def find_vitals(
     for number, sensor in enumerate(sensors):
         names = ", ".join(channel.name for channel in sensor)
         used = method if number == 0 and sensor[0].role not in REFERENCE_ROLES else "auto"
+        part = progress.part(number / len(sensors), (number + 1) / len(sensors), f"Reading {names}")
         rhythms = extract(
-            [calibrated(session, channel.name) for channel in sensor],
+            [calibrated(session, channel.name, part) for channel in sensor],
             method=used,
             cells=numbers if number == 0 else (),
-            progress=progress.part(number / len(sensors), (number + 1) / len(sensors), f"Reading {names}"),
+            progress=part,
         )
         for kind, rhythm in zip(get_args(Kind)[:2], rhythms, strict=True):
             if rhythm is not None:

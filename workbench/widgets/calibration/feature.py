@@ -33,7 +33,7 @@ FEATURE = Feature(
             text="Check the signals",
             menu="Analyse",
             run=run_check,
-            tip="Name the channels that are dead, clipped, humming or reversed.",
+            tip="Name the channels that are dead, clipped, humming, patchy or reversed.",
             icon="stethoscope",
             order=41,
         ),
