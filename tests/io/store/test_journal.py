@@ -213,3 +213,15 @@ def test_a_new_edit_ends_what_could_be_redone(original, tmp_path):
         session.apply(set_period(Period(lights_off_s=2.0)))
         session.redo()
         assert Period.of(session.document).lights_off_s == 2
+
+
+@pytest.mark.parametrize("n_values", [0, 1, 49_152, 150_001])
+def test_a_long_result_comes_back_whole_from_the_journal(original, tmp_path, n_values):
+    series = Series.of("score", range(n_values), 10)
+    session = Session.open(copy_of(original, tmp_path))
+    session.apply(Edit("Detect", (PutSeries("score", series), PutSeries("again", series))))
+    session.apply(Edit("Then another", (PutRole("e_hl", Role.BED),)))
+    session.close(save=False)
+    with Session.open(session.path, read_only=True) as reopened:
+        assert reopened.document.series["again"] == reopened.document.series["score"] == series
+        assert reopened.document.channels["e_hl"].role is Role.BED

@@ -1,6 +1,9 @@
 """The model as plain JSON data, shared by the session file and the journal."""
 
 import base64
+import json
+import secrets
+from collections.abc import Iterator
 from dataclasses import asdict, fields
 from datetime import datetime
 from typing import Any
@@ -15,6 +18,28 @@ from workbench.model.source import Clock, Source, Video
 from workbench.model.track import Track
 
 Json = dict[str, Any]
+_PIECE_BYTES = 3 << 16  # whole groups of three, so that the pieces' Base64 joins up
+
+
+class JsonText:
+    """JSON in pieces, with bytes as Base64, so that a night's result is never held a second time."""
+
+    def __init__(self, data: object) -> None:
+        self._blobs: list[bytes] = []
+        self._mark = secrets.token_hex()
+        self._between = json.dumps(data, default=self._set_aside).encode().split(self._mark.encode())
+
+    def __iter__(self) -> Iterator[bytes]:
+        for text, blob in zip(self._between, [*self._blobs, b""], strict=True):
+            yield text
+            for first in range(0, len(blob), _PIECE_BYTES):
+                yield base64.b64encode(blob[first : first + _PIECE_BYTES])
+
+    def _set_aside(self, value: object) -> str:
+        if not isinstance(value, bytes):
+            raise TypeError(f"{type(value).__name__} is not JSON data")
+        self._blobs.append(value)
+        return self._mark
 
 
 def source_json(source: Source) -> Json:
@@ -46,6 +71,7 @@ def description(item: Channel | Track | Series) -> Json:
 
 
 def change_json(change: Change) -> list[Any]:
+    """Bulky numbers are left as bytes, for `JsonText`."""
     match change:
         case PutSource(source):
             return ["source", source_json(source)]
@@ -60,7 +86,7 @@ def change_json(change: Change) -> list[Any]:
         case PutSeries(name, None):
             return ["series", name, None, None]
         case PutSeries(name, Series() as series):
-            return ["series", name, description(series), base64.b64encode(series.data).decode()]
+            return ["series", name, description(series), series.data]
         case PutSetting(key, value):
             return ["setting", key, value]
     raise TypeError(change)
@@ -94,8 +120,7 @@ def _packed(segments: Segments) -> Json:
     """Numbers go as bytes: printing a night's heartbeats as decimals would stall the window."""
     columns = segments.columns
     numbers = {name: columns[name].astype(kind).tobytes() for name, kind in NUMBER_COLUMNS.items()}
-    packed = {name: base64.b64encode(data).decode() for name, data in numbers.items()}
-    return packed | {name: columns[name].tolist() for name in TEXT_COLUMNS}
+    return numbers | {name: columns[name].tolist() for name in TEXT_COLUMNS}
 
 
 def _unpacked(data: Json) -> Segments:

@@ -4,6 +4,7 @@ The system frees the lock when its holder dies, so there is no lock file to go s
 """
 
 import contextlib
+import itertools
 import json
 import os
 import sys
@@ -73,15 +74,16 @@ class Journal:
 
     def append(self, entry: Entry) -> None:
         """Returns once the entry is on the disk."""
-        text = _encode(entry)
-        line = (b"%08x " % zlib.crc32(text), text, b"\n")  # in pieces: a night's result is large to copy
+        text, checksum, size = _encode(entry), 0, 0
+        for piece in text:
+            checksum = zlib.crc32(piece, checksum)
         with writing(self.path):
             if not self._in_place():
                 raise FileNotFoundError("it was moved or deleted")
             try:
                 self._file.truncate(self.size)  # drops what a failed append or a crash left
-                for piece in line:
-                    rest = memoryview(piece)
+                for piece in itertools.chain([b"%08x " % checksum], text, [b"\n"]):
+                    rest, size = memoryview(piece), size + len(piece)
                     while rest:
                         rest = rest[self._file.write(rest) :]
                 os.fsync(self._file.fileno())
@@ -91,7 +93,7 @@ class Journal:
                 raise
         if not self.size:
             flush_folder(self.path.parent)
-        self.size += sum(map(len, line))
+        self.size += size
 
     def clear(self) -> None:
         with writing(self.path):
@@ -155,11 +157,9 @@ def unsaved(entries: list[Entry], path: Path, session_id: str, revision: str) ->
     raise InputError(f"{path} {problem}. Move it out of this folder to open the session without its edits.")
 
 
-def _encode(entry: Entry) -> bytes:
+def _encode(entry: Entry) -> codec.JsonText:
     changes = [codec.change_json(change) for change in entry.edit.changes]
-    text = json.dumps(vars(entry) | {"edit": {"action": entry.edit.action, "changes": changes}})
-    del changes
-    return text.encode()
+    return codec.JsonText(vars(entry) | {"edit": {"action": entry.edit.action, "changes": changes}})
 
 
 def _decode(line: bytes) -> Entry:
