@@ -265,14 +265,14 @@ def test_a_camera_is_synced_where_the_evidence_is_good_and_named_where_not(ran, 
     assert ("Not synced, for lack of evidence: camera.mp4." in row.message) != moving
 
 
-@pytest.mark.parametrize("late_s", [0, 3])
-def test_a_second_signal_file_moves_only_if_its_clock_is_off(ran, tmp_path, late_s):
+@pytest.mark.parametrize(("late_s", "sync", "moved_s"), [(0, True, 0), (3, True, 3), (3, False, 0)])
+def test_a_second_signal_file_moves_only_if_its_clock_is_off(ran, tmp_path, late_s, sync, moved_s):
     night, bouts = tmp_path / "nights" / "n", irregular_spans(110)
     write_night(night / "left.csv", bouts)
     right = write_night(night / "right.csv", [(start_s + late_s, end_s + late_s) for start_s, end_s in bouts])
     right.write_text(right.read_text().replace("gyro_y", "gyro_x"))
-    (row,) = run_study(night.parent, tmp_path / "out", method="shino").rows
-    assert row.duration_s == pytest.approx(120 + late_s, abs=late_s / 30)
+    (row,) = run_study(night.parent, tmp_path / "out", method="shino", sync=sync).rows
+    assert row.duration_s == pytest.approx(120 + moved_s, abs=moved_s / 30)
     assert "Not synced" not in row.message
 
 

@@ -32,6 +32,7 @@ def run_study(
     reference: str | None = None,
     full: bool = False,
     reports: bool = False,
+    sync: bool = True,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = SILENT,
@@ -44,6 +45,7 @@ def run_study(
         reference=reference,
         full=full,
         reports=reports,
+        sync=sync,
     )
     return run_plan(folder, out, plan, sheet=sheet, jobs=jobs, scheduler=scheduler, progress=progress)
 

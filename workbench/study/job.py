@@ -26,6 +26,7 @@ class Plan:
     reference: str | None = None
     full: bool = False  # also movements and vitals
     reports: bool = False
+    sync: bool = True
     version: str = __version__
 
 

@@ -117,7 +117,7 @@ def _warnings(document: Document, row: NightRow) -> list[str]:
 def _steps(document: Document, job: Job) -> list[str]:
     steps = [_DETECT] * _needs_detection(document, job.plan)
     # Only straight after the import: later, the clocks may be a person's.
-    if steps and job.files and _DETECTED not in document.settings and needs_sync(document):
+    if steps and job.plan.sync and job.files and _DETECTED not in document.settings and needs_sync(document):
         steps.insert(0, _SYNC)
     if job.plan.full:
         steps += [MOVEMENTS] * (document.movements is None) + [VITALS] * (stored_rates(document) is None)

@@ -55,6 +55,12 @@ def ask_run(window: "MainWindow") -> None:
         "Night reports",
         "One PDF a night, and the study's figures as SVG and PNG.",
     )
+    sync = kit.named(
+        QCheckBox("Sync each night's files by their movements"),
+        "Sync",
+        "Only where the evidence is good. Turn it off if the files already share one clock.",
+    )
+    sync.setChecked(True)
 
     def choose_folder() -> str:
         return QFileDialog.getExistingDirectory(window, "Choose a folder", preferences.get("folder", ""))
@@ -67,6 +73,7 @@ def ask_run(window: "MainWindow") -> None:
     )
     for field in (method, reference, rate, roles, scheduler):
         form.addRow(field.accessibleName(), field)
+    form.addRow(sync)
     form.addRow(full)
     form.addRow(reports)
 
@@ -86,6 +93,7 @@ def ask_run(window: "MainWindow") -> None:
             "reference": reference.text().strip() or None,
             "full": full.isChecked(),
             "reports": reports.isChecked(),
+            "sync": sync.isChecked(),
             "scheduler": scheduler.text().strip() or None,
         }
 
