@@ -107,7 +107,8 @@ def estimate_sync(
     session: Session, *, reference: str | int | None = None, progress: Progress = SILENT
 ) -> Sync:
     """Compare every recording with the one with that name or id, by default the first signal file."""
-    sources = recordings_of(session.document)
+    document = session.document  # the scorer may edit on meanwhile
+    sources = recordings_of(document)
     named = [source for source in sources if reference in (None, source.name, source.id)]
     if not named:
         choices = ", ".join(source.name for source in sources)
@@ -123,7 +124,7 @@ def estimate_sync(
     for number, source in enumerate([anchor, *others] if others else []):
         step = progress.part(number / len(sources), (number + 1) / len(sources), f"Reading {source.name}")
         try:
-            activity[source.id] = _activity(session, source, step.part(0, 0.8))
+            activity[source.id] = _activity(session, document, source, step.part(0, 0.8))
         except InputError as error:
             if source is anchor:
                 raise
@@ -133,8 +134,8 @@ def estimate_sync(
             now = _against(source.clock, anchor.clock)
             fit = fit_clock(activity[anchor.id], activity[source.id], now, step.part(0.8, 1))
             fits[source.id] = _in_session(fit, anchor.clock)
-    for camera in cameras_of(session.document):
-        parts = [part for part in parts_of(session.document, camera) if part.id in activity]
+    for camera in cameras_of(document):
+        parts = [part for part in parts_of(document, camera) if part.id in activity]
         if len(parts) > 1 and anchor not in parts and any(fits[part.id].verdict != "good" for part in parts):
             fits |= _fit_together(anchor, parts, activity, fits, progress.part(1, 1))
     return Sync(reference=anchor, fits=fits, sources={each.id: each for each in sources}, activity=activity)
@@ -206,11 +207,11 @@ def _in_session(fit: Fit, reference: Clock) -> Fit:
     )
 
 
-def _activity(session: Session, source: Source, progress: Progress) -> Signal:
+def _activity(session: Session, document: Document, source: Source, progress: Progress) -> Signal:
     if source.video:
-        n_frames = sum(video_of(part).n_frames for part in parts_of(session.document, source.video.camera))
+        n_frames = sum(video_of(part).n_frames for part in parts_of(document, source.video.camera))
         budget = _MAX_VIDEO_PIXELS * source.video.n_frames / n_frames
         motion = video_motion(session, source, RATE_HZ, measure=push_of, max_pixels=budget, progress=progress)
         return Signal.from_array(level_of(motion**2), RATE_HZ, start_s=0.5 / RATE_HZ)
-    channels = [each for each in session.document.channels.values() if each.source_id == source.id]
+    channels = [each for each in document.channels.values() if each.source_id == source.id]
     return activity_of([session.stored(each.name).signal(each, Clock()) for each in channels], progress)

@@ -139,10 +139,6 @@ def cell_text(cell: Cell, decimals: int | None = 2) -> str:
     return f"{cell:g}" if decimals is None else f"{cell:z.{decimals}f}"
 
 
-def count_text(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def some_names(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 

@@ -8,7 +8,8 @@ import numpy as np
 from workbench.algorithms.scratch.shino import ShinoParams
 from workbench.analysis.tuning.fitting import Tuning
 from workbench.analysis.tuning.search import AUTO_GRID
-from workbench.reports.content import Chart, Column, Table, cell_text, count_text, shortened
+from workbench.model.plural import count_text
+from workbench.reports.content import Chart, Column, Table, cell_text, shortened
 from workbench.reports.formats.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, VERMILION
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.model.plural import count_text
 from workbench.model.version import __version__
 from workbench.reports.comparison.charts import bland_altman_chart, scatter_chart
 from workbench.reports.comparison.notes import SIMULATED
@@ -19,7 +20,6 @@ from workbench.reports.content import (
     Table,
     Text,
     Tiles,
-    count_text,
     shortened,
 )
 from workbench.reports.formats.drawing import PAGE_WIDTH_IN

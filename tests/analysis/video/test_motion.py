@@ -6,7 +6,9 @@ from workbench.algorithms.motion import Region
 from workbench.analysis import sync
 from workbench.analysis.video.motion import measure_motion, motion_lanes, motion_spans, video_motion
 from workbench.io.store.session import Session
+from workbench.io.video.linking import rename_camera
 from workbench.model.errors import InputError
+from workbench.model.progress import Progress
 from workbench.model.source import Clock
 from workbench.model.track_edits import set_clocks
 
@@ -40,6 +42,16 @@ def test_a_long_video_is_synced_from_excerpts(tmp_path, monkeypatch):
         )
         clock = sync.estimate_sync(session).clocks[1]
     assert clock.to_session(np.array([20.0, 480.0])) == pytest.approx([0, 460], abs=0.1)
+
+
+def test_renaming_the_camera_does_not_upset_a_sync_under_way(tmp_path):
+    spans = irregular_spans(130)
+    video = film(tmp_path / "cam.mp4", 120, left=spans, start_s=4)
+    with Session.open(filmed_session(tmp_path / "a.h5", [video], 130, spans)) as session:
+        rename = rename_camera(session.document.videos[0], "ceiling")
+        progress = Progress(on_update=lambda *_: session.next_undo or session.apply(rename))
+        assert sync.estimate_sync(session, progress=progress).clocks[1].offset_s == pytest.approx(4, abs=0.1)
+        assert session.document.videos[0].video.camera == "ceiling"
 
 
 def test_parts_too_short_to_tell_alone_are_synced_together(tmp_path):

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.algorithms.dropouts import mended
 from workbench.model.document import Document
 from workbench.model.edit import PutSetting
+from workbench.model.plural import count_text
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
@@ -40,7 +41,7 @@ class Calibration:
 
     @property
     def headline(self) -> str:
-        taps = "1 tap" if self.jolts == 1 else f"{self.jolts} taps"
+        taps = count_text(self.jolts, "tap")
         said = f"Calibrated from {taps if self.origin == 'tap' else 'the night'}."
         if self.resonance_hz is None:
             return said

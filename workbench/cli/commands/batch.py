@@ -31,6 +31,7 @@ SOME_FAILED = 1
 @click.option(
     "--reports", is_flag=True, help="Also write each night's report, and the study's figures as files."
 )
+@click.option("--no-sync", is_flag=True, help="Leave each file where its start time puts it.")
 @click.option(
     "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Nights at once; by default one a core."
 )
@@ -45,6 +46,7 @@ def command(
     reference: str | None,
     full: bool,
     reports: bool,
+    no_sync: bool,
     jobs: int | None,
     scheduler: str | None,
     options: "ImportOptions",
@@ -55,7 +57,7 @@ def command(
     discards anyone's scoring. Exits 1 if some nights failed.
     """
     from workbench.analysis.tuning.profiles import read_profile
-    from workbench.reports.content import count_text
+    from workbench.model.plural import count_text
     from workbench.study.batch import run_study
 
     with terminal_progress() as progress:
@@ -69,6 +71,7 @@ def command(
             reference=reference,
             full=full,
             reports=reports,
+            sync=not no_sync,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,

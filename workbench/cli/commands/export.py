@@ -8,6 +8,7 @@ import click
 from workbench.cli.inputs import reads_inputs
 from workbench.cli.terminal import check_output, terminal_progress
 from workbench.io.exports.formats import SIGNAL_FORMATS, TRACK_FORMATS, format_for
+from workbench.model.plural import count_text
 
 if TYPE_CHECKING:
     from workbench.analysis.importing.options import ImportOptions
@@ -60,10 +61,10 @@ def command(
             written = export_signals(
                 session, out, channels, format=format, anonymise=anonymise, progress=writing
             )
-            what = f"{len(written)} channel{'s' * (len(written) != 1)}"
+            what = count_text(len(written), "channel")
         else:
             chosen = export_track(
                 session, out, track, format=format, video=video, anonymise=anonymise, progress=writing
             )
-            what = f"track '{chosen.name}', {len(chosen.segments)} event{'s' * (len(chosen.segments) != 1)}"
+            what = f"track '{chosen.name}', {count_text(len(chosen.segments), 'event')}"
     click.echo(f"Wrote {out}: {what}.")

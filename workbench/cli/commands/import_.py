@@ -7,6 +7,7 @@ import click
 
 from workbench.cli.inputs import reads_inputs
 from workbench.cli.terminal import terminal_progress
+from workbench.model.plural import count_text
 
 if TYPE_CHECKING:
     from workbench.analysis.importing.options import ImportOptions
@@ -31,5 +32,5 @@ def command(inputs: list[Path], options: "ImportOptions", out: Path, force: bool
     with Session.open(out, read_only=True) as session:
         document = session.document
     counts = {"channel": len(document.channels), "video": len(document.videos), "track": len(document.tracks)}
-    held = ", ".join(f"{n} {what}{'s' * (n != 1)}" for what, n in counts.items() if n)
+    held = ", ".join(count_text(n, what) for what, n in counts.items() if n)
     click.echo(f"Wrote {out}: {held}; {document.duration_s:,.6g} s.")

@@ -11,7 +11,8 @@ from workbench.algorithms.agreement import Floats, Pairing
 from workbench.algorithms.reliability import Limits, limits_of_agreement
 from workbench.analysis.comparison.tracks import Compared
 from workbench.model.intervals import Spans
-from workbench.reports.content import Chart, count_text, shortened
+from workbench.model.plural import count_text
+from workbench.reports.content import Chart, shortened
 from workbench.reports.formats.drawing import BLUE, INK, MUTED, PAGE_WIDTH_IN, VERMILION
 
 if TYPE_CHECKING:

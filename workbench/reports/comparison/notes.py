@@ -4,10 +4,11 @@ from workbench.analysis.comparison.tracks import Comparisons
 from workbench.analysis.summary.scratching import review_state
 from workbench.model.document import Document
 from workbench.model.intervals import intersect, subtract, total_s
+from workbench.model.plural import count_text
 from workbench.model.source import Clock, Source
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
-from workbench.reports.content import Cell, count_text
+from workbench.reports.content import Cell
 
 SIMULATED = "Simulated data: no person was recorded."
 PAIRING_RULE = (

@@ -12,11 +12,12 @@ from workbench.analysis.summary.scratching import review_state
 from workbench.analysis.vitals.stored import pause_spans
 from workbench.model.intervals import covered_s, subtract, total_s
 from workbench.model.period import Period
+from workbench.model.plural import count_text
 from workbench.model.source import Clock
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.model.version import __version__
-from workbench.reports.content import NOT_VALIDATED, count_text, some_names
+from workbench.reports.content import NOT_VALIDATED, some_names
 from workbench.reports.night.gathering import MOVEMENTS, QUALITY, SCRATCHING, VITALS, Night
 
 _MOST_NAMES = 4

@@ -39,5 +39,4 @@ def _start(window: "MainWindow", title: str, work: Callable[[Progress], "Calibra
         if workspace.apply(result.edit) and window.docks.allowed("calibration"):
             window.docks.show("calibration")
 
-    if not any(job.title == title for job in workspace.jobs.running):
-        workspace.jobs.run(title, work, done)
+    workspace.analyse(title, work, done)

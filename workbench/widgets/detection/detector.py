@@ -10,11 +10,11 @@ from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.scratch.detection import METHODS, ROLES, Detection, Params, detect, settle_params
 from workbench.analysis.scratch.views import Inspector
 from workbench.model.errors import InputError
+from workbench.model.plural import count_text
 from workbench.model.progress import Progress
 from workbench.widgets.shell.workspace import Workspace
 
 FAULTS_LANE = "faulty sensors"
-_TITLE = "Detecting scratching"
 
 
 class Detector(QObject):
@@ -94,11 +94,7 @@ class Detector(QObject):
 
     def run(self) -> None:
         workspace = self._workspace
-        if any(job.title == _TITLE for job in workspace.jobs.running):
-            workspace.said.emit("Scratching is being detected already.")
-            return
         channels, params, profile, method = self.channels(), self.params(), self.profile, self.method
-        before = workspace.document
 
         def work(progress: Progress) -> Detection:
             evidence = None
@@ -116,12 +112,7 @@ class Detector(QObject):
                 progress=progress,
             )
 
-        def done(found: Detection) -> None:
-            if any(workspace.document.clock(key) != source.clock for key, source in before.sources.items()):
-                raise InputError("The sync changed while scratching was being detected. Detect again.")
-            self._store(found)
-
-        workspace.jobs.run(_TITLE, work, done)
+        workspace.analyse("Detecting scratching", work, self._store)
 
     def _store(self, found: Detection) -> None:
         workspace = self._workspace
@@ -137,6 +128,7 @@ class Detector(QObject):
             workspace.lanes_wanted.emit([FAULTS_LANE], True)
         counted = track.segments.counted
         workspace.said.emit(
-            f"Track '{track.name}', from {', '.join(track.run['channels'])}: {counted.sum()} bouts, "
-            f"{(counted & track.segments.flagged).sum()} flagged, {(~counted).sum()} near misses."
+            f"Track '{track.name}', from {', '.join(track.run['channels'])}: "
+            f"{count_text(counted.sum(), 'bout')}, {(counted & track.segments.flagged).sum()} flagged, "
+            f"{(~counted).sum()} near misses."
         )

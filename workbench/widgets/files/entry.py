@@ -10,6 +10,7 @@ from workbench.analysis.importing.rigs import Rigs
 from workbench.analysis.importing.tracks import plainly_scored_on
 from workbench.io.readers.contract import ReadOptions
 from workbench.model.errors import AmbiguousInputError
+from workbench.model.plural import count_text
 
 
 @dataclass(eq=False)
@@ -92,7 +93,7 @@ class Entry:
         n, what = len(preview.file.contents.channels), "channel"
         if not n:
             n, what = sum(preview.labels.values()), "event"
-        return f"{n:,} {what}{'s' * (n != 1)}"
+        return count_text(n, what)
 
     @property
     def icon(self) -> str:

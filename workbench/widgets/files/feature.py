@@ -1,8 +1,7 @@
 """Importing, exporting and channel roles in the window."""
 
-import importlib
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 from workbench.widgets.shell.feature import Action, Feature
 
@@ -10,11 +9,31 @@ if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
 
 
-def _opening(module: str, function: str, **arguments: Any) -> Callable[["MainWindow"], object]:
-    """The dialogs load only when one is asked for."""
-    return lambda window: getattr(importlib.import_module(f"{__package__}.{module}"), function)(
-        window, **arguments
-    )
+# The dialogs load only when one is asked for.
+
+
+def _import(window: "MainWindow", *, add: bool) -> object:
+    from workbench.widgets.files.importing import import_dialog
+
+    return import_dialog(window, (), add)
+
+
+def _roles(window: "MainWindow") -> object:
+    from workbench.widgets.files.roles import roles_dialog
+
+    return roles_dialog(window)
+
+
+def _export_track(window: "MainWindow") -> object:
+    from workbench.widgets.files.exporting import export_track_dialog
+
+    return export_track_dialog(window)
+
+
+def _export_signals(window: "MainWindow") -> object:
+    from workbench.widgets.files.exporting import export_signals_dialog
+
+    return export_signals_dialog(window)
 
 
 FEATURE = Feature(
@@ -23,7 +42,7 @@ FEATURE = Feature(
             id="files.import",
             text="Import recordings…",
             menu="File",
-            run=_opening("importing", "import_dialog", paths=(), add=False),
+            run=partial(_import, add=False),
             tip="Make a session from signal, video and event files",
             icon="file-import-outline",
             keys=("Ctrl+I",),
@@ -35,7 +54,7 @@ FEATURE = Feature(
             id="files.add",
             text="Add files to this session…",
             menu="File",
-            run=_opening("importing", "import_dialog", paths=(), add=True),
+            run=partial(_import, add=True),
             tip="Add more signals, a video or someone's scoring",
             icon="file-plus-outline",
             keys=("Ctrl+Shift+I",),
@@ -46,7 +65,7 @@ FEATURE = Feature(
             id="files.roles",
             text="Channel roles…",
             menu="Edit",
-            run=_opening("roles", "roles_dialog"),
+            run=_roles,
             tip="Correct what each channel measures",
             icon="tag-outline",
             order=50,
@@ -56,7 +75,7 @@ FEATURE = Feature(
             id="files.export_track",
             text="Export a track…",
             menu="File/Export",
-            run=_opening("exporting", "export_track_dialog"),
+            run=_export_track,
             tip="Write a track as CSV, BIDS events, EDF+ annotations, or for ELAN, Audacity or BORIS",
             icon="file-export-outline",
             keys=("Ctrl+E",),
@@ -67,7 +86,7 @@ FEATURE = Feature(
             id="files.export_signals",
             text="Export the signals…",
             menu="File/Export",
-            run=_opening("exporting", "export_signals_dialog"),
+            run=_export_signals,
             tip="Write channels as EDF+, BDF+ or CSV",
             icon="chart-timeline-variant",
             order=51,

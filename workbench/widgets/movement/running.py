@@ -10,14 +10,9 @@ if TYPE_CHECKING:
     from workbench.model.progress import Progress
     from workbench.widgets.shell.window import MainWindow
 
-_TITLE = "Finding movements"
-
 
 def find(window: "MainWindow", method: "Method" = "auto", channels: tuple[str, ...] = ()) -> None:
     workspace = window.workspace
-    if any(job.title == _TITLE for job in workspace.jobs.running):
-        workspace.said.emit("Movements are being found already.")
-        return
 
     def work(progress: "Progress") -> "FoundMovements":
         from workbench.analysis.movement.finding import find_movements
@@ -32,4 +27,4 @@ def find(window: "MainWindow", method: "Method" = "auto", channels: tuple[str, .
             window.docks.show("movement")
             workspace.said.emit(f"Found {len(found.movements.segments)} movements, in the track '{name}'.")
 
-    workspace.jobs.run(_TITLE, work, done)
+    workspace.analyse("Finding movements", work, done)

@@ -21,8 +21,6 @@ from workbench.widgets.shell import kit
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
 
-_RUNNING = "Running every sensor"
-
 
 def compare_sensors(window: "MainWindow") -> None:
     workspace = window.workspace
@@ -36,8 +34,7 @@ def compare_sensors(window: "MainWindow") -> None:
             raise InputError("The sensors changed during the run. Run every sensor again.")
         choices.choose(sensor_tracks=tracks, view="rmse")
 
-    if all(job.title != _RUNNING for job in window.jobs.running):
-        window.jobs.run(_RUNNING, lambda progress: run_sensors(workspace.session, progress), done)
+    workspace.analyse("Running every sensor", lambda progress: run_sensors(workspace.session, progress), done)
 
 
 def _table_name(choices: Choices) -> str:

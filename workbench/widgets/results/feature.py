@@ -1,6 +1,5 @@
 """The results panel, and the actions that take results out of the window."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
@@ -17,13 +16,34 @@ def _build(window: "MainWindow") -> QWidget:
     return ResultsPanel(window)
 
 
-def _later(name: str) -> Callable[["MainWindow"], object]:
-    def run(window: "MainWindow") -> object:
-        from workbench.widgets.results import actions
+def _compare_sensors(window: "MainWindow") -> None:
+    from workbench.widgets.results.actions import compare_sensors
 
-        return getattr(actions, name)(window)
+    compare_sensors(window)
 
-    return run
+
+def _copy_table(window: "MainWindow") -> None:
+    from workbench.widgets.results.actions import copy_table
+
+    copy_table(window)
+
+
+def _export_tables(window: "MainWindow") -> None:
+    from workbench.widgets.results.actions import export_tables
+
+    export_tables(window)
+
+
+def _ask_report(window: "MainWindow") -> None:
+    from workbench.widgets.results.actions import ask_report
+
+    ask_report(window)
+
+
+def _export_figures(window: "MainWindow") -> None:
+    from workbench.widgets.results.actions import export_figures
+
+    export_figures(window)
 
 
 FEATURE = Feature(
@@ -43,7 +63,7 @@ FEATURE = Feature(
             id="results.sensors",
             text="Compare every sensor and method",
             menu="Results",
-            run=_later("compare_sensors"),
+            run=_compare_sensors,
             tip="Run every scratch sensor by each method, for the paper's two tables. No track is changed.",
             icon="table-large",
             order=11,
@@ -53,7 +73,7 @@ FEATURE = Feature(
             id="results.copy",
             text="Copy the table",
             menu="Results",
-            run=_later("copy_table"),
+            run=_copy_table,
             tip="Copy the table in the results panel, with its notes, for a spreadsheet or a manuscript.",
             icon="content-copy",
             order=20,
@@ -62,7 +82,7 @@ FEATURE = Feature(
             id="results.export",
             text="Export tables…",
             menu="Results",
-            run=_later("export_tables"),
+            run=_export_tables,
             tip="Save every table as a workbook, or the one in view as CSV, Markdown or LaTeX.",
             icon="table-arrow-right",
             order=21,
@@ -71,7 +91,7 @@ FEATURE = Feature(
             id="results.report",
             text="Night report…",
             menu="Results",
-            run=_later("ask_report"),
+            run=_ask_report,
             tip="Write the night's report as PDF or HTML.",
             short="Report",
             icon="file-document-outline",
@@ -83,7 +103,7 @@ FEATURE = Feature(
             id="results.figures",
             text="Export figures…",
             menu="Results",
-            run=_later("export_figures"),
+            run=_export_figures,
             tip="Save the report's figures into a folder, as SVG and PNG.",
             icon="chart-scatter-plot",
             order=31,

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from workbench.analysis.summary.scratching import UNKNOWN_SITE, summarise
+from workbench.model.plural import count_text
 from workbench.model.timetext import length_text
 from workbench.widgets.review.details import SegmentField
 from workbench.widgets.review.listing import SegmentList
@@ -77,7 +78,7 @@ class ClinicianPanel(QWidget):
         )
         self.headline.say(f"Scratching: {figure(night.tst_percent, '{:.1f} %')} of {length_text(night.tm_s)}")
         self.facts.say(
-            f"{length_text(night.tst_s or 0)} in {night.bouts} bout{'s' * (night.bouts != 1)}"
+            f"{length_text(night.tst_s or 0)} in {count_text(night.bouts or 0, 'bout')}"
             + f" ({sites})" * bool(sites)
         )
         waiting = int(track.segments.undecided[rows].sum())

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame
 from workbench.analysis.comparison.tracks import Comparison, compare_spans
 from workbench.model.intervals import Spans, as_spans
 from workbench.model.period import measured_spans
+from workbench.model.plural import count_text
 from workbench.model.timetext import length_text
 from workbench.widgets.review.scoring import segment_words
 from workbench.widgets.shell import kit, theme
@@ -133,7 +134,7 @@ class FiguresStrip(QFrame):
         self.own.say(
             f"{simulated}{track.name}: TST% {figure(found.tst_percent, '{:.2f}')}  ·  "
             f"{length_text(found.tst_s)} of {length_text(found.tm_s)} measured  ·  "
-            f"{bouts} bout{'s' * (bouts != 1)}"
+            f"{count_text(bouts, 'bout')}"
         )
         if workspace.blind:
             self.agreement.say("Agreement is hidden while you score blind.")

@@ -9,7 +9,8 @@ from workbench.io.store.session import Session
 from workbench.model.blind import Blind
 from workbench.model.document import Document
 from workbench.model.edit import Edit, PutSegments
-from workbench.model.errors import WorkbenchError
+from workbench.model.errors import InputError, WorkbenchError
+from workbench.model.progress import Progress
 from workbench.model.segments import Segment, Segments
 from workbench.model.timetext import clock_text, elapsed_text, parse_time
 from workbench.model.track import Track
@@ -17,6 +18,7 @@ from workbench.widgets.shell.jobs import Jobs, Latest
 from workbench.widgets.shell.timeline import Playback, Timeline
 
 _Service = TypeVar("_Service")
+_Result = TypeVar("_Result")
 
 
 class Workspace(QObject):
@@ -48,6 +50,7 @@ class Workspace(QObject):
         self.preview: Segments | None = None
         self.busy_checks: list[Callable[[], bool]] = []  # a screenshot waits until all say False
         self.memory: dict[str, Any] = {}  # JSON data that is given back when this user reopens the session
+        self._resyncs = 0
         self._track_name = ""
         self._segment_id: int | None = None
         self._found: tuple[Track, Segment | None] | None = None
@@ -66,6 +69,24 @@ class Workspace(QObject):
         self.closing.connect(worker.close)
         self.busy_checks.append(lambda: worker.busy)
         return worker
+
+    def analyse(
+        self, title: str, work: Callable[[Progress], _Result], done: Callable[[_Result], object]
+    ) -> None:
+        """Run a job whose result holds times, which a change of sync meanwhile would make wrong."""
+        if any(job.title == title and not job.cancelled for job in self.jobs.running):
+            self.said.emit(f"{title} is under way already.")
+            return
+        resyncs = self._resyncs
+
+        def land(result: _Result) -> None:
+            if resyncs != self._resyncs:
+                raise InputError(
+                    f"The sync changed while {title.lower()}, so nothing was kept. Run it again."
+                )
+            done(result)
+
+        self.jobs.run(title, work, land)
 
     # Editing
 
@@ -88,6 +109,7 @@ class Workspace(QObject):
             return
         if before.sources is not self.document.sources or not self.document.sources:
             self.timeline.set_limits(self.document.limits_s)
+            self._resyncs += any(self.document.clock(key) != old.clock for key, old in before.sources.items())
         if self.blind != Blind.of(self.document):
             self.blind, self.clinician = Blind.of(self.document), False
             self.mode_changed.emit()

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
-from workbench.reports.content import Cell, Column, Table, count_text
+from workbench.model.plural import count_text
+from workbench.reports.content import Cell, Column, Table
 from workbench.study.results import PENDING
 from workbench.study.rows import FAILED, NightRow
 from workbench.widgets.results.actions import open_outside

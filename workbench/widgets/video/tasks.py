@@ -21,6 +21,8 @@ from workbench.widgets.video.sound import Sound
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
 
+_MEASURING = "Measuring motion"
+
 
 def feed_of(window: "MainWindow") -> Feed:
     return window.workspace.service(Feed)
@@ -55,8 +57,11 @@ def measure(window: "MainWindow", region: Region = WHOLE_PICTURE, camera: str | 
             workspace.lanes_wanted.emit([lane.name for lane in motion.lanes], True)
             window.notify(f"Stretches of motion: {len(motion_spans(motion.lanes))}. J jumps to the next.")
 
-    window.jobs.run(
-        "Measuring motion",
+    for job in window.jobs.running:
+        if job.title == _MEASURING:  # for a region that has been drawn over
+            job.cancel()
+    workspace.analyse(
+        _MEASURING,
         lambda progress: measure_motion(workspace.session, camera=camera, region=region, progress=progress),
         store,
     )

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from workbench.model.progress import Progress
     from workbench.widgets.shell.window import MainWindow
 
-_TITLE = "Finding heartbeats and breaths"
-
 
 def find(
     window: "MainWindow",
@@ -27,9 +25,6 @@ def find(
     cells: Sequence["Cell"] = (),
 ) -> None:
     workspace = window.workspace
-    if any(job.title == _TITLE for job in workspace.jobs.running):
-        workspace.said.emit("Heartbeats and breaths are being found already.")
-        return
 
     def work(progress: "Progress") -> "Vitals":
         from workbench.analysis.vitals.finding import find_vitals
@@ -44,7 +39,7 @@ def find(
             if not window.docks.is_open("sheet"):
                 window.docks.show("vitals")
 
-    workspace.jobs.run(_TITLE, work, done)
+    workspace.analyse("Finding heartbeats and breaths", work, done)
 
 
 def export(window: "MainWindow") -> None:

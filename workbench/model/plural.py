@@ -1,0 +1,5 @@
+"""A count with its noun."""
+
+
+def count_text(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
