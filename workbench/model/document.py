@@ -45,7 +45,12 @@ class Document:
         return self.channels[name]
 
     def channels_with(self, *roles: Role) -> list[Channel]:
-        return [channel for channel in self.channels.values() if channel.role in roles]
+        """A grid holds frames, not one signal: whatever its role, it comes only with the mats."""
+        return [
+            channel
+            for channel in self.channels.values()
+            if channel.role in roles and (Role.MAT in roles or not channel.grid)
+        ]
 
     def clock(self, source_id: int | None) -> Clock:
         return Clock() if source_id is None else self.sources[source_id].clock

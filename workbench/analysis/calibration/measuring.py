@@ -80,7 +80,7 @@ def stored_ringing(session: Session) -> Ringing | None:
 def _bed_names(document: Document) -> list[str]:
     for roles in (LEG_ROLES, (Role.BED,)):
         channels = document.channels_with(*roles)
-        if names := [each.name for each in channels if not each.grid and each.rate_hz >= _MIN_RATE_HZ]:
+        if names := [each.name for each in channels if each.rate_hz >= _MIN_RATE_HZ]:
             return names
     return []
 

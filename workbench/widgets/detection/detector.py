@@ -60,7 +60,7 @@ class Detector(QObject):
 
     def readable(self, method: str = "") -> list[str]:
         channels = self._workspace.document.channels_with(*ROLES[method or self.method])
-        return [channel.name for channel in channels if not channel.grid]
+        return [channel.name for channel in channels]
 
     def channels(self, method: str = "") -> tuple[str, ...]:
         """As `detect` takes them: none, unless the user has narrowed the choice."""

@@ -45,7 +45,14 @@ class Sessions:
             session.close(save=False)
             return
         session.author = preferences.get("scorer", session.author)
-        window.attach(session)
+        try:
+            window.attach(session)
+        except Exception:
+            if window.has_session:
+                window.workspace.memory.clear()  # the remembered view may be the cause
+                window.detach()
+            session.close(save=False)
+            raise
         welcome.note_recent(session.path)
         if reason:
             buttons = ("Try again", lambda: window.open_session(path)), ("Save a copy…", self.save_as)

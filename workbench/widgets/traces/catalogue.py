@@ -1,6 +1,6 @@
 """Every lane and track that the session offers, and those that show in the present mode."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
@@ -12,6 +12,7 @@ from workbench.widgets.shell.jobs import Latest
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces.arrangement import Arrangement, track_key
 from workbench.widgets.traces.lane_data import BackgroundLane, ChannelLane, Lane, SeriesLane
+from workbench.widgets.traces.lanes import ComputedLane
 from workbench.widgets.traces.scales import round_scale
 
 _CLINICIAN_LANES = 4
@@ -81,14 +82,20 @@ class Catalogue(QObject):
             lanes.append(ChannelLane(workspace, name))
             lanes[-1].shown_by_default = place < _DEFAULT_LANES
         lanes += map(SeriesLane, workspace.document.series.values())
-        for feature in self._features:
-            for spec in feature.lanes(workspace) if feature.lanes else ():
-                lane = BackgroundLane(spec, self._worker(spec.name), self.changed.emit)
-                if isinstance(before := old.get(spec.name), BackgroundLane):
-                    lane.inherit(before)
-                lanes.append(lane)
+        for spec in self._computed():
+            lane = BackgroundLane(spec, self._worker(spec.name), self.changed.emit)
+            if isinstance(before := old.get(spec.name), BackgroundLane):
+                lane.inherit(before)
+            lanes.append(lane)
         self.lanes = {lane.name: lane for lane in lanes}
         self._arrange()
+
+    def _computed(self) -> Iterator[ComputedLane]:
+        for feature in self._features:
+            try:
+                yield from feature.lanes(self._workspace) if feature.lanes else ()
+            except Exception as error:  # one feature must not keep the session from opening
+                self._workspace.failed.emit(error)
 
     def _arrange(self) -> None:
         offered = self.offered()
