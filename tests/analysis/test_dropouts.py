@@ -1,5 +1,7 @@
 """A logger that loses packets must give the answers of one that does not, in every analysis."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -53,6 +55,34 @@ def test_lost_packets_change_no_answer_and_fillers_are_named(tmp_path, clean, fi
     assert found["gains"] == pytest.approx(clean["gains"], rel=0.06)
     assert found["scratching_s"] == pytest.approx(clean["scratching_s"], rel=0.03)
     assert (clean["faults"], found["faults"]) == ([], [] if np.isnan(filler) else ["patchy"] * 4)
+
+
+def test_glitches_of_one_reading_change_no_answer(tmp_path, clean):
+    rng = np.random.default_rng(0)
+
+    def change(name, values):
+        values = values.astype(float).round(4) + 2.5
+        values[rng.integers(len(values), size=40)] += rng.choice([-1.0, 1.0], 40)
+        return values
+
+    found = answers(write_bed(tmp_path / "bed.h5", NIGHT, change))
+    assert found["turns"] == clean["turns"]
+    assert found["cycles"] == pytest.approx(clean["cycles"], rel=0.03)
+
+
+@pytest.mark.parametrize(("level", "legs"), [(0, "e_"), (5, "e_hr")])
+@pytest.mark.parametrize("stuck_s", [2.6, 5.5, 9])
+def test_a_reading_stuck_far_from_rest_is_no_shift_of_weight(tmp_path, clean, level, legs, stuck_s):
+    start_s = next(a.end_s + 4 for a, b in pairwise(NIGHT.truth) if b.start_s - a.end_s > 18)
+
+    def change(name, values):
+        after_s = np.arange(len(values)) / RATE_HZ - start_s
+        return np.where((after_s > 0) & (after_s < stuck_s) & (legs in name), level, values + 2.5)
+
+    with Session.open(write_bed(tmp_path / "bed.h5", NIGHT, change)) as session:
+        found = find_movements(session).track.segments
+    assert [each.label for each in found if each.label in TURNOVERS] == clean["turns"]
+    assert [each for each in found if each.start_s < start_s + stuck_s and each.end_s > start_s] == []
 
 
 def test_losses_too_long_and_too_many_to_mend_are_named_as_the_cause(tmp_path):

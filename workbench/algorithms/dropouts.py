@@ -1,7 +1,8 @@
-"""Mending the readings that a logger lost.
+"""Mending the readings that a logger lost or garbled.
 
 A logger that loses readings often writes a filler instead: zero, or a number such as −9999. The jumps to
-it and back are louder than any movement, and as regular as the packets that were lost.
+it and back are louder than any movement, and as regular as the packets that were lost. A bed is
+too heavy to move for one reading alone, so such a glitch is electrical too.
 """
 
 import math
@@ -11,17 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, walk
+from workbench.model.channel import BED_ROLES
 from workbench.model.intervals import true_runs
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
 _BRIDGED_S = 0.12
-_LONGEST_FILL_S = 2.0  # a longer one is a flat line, which the detectors know as a dead sensor
+_LONGEST_FILL_S = 5.0  # a longer one is a flat line, which the detectors know as a dead sensor
 _BESIDE = 7  # readings on each side that show how fast the signal was changing
 # The jump, in multiples of that change. A knock can throw a sensor against its limit, but not to zero.
 _TO_ZERO, _TO_LIMIT = 4.0, 50.0
 _USUAL_ZERO, _USUAL_LIMIT = 0.9, 0.25  # of the excerpts
 _FAR_OUT = 1000.0  # times the largest reading of the excerpts
+_GLITCH = 10.0  # times every other step beside it, and the usual excerpt's largest
 _EXCERPTS, _EXCERPT_S = 24, 2.0
 
 
@@ -59,6 +62,7 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
     fillers = [each for each in usual if _share_near(each, seen, 2 * least_step) <= usual[each]]
     longest, bridged = (round(span_s * signal.rate_hz) for span_s in (_LONGEST_FILL_S, _BRIDGED_S))
     margin = longest + bridged + 2 * _BESIDE
+    least_glitch = _GLITCH * _usual_step(seen) if signal.role in BED_ROLES else 0.0
 
     def fetch(first: int, stop: int) -> Samples:
         values = signal.read(first - margin, stop + margin)
@@ -69,6 +73,8 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
                 for start, end in _fills(values, filler, (low, high), longest, least_step).tolist():
                     # Uneven time stamps smear the jump over the nearest reading, so that one goes too.
                     values[start - 1 : end + 1], lost = np.nan, True
+        if least_glitch:
+            _smooth_glitches(values, least_glitch)
         if lost:
             _bridge(values, bridged)
         return values[margin:-margin]
@@ -77,7 +83,7 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
 
 
 def lost_share(recorded: Signal, whole: Signal) -> float:
-    """From excerpts, the share of readings that `mended` took for fillers."""
+    """From excerpts, the share of readings that `mended` replaced."""
     before = excerpts_of(recorded)
     return float(((before != excerpts_of(whole)) & np.isfinite(before)).mean()) if before.size else 0.0
 
@@ -143,6 +149,23 @@ def _fills(
     jumps = np.fmin.reduce(np.abs(sides - filler), axis=-1) / np.maximum(steps, least_step)
     sudden = jumps > jump
     return runs[(sudden | absent).all(axis=0) & sudden.any(axis=0) & ~rail_to_rail]
+
+
+def _usual_step(excerpts: Samples) -> float:
+    steps = np.fmax.reduce(np.abs(np.diff(excerpts)), axis=1, initial=0)
+    return float(np.median(steps[steps > 0])) if steps.any() else 0.0
+
+
+def _smooth_glitches(values: Samples, least: float) -> None:
+    steps = np.diff(values)
+    np.abs(steps, out=steps)
+    rows = np.flatnonzero(steps[_BESIDE : -_BESIDE - 1] > least) + _BESIDE  # the step from rows to rows + 1
+    jumps = np.minimum(steps[rows], steps[rows + 1])
+    alone = jumps > np.maximum(least, _GLITCH * np.abs(values[rows + 2] - values[rows]))
+    rows, jumps = rows[alone], jumps[alone]
+    beside = steps[rows[:, None] + np.r_[-_BESIDE:0, 2 : _BESIDE + 2]]
+    rows = rows[jumps > _GLITCH * beside.max(axis=1, initial=0)]
+    values[rows + 1] = (values[rows] + values[rows + 2]) / 2
 
 
 def _bridge(values: Samples, longest: int) -> None:

@@ -8,6 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import BLOCK_S, aligned, band_pass, filtered, low_pass, moving_mean, walk
+from workbench.algorithms.dropouts import excerpts_of
+from workbench.algorithms.sliding import narrowed, widened
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
@@ -37,7 +39,9 @@ def read_frames(legs: Sequence[Signal], *, block_s: float = BLOCK_S, progress: P
     covariance = np.zeros((len(legs), len(legs)))
     slow_taps = low_pass(2.0, _WORK_HZ, 0.6)
     sway_taps = band_pass(1.3, 4.8, _WORK_HZ, 0.8)
-    for block in walk(signals, block_s=block_s, margin_s=4.0, multiple=_WORK_HZ, progress=progress):
+    rests = [_rest_of(leg) for leg in legs]
+    for block in walk(signals, block_s=block_s, margin_s=8.0, multiple=_WORK_HZ, progress=progress):
+        _blank_stuck(block.values, rests)
         into = slice(block.first // _STEP, -(-block.stop // _STEP))
         core = slice(block.margin // _STEP, block.margin // _STEP + into.stop - into.start)
         flow[:, into] = filtered(block.values, slow_taps, _STEP)[:, core]
@@ -52,6 +56,26 @@ def read_frames(legs: Sequence[Signal], *, block_s: float = BLOCK_S, progress: P
     return Frames(
         start_s=signals[0].start_s, flow=flow, sway=sway, shake=shake, rhythm=rhythm, covariance=covariance
     )
+
+
+def _rest_of(leg: Signal) -> tuple[float, float]:
+    """The level that a leg rests at, and how far it swings about it."""
+    excerpts = excerpts_of(leg)
+    swings = np.ptp(excerpts, axis=1)
+    alive = swings > 0
+    return (
+        (float(np.median(excerpts[alive])), float(np.median(swings[alive]))) if alive.any() else (0.0, np.inf)
+    )
+
+
+def _blank_stuck(values: Samples, rests: Sequence[tuple[float, float]]) -> None:
+    """A reading stuck away from rest, as at zero or a rail, would add up to many times the sleeper."""
+    for leg, (level, swing) in zip(values, rests, strict=True):
+        seconds = leg[: len(leg) // _WORK_HZ * _WORK_HZ].reshape(-1, _WORK_HZ)
+        away = np.abs(seconds[:, 0] - level)
+        stuck = (away > swing) & (np.ptp(seconds, axis=1) < 1e-4 * away)
+        # No turn holds a sensor at its limit for three seconds. The jumps lie in the seconds beside.
+        seconds[widened(narrowed(stuck, 1), 3)] = np.nan
 
 
 def _rhythm(values: Samples, margin: int) -> Samples:

@@ -21,8 +21,8 @@ def own_faults(recorded: Signal, mended: Signal, progress: Progress) -> list[Fin
     findings = list(_faults(mended, measure_health(mended, progress)))
     if (share := lost_share(recorded, mended)) >= _PATCHY_SHARE:
         message = (
-            f"{recorded.name} is patchy: about {share:.1%} of it is a filler, such as 0, for lost "
-            "readings. Brief losses are bridged. Check the link to the logger."
+            f"{recorded.name} is patchy: about {share:.1%} of it is glitches, or a filler such as 0 for "
+            "lost readings. Brief losses are bridged. Check the link to the logger."
         )
         findings.append(Finding(channel=recorded.name, fault="patchy", message=message))
     return findings
