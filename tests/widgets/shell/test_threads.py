@@ -1,4 +1,4 @@
-"""Qt objects must die on the window's thread. Breaking that crashes the process, often much later."""
+"""Jobs and the window's thread. A mistake here crashes or hangs the process, often much later."""
 
 import subprocess
 import sys
@@ -9,7 +9,7 @@ import weakref
 from workbench.widgets.shell.application import settle
 from workbench.widgets.shell.jobs import Job
 
-GARBAGE_AND_A_BUSY_JOB = """
+START = """
 import gc, pathlib, sys, time
 from PySide6.QtCore import QTimer
 from workbench.widgets.shell import preferences
@@ -17,6 +17,8 @@ from workbench.widgets.shell.application import application, main_window
 
 app = application(offscreen=True)
 preferences.keep_in(pathlib.Path(sys.argv[1]))
+"""
+GARBAGE_AND_A_BUSY_JOB = """
 with main_window() as window:
     garbage = [QTimer(interval=20)]
     garbage[0].start()
@@ -27,11 +29,24 @@ with main_window() as window:
     app.processEvents()
 print("automatic again:", gc.isenabled())
 """
+A_WAIT_AFTER_QT_WAS_TOLD_TO_EXIT = """
+with main_window() as window:
+    QTimer.singleShot(0, lambda: (app.exit(0), print(window.jobs.wait("Saving", lambda progress: "saved"))))
+    app.exec()
+"""
+
+
+def run_alone(script, folder):
+    command = [sys.executable, "-c", START + script, folder]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120)
+
+
+def test_a_wait_ends_even_while_the_system_shuts_the_program_down(tmp_path):
+    assert run_alone(A_WAIT_AFTER_QT_WAS_TOLD_TO_EXIT, tmp_path).stdout == "saved\n"
 
 
 def test_a_busy_job_does_not_collect_the_windows_garbage(tmp_path):
-    command = [sys.executable, "-c", GARBAGE_AND_A_BUSY_JOB, tmp_path]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    done = run_alone(GARBAGE_AND_A_BUSY_JOB, tmp_path)
     assert "another thread" not in done.stderr
     assert (done.returncode, done.stdout) == (0, "automatic again: True\n")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal, SignalInstance
+from PySide6.QtCore import QCoreApplication, QEventLoop, QObject, Qt, QTimer, Signal, SignalInstance
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from workbench.model.errors import CancelledError
@@ -120,11 +120,17 @@ class Jobs(QObject):
     def _wait_for(self, job: Job) -> None:
         loop = QEventLoop()
         self.changed.connect(loop.quit)
+
+        def spin(events: QEventLoop.ProcessEventsFlag) -> None:
+            if loop.exec(events) < 0:  # Qt has been told to exit, and runs no more loops
+                job.join()
+                QCoreApplication.sendPostedEvents(self)
+
         patience = QTimer(singleShot=True, interval=_QUIET_WAIT_MS)
         patience.timeout.connect(loop.quit)
         patience.start()
         while job in self.running and patience.isActive():
-            loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+            spin(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         patience.stop()  # an error's traceback can keep this frame, and the timer with it
         if job in self.running:
             dialog = QProgressDialog("", "Cancel", 0, 0, self._window)
@@ -134,7 +140,7 @@ class Jobs(QObject):
             dialog.canceled.connect(job.cancel)
             while job in self.running:
                 dialog.show()
-                loop.exec()
+                spin(QEventLoop.ProcessEventsFlag.AllEvents)
             dialog.hide()
             dialog.deleteLater()
         self.changed.disconnect(loop.quit)
