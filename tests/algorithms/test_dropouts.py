@@ -51,15 +51,16 @@ def test_clipped_and_coarse_readings_stay(values):
     np.testing.assert_array_equal(mend(values).read(0, 6000), values.astype(np.float32))
 
 
-def test_one_wild_reading_of_a_bed_sensor_is_smoothed_but_not_a_knock_or_a_step():
+@pytest.mark.parametrize("role", [Role.BED, Role.ACCEL])
+def test_one_wild_reading_is_smoothed_but_not_a_knock_a_step_or_an_r_peak(role):
     values = WAVE / 100
     values[3000:] += 2
     values[4000:4100] += 3 * np.exp(-np.arange(100) / 20) * np.cos(np.arange(100) * 0.7)
     glitched = values.copy()
     glitched[[1000, 2000]] += 1, -5
-    bed, wrist = (mended(Signal.from_array(glitched, 100, role=role)) for role in (Role.BED, Role.ACCEL))
-    assert bed.read(0, 6000) == pytest.approx(values, abs=0.001)
-    assert wrist.read(999, 1002) == pytest.approx(glitched[999:1002], abs=1e-6)
+    moving, ecg = (mended(Signal.from_array(glitched, 100, role=each)) for each in (role, Role.ECG))
+    assert moving.read(0, 6000) == pytest.approx(values, abs=0.001)
+    assert ecg.read(999, 1002) == pytest.approx(glitched[999:1002], abs=1e-6)
 
 
 def test_it_does_not_matter_where_a_read_starts():

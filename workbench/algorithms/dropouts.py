@@ -1,8 +1,8 @@
 """Mending the readings that a logger lost or garbled.
 
 A logger that loses readings often writes a filler instead: zero, or a number such as −9999. The jumps to
-it and back are louder than any movement, and as regular as the packets that were lost. A bed is
-too heavy to move for one reading alone, so such a glitch is electrical too.
+it and back are louder than any movement, and as regular as the packets that were lost. A bed or a
+limb is too heavy to leap away and back within one reading, so such a glitch is the logger's too.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, walk
-from workbench.model.channel import BED_ROLES
+from workbench.model.channel import BED_ROLES, Role
 from workbench.model.intervals import true_runs
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
@@ -25,6 +25,7 @@ _TO_ZERO, _TO_LIMIT = 4.0, 50.0
 _USUAL_ZERO, _USUAL_LIMIT = 0.9, 0.25  # of the excerpts
 _FAR_OUT = 1000.0  # times the largest reading of the excerpts
 _GLITCH = 10.0  # times every other step beside it, and the usual excerpt's largest
+_HEAVY = (*BED_ROLES, Role.ACCEL, Role.GYRO, Role.STRAIN)
 _EXCERPTS, _EXCERPT_S = 24, 2.0
 
 
@@ -62,7 +63,7 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
     fillers = [each for each in usual if _share_near(each, seen, 2 * least_step) <= usual[each]]
     longest, bridged = (round(span_s * signal.rate_hz) for span_s in (_LONGEST_FILL_S, _BRIDGED_S))
     margin = longest + bridged + 2 * _BESIDE
-    least_glitch = _GLITCH * _usual_step(seen) if signal.role in BED_ROLES else 0.0
+    least_glitch = _GLITCH * _usual_step(seen) if signal.role in _HEAVY else 0.0
 
     def fetch(first: int, stop: int) -> Samples:
         values = signal.read(first - margin, stop + margin)
