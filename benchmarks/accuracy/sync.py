@@ -41,8 +41,8 @@ def rows(shared: Path) -> Iterable[Row]:
     ]
     placed = "offsets to ±3 min, drifts to ±500 ppm"
     yield _summary(f"Wrist against bed, {len(SEEDS)} new beds of 15 min; {placed}", errors)
-    filmed = [video_error_ms(night, clock) for night, clock in zip(nights[:8], clocks, strict=False)]
-    yield _summary(f"Video against bed, 8 of those beds; {placed}", filmed)
+    filmed = [video_error_ms(night, clock) for night, clock in zip(nights, clocks, strict=True)]
+    yield _summary(f"Video against bed, the same beds; {placed}", filmed)
     night, clock = simulate_night(200, duration_s=8 * 3600, rate_hz=100, mean_rest_s=300), Clock(-171.3, 240)
     wrist = _wrist(night, clock)
     error_ms = _error_ms(fit_clock(activity_of(night.piezos), wrist, Clock()), clock, wrist.end_s)
