@@ -50,7 +50,7 @@ def tour(window: MainWindow, folder: Path) -> None:
             window.docks.show(panel.id)
             save(window, folder / f"panel {panel.id}.png")
             window.docks.reset()
-    QFileDialog.getSaveFileName = QFileDialog.getOpenFileName = lambda *_: ("", "")
+    QFileDialog.getSaveFileName = lambda *_: ("", "")
     QFileDialog.getOpenFileNames, QFileDialog.getExistingDirectory = (lambda *_: ([], "")), (lambda *_: "")
     for action in window.commands.declared:
         if action.text.endswith("…"):

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, walk
+from workbench.algorithms.sliding import bridged
 from workbench.model.channel import BED_ROLES, Role
-from workbench.model.intervals import true_runs
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
@@ -61,8 +61,8 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
     # A filler where the signal lies anyway does no harm, and its own readings there would be slow to sift.
     usual = {0.0: _USUAL_ZERO, low: _USUAL_LIMIT, high: _USUAL_LIMIT}
     fillers = [each for each in usual if _share_near(each, seen, 2 * least_step) <= usual[each]]
-    longest, bridged = (round(span_s * signal.rate_hz) for span_s in (_LONGEST_FILL_S, _BRIDGED_S))
-    margin = longest + bridged + 2 * _BESIDE
+    longest, brief = (round(span_s * signal.rate_hz) for span_s in (_LONGEST_FILL_S, _BRIDGED_S))
+    margin = longest + brief + 2 * _BESIDE
     least_glitch = _GLITCH * _usual_step(seen) if signal.role in _HEAVY else 0.0
 
     def fetch(first: int, stop: int) -> Samples:
@@ -77,7 +77,7 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
         if least_glitch:
             _smooth_glitches(values, least_glitch)
         if lost:
-            _bridge(values, bridged)
+            values = bridged(values[None], brief)[0]
         return values[margin:-margin]
 
     return replace(signal, fetch=fetch, is_mended=True)
@@ -167,14 +167,3 @@ def _smooth_glitches(values: Samples, least: float) -> None:
     beside = steps[rows[:, None] + np.r_[-_BESIDE:0, 2 : _BESIDE + 2]]
     rows = rows[jumps > _GLITCH * beside.max(axis=1, initial=0)]
     values[rows + 1] = (values[rows] + values[rows + 2]) / 2
-
-
-def _bridge(values: Samples, longest: int) -> None:
-    missing = np.isnan(values)
-    runs = true_runs(missing)
-    runs = runs[(runs[:, 0] > 0) & (runs[:, 1] < len(values)) & (runs[:, 1] - runs[:, 0] <= longest)]
-    if len(runs):
-        rows = np.flatnonzero(missing)
-        rows = rows[np.searchsorted(runs.ravel(), rows, side="right") % 2 == 1]
-        ends = (runs - (1, 0)).ravel()
-        values[rows] = np.interp(rows, ends, values[ends])

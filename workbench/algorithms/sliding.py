@@ -6,6 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
+from workbench.model.intervals import true_runs, within
+
 Mask = NDArray[np.bool_]
 
 
@@ -55,9 +57,10 @@ def bridged(values: NDArray, longest: int) -> NDArray:
         return values
     values = values.copy()
     for row, lost in zip(values, missing, strict=True):
-        known, gaps = np.flatnonzero(~lost), np.flatnonzero(lost)
-        if len(known):
-            lengths = np.r_[np.inf, np.diff(known) - 1, np.inf]
-            short = gaps[lengths[np.searchsorted(known, gaps)] <= longest]
-            row[short] = np.interp(short, known, row[known])
+        runs = true_runs(lost)
+        runs = runs[(runs[:, 0] > 0) & (runs[:, 1] < len(row)) & (runs[:, 1] - runs[:, 0] <= longest)]
+        if len(runs):
+            gaps, ends = np.flatnonzero(lost), (runs - (1, 0)).ravel()
+            short = gaps[within(gaps, runs)]
+            row[short] = np.interp(short, ends, row[ends])
     return values

@@ -55,7 +55,7 @@ def covered_s(spans: Spans, by: ArrayLike) -> NDArray[np.float64]:
     return np.bincount(rows, shared_s, minlength=len(spans)).astype(np.float64)
 
 
-def within(times_s: ArrayLike, spans: Spans) -> NDArray[np.bool_]:
+def within(times_s: ArrayLike, spans: Spans | NDArray[np.intp]) -> NDArray[np.bool_]:
     """Which times lie in any of some sorted, disjoint spans."""
     return np.searchsorted(spans.ravel(), times_s, side="right") % 2 == 1
 

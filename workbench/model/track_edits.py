@@ -7,7 +7,7 @@ from workbench.model.document import REFERENCE, RESULT, WORKED_ON, Document, fre
 from workbench.model.edit import Change, Edit, PutSeries, PutSetting, PutSource, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.source import Clock
-from workbench.model.track import Track, now
+from workbench.model.track import Topic, Track, now
 
 
 def unlocked(document: Document, name: str) -> Track:
@@ -22,15 +22,21 @@ def add_track(document: Document, track: Track) -> Edit:
     return Edit("Add track", (PutTrack(track.name, track),))
 
 
-def name_for_run(document: Document, wanted: str) -> str:
-    """Where a detector run goes: over an earlier run that nobody has touched, else into a new track."""
+def name_for_run(document: Document, wanted: str, topic: Topic | None = None) -> str:
+    """Where a detector run goes: over an earlier run that nobody has touched, else into a new track.
+
+    With a `topic`, it never goes over a run about something else.
+    """
     worked_on = document.settings.get(WORKED_ON, ())
     protected = [
         name
         for name, track in document.tracks.items()
         if track.origin != "detector" or track.signed_by or name in worked_on
     ]
-    return free_name(wanted, protected)
+    name = free_name(wanted, protected)
+    if topic and name in document.tracks and document.tracks[name].topic != topic:
+        return free_name(name, document.tracks)
+    return name
 
 
 def delete_track(document: Document, name: str) -> Edit:

@@ -10,7 +10,7 @@ from workbench.analysis.calibration.stored import calibrated, describe_channels,
 from workbench.analysis.movement.stored import MOVEMENTS, summarise_movements
 from workbench.io.store.session import Session
 from workbench.model.channel import LEG_ROLES, Channel, Role
-from workbench.model.document import Document, free_name
+from workbench.model.document import Document
 from workbench.model.edit import Edit, PutSeries, PutSetting, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
@@ -26,10 +26,7 @@ class FoundMovements:
     movements: Movements
 
     def named_track(self, document: Document) -> Track:
-        name = name_for_run(document, self.track.name)
-        if name in document.tracks and document.tracks[name].topic != "movement":
-            name = free_name(name, document.tracks)
-        return replace(self.track, name=name)
+        return replace(self.track, name=name_for_run(document, self.track.name, "movement"))
 
     def edit(self, document: Document) -> Edit:
         track, lanes = self.named_track(document), {lane.name: lane for lane in self.movements.lanes}

@@ -56,9 +56,7 @@ class Detection:
 
     def track(self, document: Document) -> Track:
         """As `edit` would store it: over an earlier run that nobody has touched, else under a free name."""
-        name = name_for_run(document, self.name)
-        if name in document.tracks and document.tracks[name].topic != "scratch":
-            name = free_name(name, document.tracks)
+        name = name_for_run(document, self.name, "scratch")
         run = dict(self.run)
         if self.score:
             # A renamed track keeps the lane that it was made with.

@@ -59,9 +59,9 @@ def import_dialog(
     sessions = [path for path in paths if is_session(path)]
     if len(sessions) > 1:
         raise InputError("A window holds one session. Choose just one, with any other files.")
-    if sessions and not _is_open(host, sessions[0]):
+    if sessions and not host.sessions.is_open(sessions[0]):
         host.sessions.open(sessions[0])
-        if not _is_open(host, sessions[0]):  # the user chose to stay with the last one
+        if not host.sessions.is_open(sessions[0]):  # the user chose to stay with the last one
             return None
     others = [path for path in paths if path not in sessions]
     if not others:
@@ -71,10 +71,6 @@ def import_dialog(
     dialog = ImportDialog(host, files, True if sessions else add)
     dialog.open()
     return dialog
-
-
-def _is_open(host: "MainWindow", session: Path) -> bool:
-    return host.has_session and host.workspace.session.path == session.resolve()
 
 
 def _belong_to_open_session(host: "MainWindow", files: Sequence[Path]) -> bool:

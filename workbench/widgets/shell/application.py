@@ -2,7 +2,6 @@
 
 import contextlib
 import gc
-import importlib.util
 import signal
 import sys
 import tempfile
@@ -17,6 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from workbench.io.files import replacing
 from workbench.model.errors import InputError, StorageError
+from workbench.reports.formats import fonts
 from workbench.widgets.shell import preferences
 from workbench.widgets.shell.window import MainWindow
 
@@ -125,11 +125,9 @@ def settle(window: MainWindow) -> None:
 
 
 def _load_spare_font() -> None:
-    package = importlib.util.find_spec("matplotlib")
-    if package and package.origin:
-        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
-            QFontDatabase.addApplicationFont(str(Path(package.origin).parent / "mpl-data/fonts/ttf" / name))
-        QApplication.setFont(QFont("DejaVu Sans", QApplication.font().pointSize()))
+    for bold in (False, True):
+        QFontDatabase.addApplicationFont(str(fonts.latin_file(bold=bold)))
+    QApplication.setFont(QFont(fonts.LATIN, QApplication.font().pointSize()))
 
 
 def _print_unless_harmless(kind: object, context: object, message: str) -> None:

@@ -25,13 +25,16 @@ class Sessions:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
 
+    def is_open(self, path: Path) -> bool:
+        return self._window.has_session and self._window.workspace.session.path == path.resolve()
+
     def ask_open(self) -> None:
         if paths := kit.ask_open(self._window, "Open a session", f"{KINDS};;All files (*)"):
             self._window.open_files(paths)
 
     def open(self, path: Path, *, read_only: bool = False) -> None:
         window = self._window
-        if window.has_session and window.workspace.session.path == path.resolve() and not self.close():
+        if self.is_open(path) and not self.close():
             return
 
         def work(progress: Progress) -> tuple[Session, str]:
