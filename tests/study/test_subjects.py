@@ -109,6 +109,17 @@ def test_agreement_over_nights_and_over_subjects():
     assert (by_subject["n"], by_subject["icc"]) == (2, None)
 
 
+def test_the_limits_for_a_night_allow_for_repeated_measurements_and_each_row_says_its_use():
+    rows = [
+        NightRow(night=str(error), subject=name, tst_percent=10 - error, reference_tst_percent=10)
+        for name, error in zip("aaabb", [0, 1, 2, 6, 8], strict=True)
+    ]
+    table = tables.agreement_table(rows)
+    assert [row["sd_points"] for row in table.records()] == pytest.approx([13 / 3, 18**0.5])
+    assert "'nights' applies to one night" in table.notes[1] and "only to a subject's mean" in table.notes[2]
+    assert "-5.09 to 11.89" in tables.paired_nights(rows).limits_text
+
+
 def test_the_trend_rests_only_on_subjects_with_several_nights():
     nights = [("a", 1, 1.0), ("a", 2, 2.0), ("b", 1, 30.0)]
     rows = [NightRow(night=f"{who}{n}", subject=who, visit=n, tst_percent=tst) for who, n, tst in nights]

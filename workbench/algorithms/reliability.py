@@ -1,5 +1,6 @@
 """Agreement between two ways of measuring one quantity: limits of agreement and intraclass correlation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,12 +33,24 @@ class Icc:
     high: float | None
 
 
-def limits_of_agreement(differences: ArrayLike) -> Limits | None:
-    """None with fewer than two differences."""
+def limits_of_agreement(differences: ArrayLike, subjects: Sequence[str] = ()) -> Limits | None:
+    """Where one more measurement's difference will lie. None with fewer than two differences.
+
+    `subjects` says whose each difference is. With several of one subject, the variance is that between
+    subjects plus that within them (Bland and Altman 2007, for a true value that varies).
+    """
     values = np.asarray(differences, dtype=np.float64)
     if len(values) < 2:
         return None
-    return Limits(n=len(values), bias=float(values.mean()), sd=float(values.std(ddof=1)))
+    variance = values.var(ddof=1)
+    _, whose, counts = np.unique(subjects, return_inverse=True, return_counts=True)
+    if 1 < len(counts) < len(values):
+        n, means = len(values), np.bincount(whose, values) / counts
+        within = ((values - means[whose]) ** 2).sum() / (n - len(counts))
+        between = (counts * (means - values.mean()) ** 2).sum() / (len(counts) - 1)
+        per_subject = (n**2 - (counts**2).sum()) / ((len(counts) - 1) * n)
+        variance = within + max(between - within, 0) / per_subject
+    return Limits(n=len(values), bias=float(values.mean()), sd=float(np.sqrt(variance)))
 
 
 def intraclass_correlation(ratings: ArrayLike) -> Icc | None:

@@ -137,6 +137,7 @@ def paired_nights(rows: Sequence[NightRow], *, by_subject: bool = False) -> Pair
         reference=theirs,
         track=ours,
         simulated=any(row.simulated for row in compared),
+        subjects=() if by_subject else [row.subject or row.night for row in compared],
     )
 
 
@@ -160,9 +161,8 @@ def agreement_table(rows: Sequence[NightRow]) -> Table | None:
         "limits of agreement are the bias ± 1.96 SD. ICC(2,1): two-way random effects, absolute agreement, "
         "single measures; undefined with fewer than three pairs."
     ]
-    notes += [
-        "The first row treats one subject's nights as independent, so its interval is too narrow."
-    ] * repeated
+    if repeated:
+        notes += _notes_on_repeats(len(nights.track), len(subjects.track))
     return Table(
         name="agreement",
         title=f"Agreement of TST% with {nights.reference_name}",
@@ -175,3 +175,15 @@ def agreement_table(rows: Sequence[NightRow]) -> Table | None:
         rows=[row("nights", nights), *[row("subjects' means", subjects)] * repeated],
         notes=notes,
     )
+
+
+def _notes_on_repeats(n_nights: int, n_subjects: int) -> list[str]:
+    if n_subjects == 1:
+        return ["All the nights are one subject's, so the limits apply to that subject's nights alone."]
+    return [
+        "The row 'nights' applies to one night of one subject: use it to judge a night's figure. Its SD "
+        "joins the variances between and within subjects (Bland and Altman 2007, repeated measurements). "
+        "Its ICC interval takes the nights as independent, and is too narrow.",
+        f"The row 'subjects' means' applies only to a subject's mean over about {n_nights / n_subjects:.0f} "
+        "nights. Single nights often fall outside its limits.",
+    ]

@@ -38,6 +38,7 @@ class Paired:
     simulated: bool
     missed: Sequence[float] | Floats = ()  # values of items that only the reference has
     extra: Sequence[float] | Floats = ()
+    subjects: Sequence[str] = ()  # whose each item is, where a subject may have several
 
     @property
     def difference_unit(self) -> str:
@@ -54,7 +55,7 @@ class Paired:
 
     @property
     def limits(self) -> Limits | None:
-        return limits_of_agreement(self.differences)
+        return limits_of_agreement(self.differences, self.subjects)
 
     @property
     def limits_text(self) -> str:
