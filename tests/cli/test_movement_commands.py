@@ -11,7 +11,7 @@ from workbench.analysis.calibration.stored import Calibration, Correction
 from workbench.cli import main
 from workbench.io.store.session import Session
 from workbench.model.document import WORKED_ON
-from workbench.model.edit import Edit, PutSegments, PutSetting, PutTrack
+from workbench.model.edit import Edit, PutSegments, PutTrack
 from workbench.model.intervals import total_s
 from workbench.model.period import Period, measured_spans, set_period
 from workbench.model.segments import Segment, Segments, Status
@@ -59,7 +59,7 @@ def test_a_second_run_keeps_what_a_person_decided(tmp_path, capsys):
     assert [printed(capsys, "movements", path)["track"] for _ in range(2)] == ["movements"] * 2
     with Session.open(path) as session:
         rejected = replace(session.document.movements.segments[0], status=Status.REJECTED)
-        changes = PutSegments("movements", Segments.of([rejected])), PutSetting(WORKED_ON, ["movements"])
+        changes = PutSegments("movements", Segments.of([rejected])), WORKED_ON.put(["movements"])
         session.apply(Edit("Reject", changes))
     assert printed(capsys, "movements", path)["track"] == "movements 2"
     with Session.open(path) as session:

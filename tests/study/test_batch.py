@@ -24,7 +24,7 @@ from workbench.io.readers.contract import ReadOptions
 from workbench.io.store.session import Session
 from workbench.model.channel import Role
 from workbench.model.document import WORKED_ON
-from workbench.model.edit import Edit, PutSegments, PutSetting
+from workbench.model.edit import Edit, PutSegments
 from workbench.model.errors import InputError
 from workbench.model.period import Period, set_period
 from workbench.model.progress import Progress
@@ -65,7 +65,7 @@ def run(folder, tmp_path, ran):
 def score(session):
     """Add seven seconds by hand."""
     name, bout = session.document.result.name, Segments.of([Segment(100, 107, status=Status.ACCEPTED)])
-    session.apply(Edit("Add segment", (PutSegments(name, bout), PutSetting(WORKED_ON, [name]))))
+    session.apply(Edit("Add segment", (PutSegments(name, bout), WORKED_ON.put([name]))))
 
 
 def test_each_night_is_summarised_and_a_bad_one_fails_alone(run, folder, tmp_path):
@@ -285,7 +285,7 @@ def test_a_night_that_came_as_a_session_keeps_its_clocks(ran, tmp_path):
         pass
     run_study(tmp_path / "nights", tmp_path / "out", method="shino")
     with Session.open(tmp_path / "nights" / "n.h5", read_only=True) as session:
-        assert SYNCED not in session.document.settings
+        assert SYNCED.get(session.document) is None
 
 
 def test_full_adds_the_heart_rate(ran, tmp_path):

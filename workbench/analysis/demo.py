@@ -14,14 +14,15 @@ from workbench.io.files import publish, writing
 from workbench.io.store.journal import journal_path
 from workbench.io.store.session import Session, new_session
 from workbench.io.video.linking import add_video
-from workbench.model.edit import Edit, PutSetting, PutTrack
+from workbench.model.edit import Edit, PutTrack
 from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.progress import SILENT, Progress
+from workbench.model.records import Setting
 from workbench.model.track import Track
 from workbench.model.version import __version__
 
 FOLDER_NAME = "scratch-workbench-demo"
-_DEMO = "demo"  # the setting that holds the version which made the session
+_DEMO = Setting("demo", str)  # the setting that holds the version which made the session
 _LAST_STEP = "Finish the demo"
 _SEED = 0
 
@@ -65,7 +66,7 @@ def _is_fresh_demo(path: Path) -> bool:
     except WorkbenchError:
         return False
     try:
-        is_ours = session.document.settings.get(_DEMO) == __version__
+        is_ours = _DEMO.get(session.document) == __version__
         return is_ours and session.history()[-1].action == _LAST_STEP
     finally:
         session.close(save=False)
@@ -95,7 +96,7 @@ def _build(path: Path, progress: Progress) -> None:
                     writer.apply(Edit("Add track", (PutTrack(truth.name, truth),)))
                     for run in runs:
                         writer.apply(run.edit(writer.document))
-                    writer.apply(Edit(_LAST_STEP, (PutSetting(_DEMO, __version__),)))
+                    writer.apply(Edit(_LAST_STEP, (_DEMO.put(__version__),)))
         finally:
             abandoned.set()
 

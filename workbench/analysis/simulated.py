@@ -9,7 +9,7 @@ from workbench.algorithms.blocks import walk
 from workbench.algorithms.simulation.scenes import Simulation
 from workbench.io.store.writer import SessionWriter
 from workbench.model.document import SIMULATED
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.edit import Edit
 from workbench.model.progress import SILENT, Progress
 from workbench.model.source import Source
 
@@ -37,5 +37,5 @@ def add_simulation(
         for block in walk([signal], progress=part):
             sink.append(np.rint(block.values[0] / scale).astype(np.int16))
         sink.finish(signal.rate_hz)
-    writer.apply(Edit("Mark as simulated", (PutSetting(SIMULATED, True),)))
+    writer.apply(Edit("Mark as simulated", (SIMULATED.put(True),)))
     return source

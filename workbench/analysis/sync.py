@@ -13,16 +13,30 @@ from workbench.analysis.video.motion import video_motion
 from workbench.io.store.session import Session
 from workbench.io.video.linking import cameras_of, parts_of, video_of
 from workbench.model.document import Document
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
+from workbench.model.records import Setting
 from workbench.model.signal import Signal
 from workbench.model.source import Clock, Source
 from workbench.model.track_edits import set_clocks
 
-EVIDENCE = "sync"  # the setting that holds the last fit of each source, by its id
 _MAX_VIDEO_PIXELS = 5e10  # half an hour of 720p; of more from one camera, only the busiest is watched
 _MAX_CAMERA_S = 7 * 86_400
+
+
+@dataclass(frozen=True, kw_only=True)
+class AppliedFit:
+    reference: int  # the source that it was placed against
+    offset_s: float
+    drift_ppm: float
+    confidence: float
+    uncertainty_s: float | None
+    message: str
+    matches: tuple[tuple[float, float], ...]  # own time and session time
+
+
+EVIDENCE = Setting("sync", dict[int, AppliedFit])  # the latest of each source, by its id
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,33 +73,33 @@ class Sync:
     def edit(self, document: Document) -> Edit:
         if not self.clocks:
             return Edit("Sync automatically", ())
-        evidence = dict(document.settings.get(EVIDENCE, {}))
+        evidence = EVIDENCE.get(document) or {}
         for key, clock in self.clocks.items():
             fit = self.fits[key]
-            evidence[str(key)] = {
-                "reference": self.reference.id,
-                "offset_s": clock.offset_s,
-                "drift_ppm": clock.drift_ppm,
-                "confidence": fit.confidence,
-                "uncertainty_s": fit.uncertainty_s,
-                "message": fit.message,
-                "matches": [list(match) for match in fit.matches],
-            }
+            evidence[key] = AppliedFit(
+                reference=self.reference.id,
+                offset_s=clock.offset_s,
+                drift_ppm=clock.drift_ppm,
+                confidence=fit.confidence,
+                uncertainty_s=fit.uncertainty_s,
+                message=fit.message,
+                matches=fit.matches,
+            )
         moved = set_clocks(document, self.clocks).changes
-        return Edit("Sync automatically", (*moved, PutSetting(EVIDENCE, evidence)))
+        return Edit("Sync automatically", (*moved, EVIDENCE.put(evidence)))
 
 
 def stored_fit(document: Document, source_id: int) -> Fit | None:
     """The automatic fit that was last applied to a source."""
-    if not (kept := document.settings.get(EVIDENCE, {}).get(str(source_id))):
+    if not (kept := (EVIDENCE.get(document) or {}).get(source_id)):
         return None
     return Fit(
         verdict="good",
-        message=kept["message"],
-        confidence=kept["confidence"],
-        clock=Clock(kept["offset_s"], kept["drift_ppm"]),
-        uncertainty_s=kept["uncertainty_s"],
-        matches=tuple((own_s, session_s) for own_s, session_s in kept["matches"]),
+        message=kept.message,
+        confidence=kept.confidence,
+        clock=Clock(kept.offset_s, kept.drift_ppm),
+        uncertainty_s=kept.uncertainty_s,
+        matches=kept.matches,
     )
 
 

@@ -1,14 +1,13 @@
 """Blind scoring. It is part of the document, so that it outlasts a crash and shows in the history."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from workbench.model.document import Document
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.edit import Edit
 from workbench.model.errors import InputError
+from workbench.model.records import Setting
 from workbench.model.track import Track
 from workbench.model.track_edits import add_track, unlocked
-
-BLIND = "blind_scoring"
 
 
 @dataclass(frozen=True)
@@ -20,13 +19,16 @@ class Blind:
 
     @classmethod
     def of(cls, document: Document) -> "Blind | None":
-        stored = document.settings.get(BLIND)
-        return cls(**stored) if stored and stored["track"] in document.tracks else None
+        blind = BLIND.get(document)
+        return blind if blind and blind.track in document.tracks else None
+
+
+BLIND = Setting("blind_scoring", Blind)
 
 
 def start_blind(document: Document, blind: Blind, author: str) -> Edit:
     """Begin a new track on the first video's clock, or go on with one's own that was only scored blind."""
-    setting = PutSetting(BLIND, asdict(blind))
+    setting = BLIND.put(blind)
     if blind.track not in document.tracks:
         source_id = document.videos[0].id if document.videos else None
         track = Track(name=blind.track, author=author, source_id=source_id, blind=True)
@@ -41,4 +43,4 @@ def start_blind(document: Document, blind: Blind, author: str) -> Edit:
 
 def end_blind() -> Edit:
     # Final, or undo would let someone who has seen the other tracks step back into blind scoring.
-    return Edit("End blind scoring", (PutSetting(BLIND, None),), final=True)
+    return Edit("End blind scoring", (BLIND.put(None),), final=True)

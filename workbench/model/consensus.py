@@ -1,6 +1,7 @@
 """Where two tracks disagree, and a track of what they agree on."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,10 +11,16 @@ from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans
 from workbench.model.segments import POSSIBLE_SCRATCH, Segment, Segments, Status
-from workbench.model.track import Track
+from workbench.model.track import Run, Track
 from workbench.model.track_edits import add_track
 
 TOLERANCE_S = 1.0  # edges this close agree
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConsensusRun(Run):
+    tracks: tuple[str, ...] = ()  # the two that it was made from
+    tolerance_s: float = TOLERANCE_S
 
 
 def disagreements(a: Track, b: Track) -> Spans:
@@ -35,7 +42,7 @@ def add_consensus(document: Document, first: str, second: str, name: str, author
         segments=Segments.of(_consensus(a, b)),
         author=author,
         source_id=a.source_id if a.source_id == b.source_id else None,
-        run={"method": "consensus", "tracks": [first, second], "tolerance_s": TOLERANCE_S},
+        run=ConsensusRun(method="consensus", tracks=(first, second)).stored(),
     )
     return Edit("Make consensus", add_track(document, track).changes)
 

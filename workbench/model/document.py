@@ -4,26 +4,25 @@ An edit yields a new document, so a worker thread can keep reading the one it wa
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any
 
 import numpy as np
 
 from workbench.model.channel import Channel, Role
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans, union
+from workbench.model.records import Setting, Stored
 from workbench.model.signal import Series
 from workbench.model.source import Clock, Source
 from workbench.model.track import Track
 
 REFERENCE_NAMES = ("camera", "truth")
 
-# Keys of `Document.settings` that the model itself reads.
-RESULT = "result"
-REFERENCE = "reference"
-WORKED_ON = "worked_on"  # names of the tracks that a person edited, latest first
-SIMULATED = "simulated"
+RESULT = Setting("result", str)  # the track that a person chose
+REFERENCE = Setting("reference", str)  # likewise; the empty name chooses none
+WORKED_ON = Setting("worked_on", tuple[str, ...])  # the tracks that a person edited, latest first
+SIMULATED = Setting("simulated", bool)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +31,11 @@ class Document:
     channels: Mapping[str, Channel] = field(default_factory=dict)
     tracks: Mapping[str, Track] = field(default_factory=dict)
     series: Mapping[str, Series] = field(default_factory=dict)
-    settings: Mapping[str, Any] = field(default_factory=dict)  # JSON values; never change one in place
+    settings: Mapping[str, Stored] = field(default_factory=dict)  # read and written through a `Setting`
+
+    def with_setting(self, key: str, value: Stored | None) -> "Document":
+        settings = {**self.settings, key: value}
+        return replace(self, settings={name: each for name, each in settings.items() if each is not None})
 
     def track(self, name: str) -> Track:
         if name not in self.tracks:
@@ -61,7 +64,11 @@ class Document:
 
     @property
     def simulated(self) -> bool:
-        return bool(self.settings.get(SIMULATED))
+        return bool(SIMULATED.get(self))
+
+    @property
+    def worked_on(self) -> tuple[str, ...]:
+        return WORKED_ON.get(self) or ()
 
     @property
     def scratch_tracks(self) -> list[Track]:
@@ -70,7 +77,7 @@ class Document:
     @property
     def reference(self) -> Track | None:
         """The user's choice (the empty name chooses none), else the track named camera or truth."""
-        chosen = self.settings.get(REFERENCE)
+        chosen = REFERENCE.get(self)
         if chosen == "" or chosen in self.tracks:
             return self.tracks.get(chosen or "")
         by_name = {name.casefold(): track for name, track in self.tracks.items()}
@@ -79,7 +86,7 @@ class Document:
     @property
     def result(self) -> Track | None:
         """The user's choice, else the track a person last worked on, else the latest detection."""
-        if (chosen := self.settings.get(RESULT, "")) in self.tracks:
+        if (chosen := RESULT.get(self) or "") in self.tracks:
             return self.tracks[chosen]
         reference = self.reference
         return self._foremost(track for track in self.scratch_tracks if track is not reference)
@@ -91,7 +98,7 @@ class Document:
 
     def _foremost(self, tracks: Iterable[Track]) -> Track | None:
         candidates = {track.name: track for track in tracks}
-        for name in self.settings.get(WORKED_ON, ()):
+        for name in self.worked_on:
             if name in candidates:
                 return candidates[name]
         latest_first = reversed(candidates.values())

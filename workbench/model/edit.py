@@ -7,12 +7,13 @@ the journal and the history all come from the same six kinds of change.
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from workbench.model.channel import Role
 from workbench.model.document import Document
+from workbench.model.records import PutSetting
 from workbench.model.segments import Segments
 from workbench.model.signal import Series
 from workbench.model.source import Source
@@ -96,18 +97,6 @@ class PutSeries:
 
     def inverse(self, document: Document) -> "PutSeries":
         return PutSeries(self.name, document.series.get(self.name))
-
-
-@dataclass(frozen=True)
-class PutSetting:
-    key: str
-    value: Any  # plain JSON data; None removes it
-
-    def apply(self, document: Document) -> Document:
-        return replace(document, settings=_put(document.settings, self.key, self.value))
-
-    def inverse(self, document: Document) -> "PutSetting":
-        return PutSetting(self.key, document.settings.get(self.key))
 
 
 Change = PutSource | PutRole | PutTrack | PutSegments | PutSeries | PutSetting

@@ -50,7 +50,7 @@ def _subject(change: Change) -> str:
             return source.name
         case PutRole(name) | PutTrack(name):
             return name
-        case PutSetting(key) if key != WORKED_ON:
+        case PutSetting(key) if key != WORKED_ON.key:
             return key
     return ""
 

@@ -1,16 +1,16 @@
 """The measured period: the time that Tm, and so every figure, is taken over."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.model.channel import BED_ROLES, WORN_ROLES
 from workbench.model.document import Document
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans, intersect, subtract
+from workbench.model.records import Setting
 
-PERIOD = "period"
 BED_EXIT = "bed_exit"
 BED_ENTRY = "bed_entry"
 
@@ -24,8 +24,7 @@ class Period:
 
     @classmethod
     def of(cls, document: Document) -> "Period":
-        stored = document.settings.get(PERIOD, {})
-        return cls(**{**stored, "excluded_s": tuple(map(tuple, stored.get("excluded_s", ())))})
+        return PERIOD.get(document) or cls()
 
     @property
     def lights_out_s(self) -> tuple[float, float]:
@@ -35,14 +34,16 @@ class Period:
         )
 
 
+PERIOD = Setting("period", Period)
+
+
 def set_period(period: Period) -> Edit:
     start_s, end_s = period.lights_out_s
     if end_s <= start_s:
         raise InputError("Lights-on must come after lights-off.")
     if any(last_s <= first_s for first_s, last_s in period.excluded_s):
         raise InputError("An excluded stretch must end after it starts.")
-    value = asdict(period) | {"excluded_s": as_spans(period.excluded_s).tolist()}
-    return Edit("Change measured period", (PutSetting(PERIOD, value),))
+    return Edit("Change measured period", (PERIOD.put(period),))
 
 
 def measured_spans(document: Document) -> Spans:

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.model.blind import Blind
 from workbench.model.document import WORKED_ON, Document
-from workbench.model.edit import Change, Edit, PutSegments, PutSetting, PutTrack
+from workbench.model.edit import Change, Edit, PutSegments, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segment, Segments, Status, new_id
 from workbench.model.timetext import length_text
@@ -119,7 +119,6 @@ def _edit(
     if track.blind and not Blind.of(document):
         changes.append(PutTrack(name, replace(track, blind=False)))
     changes.append(PutSegments(name, put if isinstance(put, Segments) else Segments.of(put), tuple(remove)))
-    worked_on = document.settings.get(WORKED_ON, [])
-    if worked_on[:1] != [name]:
-        changes.append(PutSetting(WORKED_ON, [name, *(other for other in worked_on if other != name)]))
+    if document.worked_on[:1] != (name,):
+        changes.append(WORKED_ON.put((name, *(other for other in document.worked_on if other != name))))
     return Edit(action, tuple(changes))

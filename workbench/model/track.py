@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Literal
+from typing import Literal, Self
 
 from workbench.model.intervals import Spans
+from workbench.model.records import Stored, record_from, stored
 from workbench.model.segments import Segments
 
 Origin = Literal["detector", "scorer", "imported"]
@@ -27,7 +28,7 @@ class Track:
     source_id: int | None = None  # it moves with this source's clock
     author: str = ""
     created: str = field(default_factory=now)
-    run: Mapping[str, Any] = field(default_factory=dict)  # a detector's method, channels, parameters, version
+    run: Stored = field(default_factory=lambda: Stored({}))  # how it was made; read it with `Run.of`
     blind: bool = False  # scored from start to end without sight of the other tracks
     signed_by: str = ""  # a signed track is locked
     signed_at: str = ""
@@ -36,3 +37,21 @@ class Track:
     def scratch_spans(self) -> Spans:
         """What counts: labelled as scratching and not rejected. Spans may overlap."""
         return self.segments.spans.compress(self.segments.counted, axis=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """How an analysis made a track; all empty for a person's or a file's. Each analysis extends it."""
+
+    method: str = ""
+    channels: tuple[str, ...] = ()  # those that were read
+    parameters: Mapping[str, object] = field(default_factory=dict)  # the fields of its parameter class
+    version: str = ""  # of the program, or of the plug-in
+    score: str = ""  # the name of the series that belongs to the track, if any
+
+    @classmethod
+    def of(cls, track: Track) -> Self:
+        return record_from(track.run, cls, f"The record of how track '{track.name}' was made")
+
+    def stored(self) -> Stored:
+        return stored(self)

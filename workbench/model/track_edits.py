@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from workbench.model.document import REFERENCE, RESULT, WORKED_ON, Document, free_name
-from workbench.model.edit import Change, Edit, PutSeries, PutSetting, PutSource, PutTrack
+from workbench.model.edit import Change, Edit, PutSeries, PutSource, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.source import Clock
-from workbench.model.track import Topic, Track, now
+from workbench.model.track import Run, Topic, Track, now
 
 
 def unlocked(document: Document, name: str) -> Track:
@@ -27,11 +27,10 @@ def name_for_run(document: Document, wanted: str, topic: Topic | None = None) ->
 
     With a `topic`, it never goes over a run about something else.
     """
-    worked_on = document.settings.get(WORKED_ON, ())
     protected = [
         name
         for name, track in document.tracks.items()
-        if track.origin != "detector" or track.signed_by or name in worked_on
+        if track.origin != "detector" or track.signed_by or name in document.worked_on
     ]
     name = free_name(wanted, protected)
     if topic and name in document.tracks and document.tracks[name].topic != topic:
@@ -41,7 +40,7 @@ def name_for_run(document: Document, wanted: str, topic: Topic | None = None) ->
 
 def delete_track(document: Document, name: str) -> Edit:
     unlocked(document, name)
-    score = document.track(name).run.get("score", "")
+    score = Run.of(document.track(name)).score
     lanes = [PutSeries(score, None)] if score in document.series else []
     return Edit("Delete track", (PutTrack(name, None), *lanes, *_follow_name(document, name, None)))
 
@@ -57,7 +56,7 @@ def choose_special(document: Document, result: str | None, reference: str | None
     for name in filter(None, (result, reference)):
         if document.track(name).topic != "scratch":
             raise InputError(f"Track '{name}' is not about scratching. Choose another.")
-    return Edit("Choose result and reference", (PutSetting(RESULT, result), PutSetting(REFERENCE, reference)))
+    return Edit("Choose result and reference", (RESULT.put(result), REFERENCE.put(reference)))
 
 
 def sign_off(document: Document, name: str, signer: str) -> Edit:
@@ -65,8 +64,8 @@ def sign_off(document: Document, name: str, signer: str) -> Edit:
         raise InputError("A sign-off needs the name of the person who signs.")
     signed = replace(unlocked(document, name), signed_by=signer.strip(), signed_at=now())
     # A signed result stays the result, whichever track somebody touches next.
-    by_default = document.settings.get(RESULT) != name and document.result is document.track(name)
-    kept = [PutSetting(RESULT, name)] if by_default and not signed.blind else []
+    by_default = RESULT.get(document) != name and document.result is document.track(name)
+    kept = [RESULT.put(name)] if by_default and not signed.blind else []
     return Edit("Sign off", (*kept, PutTrack(name, signed)), final=True)
 
 
@@ -107,10 +106,9 @@ def _check_new_name(document: Document, name: str) -> None:
 
 
 def _follow_name(document: Document, name: str, new_name: str | None) -> Iterable[Change]:
-    for key in (RESULT, REFERENCE):
-        if document.settings.get(key) == name:
-            yield PutSetting(key, new_name)
-    worked_on = document.settings.get(WORKED_ON, [])
-    if name in worked_on:
-        followed = [new_name if other == name else other for other in worked_on]
-        yield PutSetting(WORKED_ON, [other for other in followed if other])
+    for setting in (RESULT, REFERENCE):
+        if setting.get(document) == name:
+            yield setting.put(new_name)
+    if name in document.worked_on:
+        followed = [new_name if other == name else other for other in document.worked_on]
+        yield WORKED_ON.put(tuple(filter(None, followed)))

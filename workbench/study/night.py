@@ -1,7 +1,7 @@
 """The work on one night. Local workers and a cluster's run this same function."""
 
 import contextlib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workbench.algorithms.scratch.profile import Profile
@@ -10,10 +10,11 @@ from workbench.analysis.summary.scratching import reported_track
 from workbench.analysis.vitals.stored import stored_rates
 from workbench.io.files import link_to
 from workbench.io.store.session import Session
-from workbench.model.document import RESULT, WORKED_ON, Document
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.document import RESULT, Document
+from workbench.model.edit import Edit
 from workbench.model.errors import CancelledError, InputError, StorageError, WorkbenchError
 from workbench.model.progress import SILENT, Progress
+from workbench.model.records import Setting
 from workbench.model.version import __version__
 from workbench.reports.comparison.notes import clock_note
 from workbench.reports.night.gathering import MOVEMENTS, VITALS, analyse
@@ -24,7 +25,19 @@ from workbench.study.records import Record, make_folder
 from workbench.study.rows import NightRow, reference_of, row_of
 from workbench.study.syncing import SYNCED, needs_sync, sync_edit
 
-_DETECTED = "batch_detection"  # the setting that says how the latest run here detected
+_How = tuple[str | None, object, str]  # the plan's method, profile and version
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Detected:
+    """The latest detection that a batch made in a session."""
+
+    how: _How
+    created: str  # of its track
+    warnings: list[str]
+
+
+_DETECTED = Setting("batch_detection", _Detected)
 _DETECT, _SYNC = "detect", "sync"
 
 
@@ -105,10 +118,10 @@ def _run(job: Job, progress: Progress) -> Record:
 
 def _warnings(document: Document, row: NightRow) -> list[str]:
     """What the sync and the detection behind a row had to say, whichever run made them."""
-    said = list(document.settings.get(SYNCED, ()))
-    detected = document.settings.get(_DETECTED)
-    if detected and detected["created"] == document.tracks[row.track].created:
-        said += detected["warnings"]
+    said = SYNCED.get(document) or []
+    detected = _DETECTED.get(document)
+    if detected and detected.created == document.tracks[row.track].created:
+        said += detected.warnings
     if row.reference and (note := clock_note(document, document.tracks[row.reference])):
         said.append(note)
     return said
@@ -117,7 +130,7 @@ def _warnings(document: Document, row: NightRow) -> list[str]:
 def _steps(document: Document, job: Job) -> list[str]:
     steps = [_DETECT] * _needs_detection(document, job.plan)
     # Only straight after the import: later, the clocks may be a person's.
-    if steps and job.plan.sync and job.files and _DETECTED not in document.settings and needs_sync(document):
+    if steps and job.plan.sync and job.files and not _DETECTED.get(document) and needs_sync(document):
         steps.insert(0, _SYNC)
     if job.plan.full:
         steps += [MOVEMENTS] * (document.movements is None) + [VITALS] * (stored_rates(document) is None)
@@ -126,25 +139,25 @@ def _steps(document: Document, job: Job) -> list[str]:
 
 def _needs_detection(document: Document, plan: Plan) -> bool:
     truth = reference_of(document, plan.reference)
-    result, settings = reported_track(document, truth), document.settings
+    result = reported_track(document, truth)
     if result is None or result is truth or not document.channels:
         return bool(document.channels)
     if (
         result.origin == "scorer"
         or result.signed_by
-        or result.name in (settings.get(RESULT), *settings.get(WORKED_ON, ()))
+        or result.name in (RESULT.get(document), *document.worked_on)
     ):
         return False
     if result.origin == "imported":
         return True
-    latest = settings.get(_DETECTED)
-    if latest is None or latest["created"] != result.created:  # someone else's run stands, unless overruled
+    latest = _DETECTED.get(document)
+    if latest is None or latest.created != result.created:  # someone else's run stands, unless overruled
         return plan.method is not None or plan.profile is not None
-    return latest["how"] != _how(plan)
+    return latest.how != _how(plan)
 
 
-def _how(plan: Plan) -> list[object]:
-    return [plan.method, plan.profile, plan.version]
+def _how(plan: Plan) -> _How:
+    return plan.method, plan.profile, plan.version
 
 
 def _analyse(session: Session, steps: list[str], plan: Plan, progress: Progress) -> None:
@@ -165,7 +178,7 @@ def _detection_edit(session: Session, plan: Plan, progress: Progress) -> Edit:
     found = detect(session, method=plan.method, profile=_profile(plan), progress=progress)
     edit = found.edit(session.document)
     stored = edit.apply(session.document)[0].tracks[found.track(session.document).name]
-    note = PutSetting(_DETECTED, {"how": _how(plan), "created": stored.created, "warnings": warnings})
+    note = _DETECTED.put(_Detected(how=_how(plan), created=stored.created, warnings=warnings))
     return replace(edit, changes=(*edit.changes, note))
 
 

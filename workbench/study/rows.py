@@ -7,9 +7,8 @@ from workbench.analysis.summary.night import moves, vital_rates
 from workbench.analysis.summary.scratching import reported_track, summarise
 from workbench.model.document import Document
 from workbench.model.errors import InputError
-from workbench.model.intervals import total_s
 from workbench.model.period import measured_spans
-from workbench.model.track import Track
+from workbench.model.track import Run, Track
 
 OK, FAILED = "ok", "failed"
 _AGREEMENT = (
@@ -94,14 +93,14 @@ def row_of(name: str, document: Document, reference: str | None = None) -> Night
         start_time=document.start_time.isoformat(timespec="seconds") if document.start_time else "",
         tm_s=summary.tm_s,
         track=track.name,
-        method=track.run.get("method", "manual" if track.origin == "scorer" else track.origin),
+        method=Run.of(track).method or ("manual" if track.origin == "scorer" else track.origin),
         review=summary.review,
         segments=summary.segments,
         undecided=summary.undecided,
         flagged=summary.flagged,
         signed_by=summary.signed_by,
         turnovers=moved.turnovers if moved else None,
-        out_of_bed_s=total_s(moved.out_of_bed) if moved else None,
+        out_of_bed_s=moved.out_of_bed_s if moved else None,
         heart_bpm=rates[0].percentile(50) if rates else None,
         breaths_per_min=rates[1].percentile(50) if rates else None,
         simulated=document.simulated,

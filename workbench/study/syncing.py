@@ -7,19 +7,20 @@ from workbench.analysis.sync import Sync, estimate_sync, recordings_of
 from workbench.io.store.session import Session
 from workbench.model.channel import BED_ROLES
 from workbench.model.document import Document
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
+from workbench.model.records import Setting
 from workbench.reports.content import some_names
 
-SYNCED = "batch_sync"  # the setting that holds what came of it, in words
+SYNCED = Setting("batch_sync", list[str])  # what came of it, in words
 
 
 def needs_sync(document: Document) -> bool:
     """Whether a figure rests on two clocks. Watching a video that nothing was scored on would only cost."""
     scored_on = {track.source_id for track in document.scratch_tracks}
     clocks = [source for source in recordings_of(document) if not source.video or source.id in scored_on]
-    return len(clocks) > 1 and SYNCED not in document.settings
+    return len(clocks) > 1 and SYNCED.get(document) is None
 
 
 def sync_edit(session: Session, progress: Progress) -> Edit:
@@ -29,7 +30,7 @@ def sync_edit(session: Session, progress: Progress) -> Edit:
     try:
         found = estimate_sync(session, reference=anchor, progress=progress)
     except InputError as error:
-        return Edit("Sync automatically", (PutSetting(SYNCED, [f"Not synced: {error}"]),))
+        return Edit("Sync automatically", (SYNCED.put([f"Not synced: {error}"]),))
     kept = [found.sources[key].name for key in found.fits if key not in found.clocks]
     shifts_s = {key: _largest_shift_s(found, key) for key in found.clocks}
     off = {key: shift_s for key, shift_s in shifts_s.items() if abs(shift_s) > AGREES_S}
@@ -39,7 +40,7 @@ def sync_edit(session: Session, progress: Progress) -> Edit:
     said = [f"Sync moved {some_names(moved)}."] * bool(moved)
     said += [f"Not synced, for lack of evidence: {some_names(kept)}."] * bool(kept)
     edit = replace(found, fits=taken).edit(document)
-    return replace(edit, changes=(*edit.changes, PutSetting(SYNCED, said)))
+    return replace(edit, changes=(*edit.changes, SYNCED.put(said)))
 
 
 def _largest_shift_s(found: Sync, key: int) -> float:

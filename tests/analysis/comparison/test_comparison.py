@@ -127,4 +127,4 @@ def test_a_comparison_holds_only_plain_figures():
 def test_a_file_counts_as_reviewed_only_once_someone_has_worked_on_it():
     track = replace(night().tracks["camera"], origin="imported")
     assert review_state(Document(), track) == "imported"
-    assert review_state(Document(settings={WORKED_ON: ["camera"]}), track) == "reviewed"
+    assert review_state(Document(settings={WORKED_ON.key: ["camera"]}), track) == "reviewed"

@@ -46,7 +46,7 @@ def test_a_labs_way_of_scoring_is_learned_and_helps_on_a_new_night(night):
     )
     assert f1_of(new) < 0.93 < 0.98 < f1_of(new, profile=tuning.profile)
     assert tuning.parts[0].default.f1 == pytest.approx(f1_of(taught[0]), abs=1e-3)
-    assert "patient" not in json.dumps(tuning.profile.record())
+    assert "patient" not in json.dumps(asdict(tuning.profile.record()))
 
 
 def test_a_night_never_tunes_the_settings_that_it_tests(night):

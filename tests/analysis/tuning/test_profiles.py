@@ -1,4 +1,5 @@
 import json
+from dataclasses import asdict
 
 import pytest
 from hypothesis import given
@@ -16,7 +17,7 @@ from workbench.analysis.tuning.profiles import (
 from workbench.model.errors import InputError
 
 WARD = Profile(name="Ward 3", method="auto", params={"sensitivity": 0.7}, fit={"nights": 2})
-STORED = {"format": "scratch-workbench profile", "version": 1, **WARD.record()}
+STORED = {"format": "scratch-workbench profile", "version": 1, **asdict(WARD.record())}
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ from workbench.analysis.vitals.stored import main_track, stored_rates, summarise
 from workbench.io.store.session import Session
 from workbench.model.channel import Role
 from workbench.model.document import WORKED_ON
-from workbench.model.edit import Edit, PutSegments, PutSetting
+from workbench.model.edit import Edit, PutSegments
 from workbench.model.errors import InputError
 from workbench.model.segments import Segments, Status
 from workbench.model.source import Clock
@@ -55,7 +55,7 @@ def test_rates_follow_an_edit_and_a_new_run_keeps_the_edited_track(session):
     before = run(session).heart_bpm
     beat = main_track(session.document, "beats").segments[45]
     reject = PutSegments("beats", Segments.of([replace(beat, status=Status.REJECTED)]))
-    session.apply(Edit("Reject", (reject, PutSetting(WORKED_ON, ["beats"]))))
+    session.apply(Edit("Reject", (reject, WORKED_ON.put(["beats"]))))
     assert stored_rates(session.document).heart_bpm - before == pytest.approx([0, -2, 0, 0, 0], abs=0.1)
     assert run(session).heart_bpm == pytest.approx(before)
     assert session.document.track("beats").segments.get(beat.id).status is Status.REJECTED

@@ -16,6 +16,16 @@ def check_profile_name(name: object) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ProfileRecord:
+    """All of a profile, kept with a run so that it can be repeated after the file has changed or gone."""
+
+    name: str
+    method: str = ""
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    fit: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Profile:
     name: str
     method: str
@@ -25,11 +35,5 @@ class Profile:
     def __post_init__(self) -> None:
         check_profile_name(self.name)
 
-    def record(self) -> dict[str, Any]:
-        """All of it, so that a run can be repeated after the file has changed or gone."""
-        return {
-            "name": self.name,
-            "method": self.method,
-            "parameters": dict(self.params),
-            "fit": dict(self.fit),
-        }
+    def record(self) -> ProfileRecord:
+        return ProfileRecord(name=self.name, method=self.method, parameters=self.params, fit=self.fit)

@@ -1,7 +1,7 @@
 """The calibration and the signal check as a session keeps them, and signals read through them."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -11,13 +11,11 @@ from workbench.model.document import Document
 from workbench.model.edit import PutSetting
 from workbench.model.plural import count_text
 from workbench.model.progress import SILENT, Progress
+from workbench.model.records import Setting
 from workbench.model.signal import Samples, Signal
 
 if TYPE_CHECKING:
     from workbench.io.store.session import Session
-
-CALIBRATION = "calibration"
-SIGNAL_CHECK = "signal_check"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +46,7 @@ class Calibration:
         return f"{said} Resonance {self.resonance_hz:.2f} Hz, damping ratio {self.damping_ratio:.3f}."
 
     def put(self) -> PutSetting:
-        return PutSetting(CALIBRATION, asdict(self) | {"notes": list(self.notes)})
+        return CALIBRATION.put(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,24 +66,13 @@ class SignalCheck:
         return [finding.message for finding in self.findings] or ["The signal check found no fault."]
 
     def put(self) -> PutSetting:
-        findings = [asdict(finding) for finding in self.findings]
-        return PutSetting(SIGNAL_CHECK, {"channels": list(self.channels), "findings": findings})
+        return SIGNAL_CHECK.put(self)
 
 
-def stored_calibration(document: Document) -> Calibration | None:
-    stored = document.settings.get(CALIBRATION)
-    if not stored:
-        return None
-    channels = {name: Correction(**values) for name, values in stored["channels"].items()}
-    return Calibration(**stored | {"channels": channels, "notes": tuple(stored["notes"])})
-
-
-def stored_check(document: Document) -> SignalCheck | None:
-    stored = document.settings.get(SIGNAL_CHECK)
-    if not stored:
-        return None
-    findings = tuple(Finding(**finding) for finding in stored["findings"])
-    return SignalCheck(channels=tuple(stored["channels"]), findings=findings)
+CALIBRATION = Setting("calibration", Calibration)
+SIGNAL_CHECK = Setting("signal_check", SignalCheck)
+stored_calibration = CALIBRATION.get
+stored_check = SIGNAL_CHECK.get
 
 
 def describe_channels(document: Document) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from workbench.analysis.comparison.tracks import is_detected
+from workbench.analysis.scratch.record import ScratchRun
 from workbench.model.channel import BED_ROLES, Channel, Role
 from workbench.model.document import Document
 from workbench.model.errors import InputError
@@ -27,7 +28,6 @@ _TITLES = {
     Role.MIC: "Microphone",
 }
 _ALL_BED = "All bed sensors"
-_SENSOR = "sensor"  # the key of `Track.run` that names the row
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,10 @@ class Place:
 def place_in_table(document: Document, track: Track) -> Place:
     if not is_detected(track) or not track.segments.undecided.all():
         return Place(track.name, "manual", None)
-    roles = {
-        document.channels[name].role for name in track.run.get("channels", ()) if name in document.channels
-    }
+    run = ScratchRun.of(track)
+    roles = {document.channels[name].role for name in run.channels if name in document.channels}
     role = roles.pop() if len(roles) == 1 else None
-    return Place(track.run.get(_SENSOR, track.name), track.run.get("method", "detector"), role)
+    return Place(run.sensor or track.name, run.method or "detector", role)
 
 
 def scratch_sensors(document: Document) -> Mapping[str, Sequence[Channel]]:
@@ -93,7 +92,8 @@ def run_sensors(session: "Session", progress: Progress = SILENT) -> list[Track]:
         except InputError as error:
             progress.warn(f"{name} is left out for {method}: {error}")
         else:
-            tracks.append(replace(track, name=f"{name}: {method}", run={**track.run, _SENSOR: name}))
+            run = replace(ScratchRun.of(track), sensor=name)
+            tracks.append(replace(track, name=f"{name}: {method}", run=run.stored()))
     return tracks
 
 

@@ -9,7 +9,7 @@ from workbench.analysis.importing.options import DEFAULTS, ImportOptions
 from workbench.analysis.importing.roles import role_edit
 from workbench.io.store.session import Session, is_session, new_session
 from workbench.model.document import SIMULATED, Document
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 
@@ -95,7 +95,7 @@ def corrections(document: Document, options: ImportOptions, progress: Progress) 
     """What the options say about the whole session, its earlier files included."""
     edit = role_edit(document, options.roles, progress)
     if options.simulated and not document.simulated:
-        return Edit("Mark as simulated", (*edit.changes, PutSetting(SIMULATED, True)))
+        return Edit("Mark as simulated", (*edit.changes, SIMULATED.put(True)))
     return edit
 
 

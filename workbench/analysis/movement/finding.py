@@ -7,11 +7,11 @@ from typing import get_args
 from workbench.algorithms.movement.finding import Method, Movements, read_movements
 from workbench.algorithms.movement.labels import NO_TURN, P_FH, P_RL
 from workbench.analysis.calibration.stored import calibrated, describe_channels, stored_calibration
-from workbench.analysis.movement.stored import MOVEMENTS, summarise_movements
+from workbench.analysis.movement.stored import MOVEMENTS, SCALE, MovementRun, Scale, summarise_movements
 from workbench.io.store.session import Session
 from workbench.model.channel import LEG_ROLES, Channel, Role
 from workbench.model.document import Document
-from workbench.model.edit import Edit, PutSeries, PutSetting, PutTrack
+from workbench.model.edit import Edit, PutSeries, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 from workbench.model.segments import Segment, Segments
@@ -30,13 +30,13 @@ class FoundMovements:
 
     def edit(self, document: Document) -> Edit:
         track, lanes = self.named_track(document), {lane.name: lane for lane in self.movements.lanes}
-        scale = {"body_weight": self.movements.body_weight, "weighed": self.movements.weighed}
+        scale = Scale(body_weight=self.movements.body_weight, weighed=self.movements.weighed)
         return Edit(
             "Find movements",
             (
                 PutTrack(track.name, track),
                 *(PutSeries(name, lanes.get(name)) for name in (P_RL, P_FH)),
-                PutSetting(MOVEMENTS, scale),
+                SCALE.put(scale),
             ),
         )
 
@@ -68,14 +68,14 @@ def find_movements(
         origin="detector",
         topic="movement",
         source_id=legs[0].source_id,
-        run={
-            "method": method,
-            "channels": movements.channels,
-            "calibrated": is_calibrated,
-            "untold": movements.untold,
-            "notes": movements.notes,
-            "version": __version__,
-        },
+        run=MovementRun(
+            method=method,
+            channels=tuple(movements.channels),
+            calibrated=is_calibrated,
+            untold=tuple(movements.untold),
+            notes=tuple(movements.notes),
+            version=__version__,
+        ).stored(),
     )
     return FoundMovements(track=_flagged(found, document), movements=movements)
 

@@ -5,13 +5,33 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.algorithms.movement.alerts import Alert, exit_alerts, no_turn_alerts
-from workbench.algorithms.movement.labels import LABELS, P_FH, P_RL, TURNOVER_LEFT
+from workbench.algorithms.movement.labels import LABELS, P_FH, P_RL, TURNOVER_LEFT, TURNOVER_RIGHT
 from workbench.model.channel import LEG_ROLES
 from workbench.model.document import Document
 from workbench.model.intervals import Spans, subtract, total_s
-from workbench.model.period import out_of_bed_spans
+from workbench.model.period import BED_ENTRY, BED_EXIT, out_of_bed_spans
+from workbench.model.records import Setting
+from workbench.model.track import Run, Track
 
-MOVEMENTS = "movements"  # the track's usual name, and the key of the latest run's settings
+MOVEMENTS = "movements"  # the track's usual name
+
+
+@dataclass(frozen=True, kw_only=True)
+class MovementRun(Run):
+    calibrated: bool = False
+    untold: tuple[str, ...] = ()  # labels that the sensors cannot give, so that their count is unknown
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scale:
+    """What turns the latest run's lanes into a place on the bed."""
+
+    body_weight: float | None = None  # in the lanes' unit
+    weighed: bool = False  # at a bed exit or entry, and not only estimated
+
+
+SCALE = Setting("movements", Scale)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,13 +56,23 @@ class Place:
     weighed: bool  # False where the scale is only estimated
 
 
+def untold_labels(track: Track) -> list[str]:
+    """The labels of which a count of none means nothing. A file or a person may not have looked for them."""
+    if track.origin == "detector":
+        return list(MovementRun.of(track).untold)
+    used = set(track.segments.columns["label"])
+    for together in ({TURNOVER_LEFT, TURNOVER_RIGHT}, {BED_EXIT, BED_ENTRY}):
+        used |= together if used & together else set()
+    return [label for label in LABELS if label not in used]
+
+
 def summarise_movements(document: Document) -> MovementSummary | None:
     track = document.movements
     if track is None:
         return None
     recorded, away = _recorded(document), out_of_bed_spans(document)
     alerts = exit_alerts(track.segments)
-    untold = list(track.run.get("untold", ()))
+    untold = untold_labels(track)
     if TURNOVER_LEFT not in untold:
         alerts += no_turn_alerts(track.segments, recorded, away)
     return MovementSummary(
@@ -51,13 +81,13 @@ def summarise_movements(document: Document) -> MovementSummary | None:
         untold=untold,
         in_bed_s=total_s(subtract(recorded, away)),
         alerts=sorted(alerts, key=lambda alert: alert.start_s),
-        notes=list(track.run.get("notes", ())),
+        notes=list(MovementRun.of(track).notes),
     )
 
 
 def place_at(document: Document, time_s: float) -> Place | None:
     """None where the lanes say nothing: in a gap, with the bed empty, or before any run."""
-    stored = document.settings.get(MOVEMENTS, {})
+    scale = SCALE.get(document) or Scale()
 
     def share(name: str) -> float | None:
         lane = document.series.get(name)
@@ -65,12 +95,12 @@ def place_at(document: Document, time_s: float) -> Place | None:
         if lane is None or not 0 <= index < len(lane.values) or np.isnan(lane.values[index]):
             return None
         # Moving the whole weight across the whole bed would change the difference of two legs by that weight.
-        return float(lane.values[index]) / stored["body_weight"] if stored.get("body_weight") else 0.0
+        return float(lane.values[index]) / scale.body_weight if scale.body_weight else 0.0
 
     right, foot = share(P_RL), share(P_FH)
     if right is None and foot is None:
         return None
-    return Place(right=right, foot=foot, weighed=bool(stored.get("weighed")))
+    return Place(right=right, foot=foot, weighed=scale.weighed)
 
 
 def _recorded(document: Document) -> Spans:

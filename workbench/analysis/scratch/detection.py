@@ -11,6 +11,7 @@ from workbench.algorithms.scratch.bouts import AutoParams, find_bouts
 from workbench.algorithms.scratch.evidence import CLIPPED, DEAD_SENSOR, GAP, LOOSE_SENSOR, Evidence, Fault
 from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
 from workbench.analysis.calibration.stored import calibrated, stored_calibration
+from workbench.analysis.scratch.record import ScratchRun
 from workbench.model.channel import BED_ROLES, WORN_ROLES, Channel, Role
 from workbench.model.document import Document, free_name
 from workbench.model.edit import Change, Edit, PutSeries, PutTrack
@@ -19,7 +20,7 @@ from workbench.model.intervals import total_s
 from workbench.model.progress import SILENT, Progress
 from workbench.model.segments import Segment, Segments
 from workbench.model.signal import Series, Signal
-from workbench.model.track import Track
+from workbench.model.track import Run, Track
 from workbench.model.track_edits import name_for_run
 from workbench.model.version import __version__
 
@@ -49,7 +50,7 @@ class Detection:
 
     name: str  # of the track that was asked for
     segments: Segments
-    run: Mapping[str, Any]
+    run: ScratchRun
     source_id: int
     score: Series | None = None
     faults: tuple[Fault, ...] = ()
@@ -57,21 +58,24 @@ class Detection:
     def track(self, document: Document) -> Track:
         """As `edit` would store it: over an earlier run that nobody has touched, else under a free name."""
         name = name_for_run(document, self.name, "scratch")
-        run = dict(self.run)
+        run = self.run
         if self.score:
             # A renamed track keeps the lane that it was made with.
-            taken = [other.run.get("score", "") for other in document.tracks.values() if other.name != name]
-            run["score"] = free_name(f"{name} score", taken)
-        return Track(name=name, segments=self.segments, origin="detector", source_id=self.source_id, run=run)
+            taken = [Run.of(other).score for other in document.tracks.values() if other.name != name]
+            run = replace(run, score=free_name(f"{name} score", taken))
+        return Track(
+            name=name, segments=self.segments, origin="detector", source_id=self.source_id, run=run.stored()
+        )
 
     def edit(self, document: Document) -> Edit:
         track = self.track(document)
         changes: list[Change] = [PutTrack(track.name, track)]
         earlier = document.tracks.get(track.name)
-        if earlier and earlier.run.get("score") not in (None, track.run.get("score")):
-            changes.append(PutSeries(earlier.run["score"], None))
+        lane = Run.of(track).score
+        if earlier and (old_lane := Run.of(earlier).score) not in ("", lane):
+            changes.append(PutSeries(old_lane, None))
         if self.score:
-            changes.append(PutSeries(track.run["score"], replace(self.score, name=track.run["score"])))
+            changes.append(PutSeries(lane, replace(self.score, name=lane)))
         return Edit("Detect scratching", tuple(changes))
 
 
@@ -93,30 +97,31 @@ def detect(
     settled = settle_params(method, params, profile, sensitivity)
     method = "auto" if isinstance(settled, AutoParams) else "shino"
     document = session.document
-    run: dict[str, Any] = {
-        "method": method,
-        "parameters": asdict(settled),
-        "profile": profile.record() if profile else None,
-        "version": __version__,
-    }
+    run = ScratchRun(
+        method=method,
+        parameters=asdict(settled),
+        profile=profile.record() if profile else None,
+        version=__version__,
+    )
     name = track or (f"{method} {channels[0]}" if len(channels) == 1 else method)
     if isinstance(settled, ShinoParams):
         signal = shino_signal(session, channels)
         windows = shino_windows(signal, settled, progress.part(0, 1, f"Reading {signal.name}"))
         spans = shino_verdicts(windows, settled).spans.round(6).tolist()
         segments = Segments.of(Segment(*span) for span in spans)
-        run["channels"] = [signal.name]
+        run = replace(run, channels=(signal.name,))
         return Detection(name=name, segments=segments, run=run, source_id=signal.source_id)
 
     evidence = evidence or gather_evidence(session, channels, progress=progress.part(0, 0.9))
     progress.update(0.9, "Measuring the bouts")
     source_id = document.channels[evidence.channels[0]].source_id
-    run |= {
-        "channels": list(evidence.channels),
-        "intensity_unit": evidence.intensity_unit,
-        "calibration": dict(evidence.notes),
-        "faults": [_fault_row(document, fault) for fault in evidence.faults],
-    }
+    run = replace(
+        run,
+        channels=evidence.channels,
+        intensity_unit=evidence.intensity_unit,
+        calibration=evidence.notes,
+        faults=tuple(_fault_row(document, fault) for fault in evidence.faults),
+    )
     start_s = evidence.start_s - 0.5 / evidence.rate_hz
     return Detection(
         name=name,
@@ -218,16 +223,17 @@ def gather_evidence(
 def stored_faults(document: Document, track: Track) -> list[Fault]:
     """The faults that a run met, on the session clock as it is now."""
     faults = []
-    for start_s, end_s, kind, name in track.run.get("faults", ()):
+    for start_s, end_s, kind, name in ScratchRun.of(track).faults:
         clock = document.clock(document.channels[name].source_id if name in document.channels else None)
         faults.append(Fault(clock.to_session(start_s), clock.to_session(end_s), kind, name))
     return sorted(faults, key=lambda fault: fault.start_s)
 
 
-def _fault_row(document: Document, fault: Fault) -> list[float | str]:
+def _fault_row(document: Document, fault: Fault) -> tuple[float, float, str, str]:
     clock = document.clock(document.channels[fault.channel].source_id)
     own_s = clock.to_own(np.array([fault.start_s, fault.end_s]))
-    return [*own_s.round(3).tolist(), fault.kind, fault.channel]
+    start_s, end_s = own_s.round(3).tolist()
+    return start_s, end_s, fault.kind, fault.channel
 
 
 def _warn(evidence: Evidence, progress: Progress) -> None:

@@ -72,7 +72,7 @@ class Inspector:
 
     def _once(self, kind: str, key: object, compute: Callable[[], _Value]) -> _Value:
         document = self._session.document
-        key = (key, document.sources, document.channels, document.settings.get(CALIBRATION))
+        key = (key, document.sources, document.channels, CALIBRATION.get(document))
         with self._locks[kind]:
             if kind not in self._kept or self._kept[kind][0] != key:
                 self._kept[kind] = key, compute()

@@ -8,10 +8,11 @@ import numpy as np
 
 from workbench.algorithms.agreement import Bouts, Floats
 from workbench.algorithms.movement.labels import TURNOVER_LEFT, TURNOVER_RIGHT
+from workbench.analysis.movement.stored import untold_labels
 from workbench.analysis.vitals.stored import stored_rates
 from workbench.model.document import Document
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, total_s, union, within
-from workbench.model.period import Period, out_of_bed_spans
+from workbench.model.period import BED_EXIT, Period, out_of_bed_spans
 from workbench.model.timetext import seconds_into_day
 from workbench.model.track import Track
 
@@ -106,6 +107,7 @@ class Moves:
     right_s: Floats
     out_of_bed: Spans
     turnovers: int | None  # None where the sensors cannot show one
+    out_of_bed_s: float | None  # likewise
 
 
 def moves(document: Document, measured: Spans) -> Moves | None:
@@ -120,8 +122,14 @@ def moves(document: Document, measured: Spans) -> Moves | None:
     period = Period.of(document)
     away = subtract(intersect(out_of_bed_spans(document), period.lights_out_s), period.excluded_s)
     count = len(left_s) + len(right_s)
-    turnovers = count if count or track.run.get("sees_turns", True) else None
-    return Moves(left_s=left_s, right_s=right_s, out_of_bed=away, turnovers=turnovers)
+    untold = untold_labels(track)
+    return Moves(
+        left_s=left_s,
+        right_s=right_s,
+        out_of_bed=away,
+        turnovers=count if count or TURNOVER_LEFT not in untold else None,
+        out_of_bed_s=total_s(away) if len(away) or BED_EXIT not in untold else None,
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

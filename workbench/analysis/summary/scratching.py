@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.algorithms.agreement import Bouts
 from workbench.analysis.comparison.tracks import is_detected, scratch_track
-from workbench.model.document import WORKED_ON, Document
+from workbench.model.document import Document
 from workbench.model.intervals import Spans, as_spans, intersect, subtract, total_s
 from workbench.model.period import measured_spans
 from workbench.model.segments import SITES
@@ -85,7 +85,7 @@ def review_state(document: Document, track: Track) -> str:
     if undecided:
         return "partly reviewed"
     # A file's rows come in as accepted, whoever or whatever wrote them.
-    untouched = track.origin == "imported" and track.name not in document.settings.get(WORKED_ON, ())
+    untouched = track.origin == "imported" and track.name not in document.worked_on
     return "imported" if untouched else "reviewed"
 
 

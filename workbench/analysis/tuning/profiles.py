@@ -6,7 +6,7 @@ import json
 import os
 import re
 import zlib
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -72,7 +72,7 @@ def add_profile(path: Path) -> Profile:
 def write_profile(profile: Profile, path: Path) -> None:
     if is_session(path):
         raise InputError(f"{path} is a session, and a profile never replaces one. Choose another name.")
-    stored = {"format": _FORMAT, "version": _VERSION, **profile.record()}
+    stored = {"format": _FORMAT, "version": _VERSION, **asdict(profile.record())}
     with replacing(path) as draft:
         draft.write_text(json.dumps(stored, indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
 

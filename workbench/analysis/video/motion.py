@@ -19,10 +19,11 @@ from workbench.algorithms.motion import (
 from workbench.io.store.session import Session
 from workbench.io.video.linking import camera_named, index_of, locate, parts_of
 from workbench.model.document import Document
-from workbench.model.edit import Change, Edit, PutSeries, PutSetting
+from workbench.model.edit import Change, Edit, PutSeries
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans, union
 from workbench.model.progress import SILENT, Progress
+from workbench.model.records import Setting
 from workbench.model.segments import Segment, Segments
 from workbench.model.signal import Samples, Series
 from workbench.model.source import Source
@@ -31,7 +32,7 @@ from workbench.model.track import Track
 if TYPE_CHECKING:
     from workbench.io.video.decoding import FrameReader
 
-REGIONS = "motion_regions"  # the setting that holds each camera's region
+REGIONS = Setting("motion_regions", dict[str, tuple[float, float, float, float]])  # by camera
 UNIT = "%/s"
 LANE_RATE_HZ = 10.0
 WHOLE_PICTURE = Region()
@@ -48,11 +49,11 @@ class Motion:
     lanes: tuple[Series, ...]  # one for each of the camera's parts
 
     def edit(self, document: Document) -> Edit:
-        regions = {**document.settings.get(REGIONS, {}), self.camera: list(astuple(self.region))}
+        regions = {**(REGIONS.get(document) or {}), self.camera: astuple(self.region)}
         # Measuring is slow, and a part may have been synced meanwhile.
         placed = [_placed(document, lane.source_id or 0, lane.values) for lane in self.lanes]
         changes: list[Change] = [PutSeries(lane.name, lane) for lane in placed]
-        return Edit("Measure motion", (*changes, PutSetting(REGIONS, regions)))
+        return Edit("Measure motion", (*changes, REGIONS.put(regions)))
 
     @property
     def track(self) -> Track:
@@ -93,7 +94,7 @@ def motion_lanes(document: Document, camera: str) -> list[Series]:
 
 
 def motion_region(document: Document, camera: str) -> Region | None:
-    corners = document.settings.get(REGIONS, {}).get(camera)
+    corners = (REGIONS.get(document) or {}).get(camera)
     return Region(*corners) if corners else None
 
 

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, get_args
+from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
 from workbench.algorithms.vitals.extraction import Method, Rhythm, extract
 from workbench.analysis.calibration.stored import calibrated, describe_channels
-from workbench.analysis.vitals.stored import LABELS, VITALS, WAVEFORMS, Kind
+from workbench.analysis.vitals.stored import LABELS, LATEST, WAVEFORMS, Kind, LatestVitals, VitalsRun
 from workbench.io.store.session import Session
 from workbench.model.channel import BED_ROLES, Channel, Role
 from workbench.model.document import Document
-from workbench.model.edit import Change, Edit, PutSeries, PutSetting, PutTrack
+from workbench.model.edit import Change, Edit, PutSeries, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans
 from workbench.model.progress import SILENT, Progress
@@ -52,14 +52,14 @@ class Vitals:
         changes: list[Change] = [
             PutTrack(name, None)
             for name, track in document.tracks.items()
-            if "kind" in track.run and track.topic == "vitals"
+            if track.topic == "vitals" and VitalsRun.of(track).kind
             if name not in names and name_for_run(document, name) == name
         ]
         changes += [PutTrack(track.name, track) for track in tracks]
         main = {reading.kind: reading for reading in self.readings if not reading.is_reference}
         for kind in get_args(Kind)[:2]:
             changes.append(PutSeries(WAVEFORMS[kind], _waveform(main[kind]) if kind in main else None))
-        changes.append(PutSetting(VITALS, {"id": run_id, "notes": list(self.notes)}))
+        changes.append(LATEST.put(LatestVitals(id=run_id, notes=self.notes)))
         return Edit("Find heartbeats and breaths", tuple(changes))
 
 
@@ -177,35 +177,38 @@ def _cell_numbers(channel: Channel, cells: Sequence[Cell]) -> list[int]:
 
 def _tracks(document: Document, reading: _Reading, run_id: int) -> Iterator[Track]:
     rhythm, lead = reading.rhythm, reading.sensor[0]
-    run: dict[str, Any] = {
-        "id": run_id,
-        "method": ("matsuo" if lead.grid else "kurihara") if reading.method == "published" else "auto",
-        "channels": [channel.name for channel in reading.sensor],
-        "version": __version__,
-        "reference": reading.is_reference,
-    }
+    run = VitalsRun(
+        id=run_id,
+        method=("matsuo" if lead.grid else "kurihara") if reading.method == "published" else "auto",
+        channels=tuple(channel.name for channel in reading.sensor),
+        version=__version__,
+        reference=reading.is_reference,
+    )
 
-    def track(wanted: str, segments: Segments, **details: Any) -> Track:
+    def track(wanted: str, segments: Segments, run: VitalsRun) -> Track:
+        name = f"{wanted} ({lead.name})" if reading.is_reference else wanted
         return Track(
-            name=name_for_run(document, f"{wanted} ({lead.name})" if reading.is_reference else wanted),
+            name=name_for_run(document, name, "vitals"),
             segments=segments,
             origin="detector",
             topic="vitals",
             source_id=lead.source_id,
-            run=run | details,
+            run=run.stored(),
         )
 
-    yield track(
-        reading.kind,
-        _segments(np.column_stack([rhythm.times_s] * 2), LABELS[reading.kind]),
+    marks = _segments(np.column_stack([rhythm.times_s] * 2), LABELS[reading.kind])
+    measured = replace(
+        run,
         kind=reading.kind,
-        band_hz=list(rhythm.band_hz) if rhythm.band_hz else None,
+        band_hz=rhythm.band_hz,
         snr_db=rhythm.snr_db,
-        cells=[list(divmod(cell, lead.grid[1])) for cell in rhythm.cells] if lead.grid else [],
-        usable_s=document.clock(lead.source_id).to_own(rhythm.usable).round(4).tolist(),
+        cells=tuple(divmod(cell, lead.grid[1]) for cell in rhythm.cells) if lead.grid else (),
+        usable_s=tuple(map(tuple, document.clock(lead.source_id).to_own(rhythm.usable).round(4).tolist())),
     )
+    yield track(reading.kind, marks, measured)
     if reading.kind == "breaths":
-        yield track("breathing pauses", _segments(rhythm.pauses, LABELS["pauses"]), kind="pauses")
+        pauses = _segments(rhythm.pauses, LABELS["pauses"])
+        yield track("breathing pauses", pauses, replace(run, kind="pauses"))
 
 
 def _segments(spans: Spans, label: str) -> Segments:

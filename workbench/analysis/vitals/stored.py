@@ -1,7 +1,7 @@
 """Heartbeat and breathing as a session keeps them.
 
 Beats, breaths and pauses are tracks. Rates are not stored but read off those tracks, so they follow every
-edit. A track's `run` holds the spans in which its sensor was usable, on its source's own clock.
+edit.
 """
 
 from dataclasses import dataclass
@@ -16,15 +16,35 @@ from workbench.io.spreadsheet import write_csv
 from workbench.model.document import Document
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans
-from workbench.model.track import Track
+from workbench.model.records import Setting
+from workbench.model.track import Run, Track
 
 Kind = Literal["beats", "breaths", "pauses"]
 
-VITALS = "vitals"  # the setting that holds the latest run's id and notes
 BREATHING_PAUSE = "breathing_pause"
 LABELS: dict[Kind, str] = {"beats": "beat", "breaths": "breath", "pauses": BREATHING_PAUSE}
 WAVEFORMS: dict[Kind, str] = {"beats": "heart waveform", "breaths": "breathing waveform"}  # names of series
 TABLES = ("beats.csv", "breaths.csv", "rates.csv", "pauses.csv", "beats_waveform.csv", "breaths_waveform.csv")
+
+
+@dataclass(frozen=True, kw_only=True)
+class VitalsRun(Run):
+    id: int | None = None  # shared by the tracks of one run
+    kind: Kind | None = None
+    reference: bool = False  # whether another sensor is the main one
+    band_hz: tuple[float, float] | None = None
+    snr_db: float | None = None
+    cells: tuple[tuple[int, int], ...] = ()  # of a pressure sheet
+    usable_s: tuple[tuple[float, float], ...] = ()  # on its source's own clock
+
+
+@dataclass(frozen=True, kw_only=True)
+class LatestVitals:
+    id: int
+    notes: tuple[str, ...] = ()  # what could not be measured, and why
+
+
+LATEST = Setting("vitals", LatestVitals)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,17 +57,14 @@ class Rates:
 
 def vitals_tracks(document: Document, kind: Kind) -> list[Track]:
     """The latest run's tracks of one kind: the main sensor's, then each reference sensor's."""
-    run_id = document.settings.get(VITALS, {}).get("id")
-    tracks = [
-        track
-        for track in document.tracks.values()
-        if track.topic == "vitals" and track.run.get("kind") == kind and track.run.get("id") == run_id
-    ]
-    return sorted(tracks, key=lambda track: track.run["reference"])
+    latest = LATEST.get(document)
+    runs = [(track, VitalsRun.of(track)) for track in document.tracks.values() if track.topic == "vitals"]
+    tracks = [track for track, run in runs if latest and (run.kind, run.id) == (kind, latest.id)]
+    return sorted(tracks, key=lambda track: VitalsRun.of(track).reference)
 
 
 def main_track(document: Document, kind: Kind) -> Track | None:
-    return next((track for track in vitals_tracks(document, kind) if not track.run["reference"]), None)
+    return next((track for track in vitals_tracks(document, kind) if not VitalsRun.of(track).reference), None)
 
 
 def vitals_changed(before: Document, after: Document) -> bool:
@@ -55,9 +72,9 @@ def vitals_changed(before: Document, after: Document) -> bool:
 
     def parts(document: Document) -> list[int]:
         tracks = (track for track in document.tracks.values() if track.topic == "vitals")
-        return [id(part) for part in (document.settings.get(VITALS), document.sources, *tracks)]
+        return [id(part) for part in (document.sources, *tracks)]
 
-    return parts(before) != parts(after)
+    return LATEST.changed(before, after) or parts(before) != parts(after)
 
 
 def mark_times_s(track: Track | None) -> Floats:
@@ -75,8 +92,9 @@ def track_rates(document: Document, track: Track | None) -> Floats:
     epochs = epochs_of(*document.extent_s)
     if track is None:
         return np.full(len(epochs), np.nan)
-    usable = document.clock(track.source_id).to_session(as_spans(track.run["usable_s"]))
-    paused = track.run["kind"] == "breaths" and not track.run["reference"]
+    run = VitalsRun.of(track)
+    usable = document.clock(track.source_id).to_session(as_spans(run.usable_s))
+    paused = run.kind == "breaths" and not run.reference
     return epoch_rates(mark_times_s(track), usable, epochs, pause_spans(document) if paused else None)
 
 
@@ -115,21 +133,21 @@ def summarise_sensors(document: Document) -> list[SensorSummary]:
     for kind in get_args(Kind)[:2]:
         main_rates = track_rates(document, main_track(document, kind))
         for track in vitals_tracks(document, kind):
-            run = track.run
-            rates = track_rates(document, track) if run["reference"] else main_rates
+            run = VitalsRun.of(track)
+            rates = track_rates(document, track) if run.reference else main_rates
             known = np.isfinite(rates)
             summary = SensorSummary(
                 kind=kind,
                 track=track.name,
-                channels=tuple(run["channels"]),
-                is_reference=run["reference"],
+                channels=run.channels,
+                is_reference=run.reference,
                 count=int(track.segments.standing.sum()),
                 mean_per_min=float(rates[known].mean()) if known.any() else None,
                 epochs_percent=100 * float(known.mean()),
-                band_hz=(run["band_hz"][0], run["band_hz"][1]) if run["band_hz"] else None,
-                snr_db=run["snr_db"],
-                cells=tuple((row, column) for row, column in run["cells"]),
-                agreement=rate_agreement(main_rates, rates) if run["reference"] else None,
+                band_hz=run.band_hz,
+                snr_db=run.snr_db,
+                cells=run.cells,
+                agreement=rate_agreement(main_rates, rates) if run.reference else None,
             )
             summaries.append(summary)
     return summaries
@@ -137,7 +155,8 @@ def summarise_sensors(document: Document) -> list[SensorSummary]:
 
 def stored_notes(document: Document) -> list[str]:
     """What the latest run could not measure, and why."""
-    return list(document.settings.get(VITALS, {}).get("notes", ()))
+    latest = LATEST.get(document)
+    return list(latest.notes) if latest else []
 
 
 def required_rates(document: Document) -> Rates:

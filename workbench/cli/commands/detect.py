@@ -101,7 +101,10 @@ def command(
     counted = made.segments.counted
     facts = {
         "track": made.name,
-        **{key: found.run[key] for key in ("method", "channels", "parameters", "profile")},
+        "method": found.run.method,
+        "channels": found.run.channels,
+        "parameters": found.run.parameters,
+        "profile": found.run.profile and asdict(found.run.profile),
         "bouts": int(counted.sum()),
         "tst_s": round(total_s(made.scratch_spans), 3),
         "flagged": int((counted & made.segments.flagged).sum()),
@@ -111,7 +114,7 @@ def command(
     if as_json:
         print_json(facts)
         return
-    click.echo(f"Method {facts['method']} read {', '.join(facts['channels'])}.")
+    click.echo(f"Method {found.run.method} read {', '.join(found.run.channels)}.")
     review = f" Flagged: {facts['flagged']}. Near misses: {facts['near_misses']}." if found.score else ""
     click.echo(f"Bouts: {facts['bouts']}. Scratching: {facts['tst_s']:.1f} s.{review}")
     if stored:

@@ -106,12 +106,11 @@ def rename(path: Path, name: str, new_name: str, by: str | None) -> None:
 @_by
 def delete(path: Path, name: str, force: bool, by: str | None) -> None:
     """Delete a track. Here that cannot be undone."""
-    from workbench.model.document import WORKED_ON
     from workbench.model.errors import InputError
     from workbench.model.track_edits import delete_track
 
     def make(document: "Document", author: str) -> "Edit":
-        if name in document.settings.get(WORKED_ON, ()) and not force:
+        if name in document.worked_on and not force:
             raise InputError(f"A person has worked on '{name}'. To delete it all the same, add --force.")
         return delete_track(document, name)
 

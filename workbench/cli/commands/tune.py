@@ -1,6 +1,7 @@
 """`workbench tune`"""
 
 import contextlib
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -91,7 +92,7 @@ def command(
     table = tuning_table(tuning)
     if as_json:
         facts = {"file": str(path), "gained": tuning.gained, "rows": table.records(), "notes": table.notes}
-        print_json(tuning.profile.record() | facts)
+        print_json(asdict(tuning.profile.record()) | facts)
         return
     click.echo(as_plain_text([table]))
     click.echo(f"\n{verdict(tuning)}")

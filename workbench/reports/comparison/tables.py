@@ -13,6 +13,7 @@ from workbench.analysis.summary.scratching import review_state
 from workbench.model.channel import Role
 from workbench.model.intervals import total_s
 from workbench.model.progress import SILENT, Progress
+from workbench.model.track import Run
 from workbench.reports.comparison import published as paper
 from workbench.reports.comparison.notes import constants_of, notes_on
 from workbench.reports.content import Cell, Column, Table
@@ -118,9 +119,9 @@ def _by_sensor(comparisons: Comparisons, keys: Sequence[str], published: bool) -
     )
     channels = comparisons.document.channels
     axes = [
-        f"{track.run.get('method')} reads {', '.join(read)}"
-        for track in comparisons.tracks[1:]
-        if (read := track.run.get("channels")) and read[0] in channels
+        f"{run.method} reads {', '.join(read)}"
+        for run in map(Run.of, comparisons.tracks[1:])
+        if (read := run.channels) and read[0] in channels
         if channels[read[0]].role in (Role.ACCEL, Role.GYRO)
         and len(comparisons.document.channels_with(channels[read[0]].role)) > 1
     ]

@@ -7,6 +7,7 @@ from typing import Any
 from workbench.algorithms.movement.labels import NO_TURN
 from workbench.analysis.calibration.stored import stored_calibration, stored_check
 from workbench.analysis.movement.stored import summarise_movements
+from workbench.analysis.scratch.record import ScratchRun
 from workbench.analysis.summary.night import Rate, hypnogram
 from workbench.analysis.summary.scratching import review_state
 from workbench.analysis.vitals.stored import pause_spans
@@ -92,7 +93,7 @@ def _turnovers(night: Night) -> str:
 
 
 def _out_of_bed(night: Night) -> str:
-    if night.moves is None:
+    if night.moves is None or night.moves.out_of_bed_s is None:
         return _NOT_AVAILABLE
     away = night.moves.out_of_bed
     return (
@@ -151,15 +152,15 @@ def methods(night: Night) -> Iterator[str]:
 
 def _scoring(track: Track) -> Iterator[str]:
     if track.origin == "detector":
-        run = track.run
-        method = _METHODS.get(run.get("method", ""), run.get("method", "a detector"))
-        channels = f" in {', '.join(run['channels'])}" if run.get("channels") else ""
-        version = f", version {run['version']}" if run.get("version") else ""
+        run = ScratchRun.of(track)
+        method = _METHODS.get(run.method, run.method or "a detector")
+        channels = f" in {', '.join(run.channels)}" if run.channels else ""
+        version = f", version {run.version}" if run.version else ""
         yield f"Scratching was found{channels} by {method}{version}."
-        if run.get("parameters"):
-            yield f"Parameters: {_settings(run['parameters'])}."
-        if run.get("profile"):
-            yield f"Profile: {run['profile'].get('name', '')}."
+        if run.parameters:
+            yield f"Parameters: {_settings(run.parameters)}."
+        if run.profile:
+            yield f"Profile: {run.profile.name}."
         status = track.segments.columns["status"]
         if not track.segments.undecided.all():
             counts = [int((status == each).sum()) for each in ("accepted", "edited", "rejected")]

@@ -15,7 +15,7 @@ from workbench.analysis.calibration.stored import (
     stored_check,
 )
 from workbench.model.document import Document
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.edit import Edit
 from workbench.model.progress import Progress
 from workbench.widgets.calibration.plots import RingingPlots
 from workbench.widgets.calibration.running import run_calibration, run_check
@@ -72,11 +72,11 @@ class CalibrationPanel(QWidget):
         run_calibration(self._window, origin, self._workspace.timeline.cursor_s if origin == "tap" else None)
 
     def _remove(self) -> None:
-        self._workspace.apply(Edit("Remove calibration", (PutSetting(CALIBRATION, None),)))
+        self._workspace.apply(Edit("Remove calibration", (CALIBRATION.put(None),)))
 
     def _follow(self, before: Document) -> None:
-        settings = self._workspace.document.settings
-        if any(before.settings.get(key) is not settings.get(key) for key in (CALIBRATION, SIGNAL_CHECK)):
+        now = self._workspace.document
+        if CALIBRATION.changed(before, now) or SIGNAL_CHECK.changed(before, now):
             self._refresh()
 
     def _refresh(self) -> None:

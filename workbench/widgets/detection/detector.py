@@ -128,7 +128,7 @@ class Detector(QObject):
             workspace.lanes_wanted.emit([FAULTS_LANE], True)
         counted = track.segments.counted
         workspace.said.emit(
-            f"Track '{track.name}', from {', '.join(track.run['channels'])}: "
+            f"Track '{track.name}', from {', '.join(found.run.channels)}: "
             f"{count_text(counted.sum(), 'bout')}, {(counted & track.segments.flagged).sum()} flagged, "
             f"{(~counted).sum()} near misses."
         )

@@ -6,10 +6,11 @@ import numpy as np
 
 from workbench.algorithms.scratch.shino import ShinoParams, Verdicts, Windows, labelled_from_s, smoothed
 from workbench.analysis.scratch.detection import shino_channel, stored_faults
+from workbench.analysis.scratch.record import ScratchRun
 from workbench.analysis.scratch.views import spectrogram
 from workbench.model.document import Document
 from workbench.model.intervals import as_spans, covered_s
-from workbench.model.track import Track
+from workbench.model.track import Run, Track
 from workbench.widgets.detection.detector import FAULTS_LANE, Detector
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces.lanes import ComputedLane, Curves, Picture
@@ -24,13 +25,13 @@ def spectrogram_name(channel: str) -> str:
 
 def latest_run(document: Document) -> Track | None:
     """The newest track made by `auto`."""
-    return next((track for track in reversed(document.scratch_tracks) if "score" in track.run), None)
+    return next((track for track in reversed(document.scratch_tracks) if Run.of(track).score), None)
 
 
 def detection_lanes(workspace: Workspace) -> Iterator[ComputedLane]:
     detector = workspace.service(Detector)
     track = latest_run(workspace.document)
-    if track and track.run.get("faults"):
+    if track and ScratchRun.of(track).faults:
         yield _faults_lane(workspace.document, track)
     if detector.readable("shino"):
         yield from _shino_lanes(workspace, detector)
@@ -57,7 +58,7 @@ def _faults_lane(document: Document, track: Track) -> ComputedLane:
             )
         return Curves(start_s=start_s, rate_hz=_POINTS / (end_s - start_s), values=(count,))
 
-    top = len(track.run["channels"])
+    top = len(Run.of(track).channels)
     return ComputedLane(name=FAULTS_LANE, compute=compute, longest_span_s=np.inf, value_range=(0, top))
 
 

@@ -24,6 +24,7 @@ from workbench.model.document import Document
 from workbench.model.errors import WorkbenchError
 from workbench.model.intervals import intersect, total_s
 from workbench.model.segments import Segments
+from workbench.model.track import Run
 from workbench.widgets.detection.detector import Detector
 from workbench.widgets.detection.lanes import SHINO_LANES, latest_run, spectrogram_name
 from workbench.widgets.detection.settings_form import SettingsForm
@@ -252,7 +253,7 @@ class DetectionPanel(QWidget):
     def _lanes_of(self, box: QCheckBox) -> list[str]:
         detector, run = self._detector, latest_run(self._workspace.document)
         if box is self.score:
-            return [run.run["score"]] if run else []
+            return [Run.of(run).score] if run else []
         if not detector.readable():
             return []
         if box is self.steps:

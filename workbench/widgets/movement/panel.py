@@ -14,6 +14,7 @@ from workbench.model.document import Document
 from workbench.model.intervals import as_spans
 from workbench.model.period import BED_EXIT, out_of_bed_spans
 from workbench.model.timetext import elapsed_text
+from workbench.model.track import Run
 from workbench.widgets.movement.plan import BedPlan
 from workbench.widgets.movement.running import find
 from workbench.widgets.shell import kit
@@ -113,7 +114,7 @@ class MovementPanel(QWidget):
         )
         if summary is None or document.movements is None:
             return
-        used = document.movements.run.get("channels", names)
+        used = Run.of(document.movements).channels or names
         self._roles = [leg.role for leg in legs if leg.name in used]
         self._alerts, self._away = summary.alerts, out_of_bed_spans(document)
         for label, count in self.counts.items():

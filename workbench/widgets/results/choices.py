@@ -91,5 +91,5 @@ def same_signals(before: Document, after: Document) -> bool:
     return (
         before.channels is after.channels
         and all(before.clock(source) == after.clock(source) for source in sources)
-        and before.settings.get(CALIBRATION) is after.settings.get(CALIBRATION)
+        and not CALIBRATION.changed(before, after)
     )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
+from workbench.analysis.scratch.record import ScratchRun
 from workbench.model import segment_edits
 from workbench.model.document import Document
 from workbench.model.edit import Edit
@@ -136,7 +137,7 @@ class DetailsPanel(QWidget):
         known = {
             name: value for name, value in (facts | dict(segment.measurements)).items() if value is not None
         }
-        unit = f" {track.run.get('intensity_unit', '')}"
+        unit = f" {ScratchRun.of(track).intensity_unit}"
         self.measured.setText(
             "\n".join(_fact(name, value) + unit * (name == "intensity") for name, value in known.items())
         )

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.model import segment_edits
-from workbench.model.edit import Edit, PutSetting
+from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.segments import SCRATCH
 from workbench.widgets.shell import kit, preferences, theme
@@ -55,7 +55,7 @@ def ask_accept_confident(window: MainWindow) -> None:
 
 
 class _LabelRow:
-    def __init__(self, grid: QGridLayout, label: str, definitions: dict[str, dict[str, str]]) -> None:
+    def __init__(self, grid: QGridLayout, label: str, definitions: dict[str, labels.Look]) -> None:
         self.name = kit.named(QLineEdit(label), "Label", "Clear the name to remove the label")
         self.name.setReadOnly(label == SCRATCH)
         self.colour = definitions.get(label, {}).get("colour", "")
@@ -85,7 +85,7 @@ def ask_labels(window: MainWindow) -> None:
 
     def save() -> None:
         taken = {QKeySequence(key).toString(): a.text for a in window.commands.declared for key in a.keys}
-        chosen = {}
+        chosen: dict[str, labels.Look] = {}
         for row in rows:
             name, key = row.name.text().strip(), row.key.keySequence().toString()
             if not name:
@@ -93,8 +93,8 @@ def ask_labels(window: MainWindow) -> None:
             if key and key in taken:
                 raise InputError(f"The key {key} already does '{taken[key]}'. The digits are free.")
             taken[key], chosen[name] = name, {"colour": row.colour, "key": key}
-        preferences.put(labels.LABELS, chosen)
-        window.workspace.apply(Edit("Define labels", (PutSetting(labels.LABELS, chosen),)))
+        preferences.put(labels.LABELS.key, chosen)
+        window.workspace.apply(Edit("Define labels", (labels.LABELS.put(chosen),)))
 
     more = kit.button("Add a label", lambda: rows.append(_LabelRow(grid, "", {})), icon="plus")
     about = kit.label(

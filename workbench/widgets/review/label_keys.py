@@ -22,7 +22,7 @@ class LabelKeys(QObject):
         self._bind()
 
     def _follow_edit(self, before: Document) -> None:
-        if before.settings.get(labels.LABELS) != self._workspace.document.settings.get(labels.LABELS):
+        if labels.LABELS.changed(before, self._workspace.document):
             self._bind()
 
     def _bind(self) -> None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from workbench.model.document import WORKED_ON
 from workbench.widgets.shell import preferences
 from workbench.widgets.shell.workspace import Workspace
 
@@ -40,9 +39,7 @@ def recall(workspace: Workspace) -> None:
 def go_to_first_undecided(workspace: Workspace) -> None:
     """After a crash, or someone else's work, the edits themselves tell where scoring stopped."""
     tracks = workspace.document.tracks
-    workspace.select(
-        next((name for name in workspace.document.settings.get(WORKED_ON, ()) if name in tracks), "")
-    )
+    workspace.select(next((name for name in workspace.document.worked_on if name in tracks), ""))
     track = workspace.track
     if track is None:
         return

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject
 
-from workbench.model.document import REFERENCE, RESULT, WORKED_ON, Document
+from workbench.model.document import REFERENCE, RESULT, Document
 from workbench.model.track_edits import choose_special
 from workbench.widgets.shell.notices import Banners
 from workbench.widgets.shell.workspace import Workspace
@@ -27,7 +27,7 @@ class SideEffects(QObject):
             self._banners.remove("result")
         elif new != old:
             self._banners.remove("result")
-            unasked = document.settings.get(RESULT) != new and new in document.settings.get(WORKED_ON, ())
+            unasked = RESULT.get(document) != new and new in document.worked_on
             news = unasked and new != self._displaced and old in document.tracks
             self._result, self._displaced = new, old if news else ""
             if news and document.tracks[old] is not document.reference:
@@ -35,9 +35,7 @@ class SideEffects(QObject):
                 self._banners.post("result", text, ("Change back", lambda: self._choose(old)))
 
     def _choose(self, name: str) -> None:
-        self._workspace.apply(
-            lambda document: choose_special(document, name, document.settings.get(REFERENCE))
-        )
+        self._workspace.apply(lambda document: choose_special(document, name, REFERENCE.get(document)))
 
     def _follow_blind_mark(self, before: Document) -> None:
         for name, track in self._workspace.document.tracks.items():

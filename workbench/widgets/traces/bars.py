@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from workbench.model.intervals import Spans, true_runs
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segments, Status
 from workbench.widgets.shell import theme
-from workbench.widgets.traces.labels import colour_of
+from workbench.widgets.traces.labels import Look, colour_of
 from workbench.widgets.traces.scales import TimeScale
 
 SIGNS = {Status.PROPOSED: "?", Status.ACCEPTED: "✓", Status.EDITED: "✎", Status.REJECTED: "✕"}
@@ -61,7 +61,7 @@ def fill_spans(
 class Bars:
     """One table of segments, sorted once into the groups that are drawn alike."""
 
-    def __init__(self, segments: Segments, definitions: dict[str, dict[str, str]]) -> None:
+    def __init__(self, segments: Segments, definitions: dict[str, Look]) -> None:
         self.segments = segments
         self._colours = theme.colours()
         self._colour_of = {

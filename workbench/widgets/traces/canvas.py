@@ -162,7 +162,7 @@ class Canvas(pg.GraphicsView):
     def _follow_edit(self, before: Document | None) -> None:
         document = self.workspace.document
         self.unmeasured = subtract(self.workspace.timeline.limits_s, measured_spans(document))
-        if before is None or before.settings.get(labels.LABELS) != document.settings.get(labels.LABELS):
+        if before is None or labels.LABELS.changed(before, document):
             self._bars = {}
         self._lay_out_tracks()
 

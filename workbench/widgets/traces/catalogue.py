@@ -72,7 +72,7 @@ class Catalogue(QObject):
         same = (
             before.channels is now.channels and before.sources is now.sources and before.series is now.series
         )
-        if not same or {**before.settings, WORKED_ON: None} != {**now.settings, WORKED_ON: None}:
+        if not same or {**before.settings, WORKED_ON.key: None} != {**now.settings, WORKED_ON.key: None}:
             self._collect()
 
     def _collect(self) -> None:

@@ -1,19 +1,27 @@
 """Each label's colour and key. A lab's own are kept in the preferences, and travel in its sessions."""
 
 import zlib
+from typing import TypedDict
 
 from workbench.model.document import Document
+from workbench.model.records import Setting
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH
 from workbench.widgets.shell import preferences, theme
 
-LABELS = "labels"  # the key in both places: {label: {"colour": "#rrggbb", "key": "1"}}
+
+class Look(TypedDict, total=False):
+    colour: str  # as #rrggbb
+    key: str
 
 
-def defined(document: Document) -> dict[str, dict[str, str]]:
-    return preferences.get(LABELS, {}) | document.settings.get(LABELS, {})
+LABELS = Setting("labels", dict[str, Look])  # the preferences use the same key
 
 
-def colour_of(label: str, definitions: dict[str, dict[str, str]]) -> str:
+def defined(document: Document) -> dict[str, Look]:
+    return preferences.get(LABELS.key, {}) | (LABELS.get(document) or {})
+
+
+def colour_of(label: str, definitions: dict[str, Look]) -> str:
     series = theme.colours().series
     if colour := definitions.get(label, {}).get("colour"):
         return colour

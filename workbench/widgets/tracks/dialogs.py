@@ -85,11 +85,11 @@ def ask_special(window: MainWindow) -> None:
     workspace, document = window.workspace, window.workspace.document
     names = [track.name for track in document.scratch_tracks]
     result, reference = kit.combo("Result"), kit.combo("Reference")
-    kit.fill(result, [("The one last worked on", None), *names], document.settings.get(RESULT))
+    kit.fill(result, [("The one last worked on", None), *names], RESULT.get(document))
     kit.fill(
         reference,
         [("One named camera or truth", None), ("None", ""), *names],
-        document.settings.get(REFERENCE),
+        REFERENCE.get(document),
     )
 
     def choose() -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QObject
 
 from workbench.algorithms.vitals.rates import EPOCH_S, Floats, epochs_of
-from workbench.analysis.vitals.stored import Kind, track_rates, vitals_changed, vitals_tracks
+from workbench.analysis.vitals.stored import Kind, VitalsRun, track_rates, vitals_changed, vitals_tracks
 from workbench.model.document import Document
 from workbench.model.track import Track
 from workbench.widgets.shell.workspace import Workspace
@@ -51,5 +51,5 @@ def _lane(document: Document, tracks: list[Track], name: str, unit: str) -> Comp
         return Curves(start_s=start_s, rate_hz=1 / step_s, values=values)
 
     # A fixed scale, or one epoch in view would fill the lane with its second decimal.
-    value_range = (30.0, 145.0) if tracks[0].run["kind"] == "beats" else (0.0, 38.0)
+    value_range = (30.0, 145.0) if VitalsRun.of(tracks[0]).kind == "beats" else (0.0, 38.0)
     return ComputedLane(name=name, compute=compute, unit=unit, longest_span_s=np.inf, value_range=value_range)
