@@ -6,8 +6,10 @@ import pytest
 
 from tests.io.video.numbered import number_in, write_numbered
 from tests.support.filmed import film, filmed_session, irregular_spans
+from tests.support.sessions import write_session
 from workbench.cli import main
 from workbench.io.store.session import Session
+from workbench.model.channel import Role
 from workbench.model.source import Clock
 
 
@@ -97,3 +99,14 @@ def test_an_impossible_clip_is_refused_and_nothing_is_written(tmp_path, run, sta
     code, _, message = run("clip", path, "--start", start_s, "--end", start_s + 1, "-o", tmp_path / out)
     assert (code, reason in message) == (2, True)
     assert {each: each.read_bytes() for each in tmp_path.iterdir()} == before
+
+
+def test_a_clip_draws_japanese_names(tmp_path, run):
+    # A font without the letters would draw the same boxes for both names.
+    labels = []
+    for name in ("左手", "右足"):
+        path = write_session(tmp_path / f"{name}.h5", {name: (np.sin(np.arange(300) / 9), Role.ACCEL)})
+        assert run("clip", path, "--start", 1, "--end", 1.1, "--context", 0, "-o", tmp_path / "c.mp4")[0] == 0
+        with av.open(str(tmp_path / "c.mp4")) as container:
+            labels.append(next(container.decode(video=0)).to_ndarray(format="gray")[:, :130].astype(int))
+    assert (np.abs(labels[0] - labels[1]) > 80).sum() > 20

@@ -1,6 +1,7 @@
 """Saving a stretch of the night as a short video, with its traces beneath the picture."""
 
 import math
+import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.io import fonts
 from workbench.io.store.session import Session
 from workbench.io.video.linking import camera_named, index_of, locate, part_at
 from workbench.model.channel import BED_ROLES
@@ -26,6 +28,7 @@ _WIDTH, _PICTURE_HEIGHT = 960, 540
 _LANE_HEIGHT, _TITLE_HEIGHT, _AXIS_HEIGHT = 60, 26, 28
 _LEFT, _RIGHT = 130, 24
 _CURSOR = (213, 94, 0)
+_FAMILIES = [fonts.LATIN, fonts.JAPANESE]
 
 
 def usual_channels(document: Document) -> list[str]:
@@ -141,6 +144,7 @@ def _traces(
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
+    fonts.add_to_matplotlib()
     height = _TITLE_HEIGHT + (_LANE_HEIGHT * len(names) or 12) + _AXIS_HEIGHT
     figure = Figure(figsize=(_WIDTH / 64, height / 64), dpi=64)
     figure.subplots_adjust(
@@ -161,8 +165,11 @@ def _traces(
             linewidth=1.5,
         )
         low, high = lane.get_ylim()
-        label = f"{name[:16]}\n↕ {high - low:.3g} {session.document.channel(name).unit[:8]}"
-        lane.set_ylabel(label, rotation=0, ha="right", va="center", size=13, parse_math=False)
+        unit = session.document.channel(name).unit
+        label = f"{_shortened(name, 16)}\n↕ {high - low:.3g} {_shortened(unit, 8)}"
+        lane.set_ylabel(
+            label, rotation=0, ha="right", va="center", size=13, family=_FAMILIES, parse_math=False
+        )
     lanes[-1].xaxis.set_major_formatter(
         lambda time_s, _: elapsed_text(time_s, int(shown_s[1] - shown_s[0] < 20))
     )
@@ -173,3 +180,10 @@ def _traces(
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())[..., :3].copy()
+
+
+def _shortened(text: str, columns: int) -> str:
+    """A Japanese letter takes two columns."""
+    text = fonts.printable(text)
+    widths = [2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text]
+    return text[: int(np.searchsorted(np.cumsum(widths), columns, side="right"))]

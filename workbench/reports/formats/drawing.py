@@ -1,17 +1,16 @@
 """Turning a chart into a figure, an SVG or a PNG, in one style."""
 
 import contextlib
-import functools
 import io
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from workbench.io import fonts
 from workbench.io.files import replacing, writing
 from workbench.model.progress import SILENT, Progress
 from workbench.reports.content import Chart
-from workbench.reports.formats import fonts
 from workbench.reports.formats.output import known_suffix
 
 if TYPE_CHECKING:
@@ -56,7 +55,7 @@ def figure_of(chart: Chart) -> Iterator["Figure"]:
     from matplotlib.figure import Figure
     from matplotlib.text import Text
 
-    _add_fonts()
+    fonts.add_to_matplotlib()
     with _drawing, style.context(["default", _STYLE]):
         figure = Figure(figsize=chart.size_in, dpi=72, layout="constrained")
         chart.draw(figure)
@@ -65,17 +64,6 @@ def figure_of(chart: Chart) -> Iterator["Figure"]:
             if not text.get_text().isascii():
                 text.set_text("\n".join(map(fonts.printable, text.get_text().split("\n"))))
         yield figure
-
-
-@functools.cache
-def _add_fonts() -> None:
-    import dataclasses
-
-    from matplotlib.font_manager import fontManager
-
-    fontManager.addfont(fonts.japanese_file())
-    # It has one weight only, which has to serve for bold text too.
-    fontManager.ttflist.append(dataclasses.replace(fontManager.ttflist[-1], weight=700))
 
 
 def picture(chart: Chart, suffix: str) -> bytes:

@@ -11,9 +11,9 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 
+from workbench.io import fonts
 from workbench.model.progress import SILENT, Progress
 from workbench.reports.content import Block, Charts, Facts, Report, Table, Text, Tiles
-from workbench.reports.formats import fonts
 from workbench.reports.formats.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, SHADE
 from workbench.reports.formats.pdf_chart import ChartFlowable
 from workbench.reports.formats.pdf_fonts import BOLD, REGULAR, register_fonts, runs

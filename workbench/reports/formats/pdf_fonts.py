@@ -8,7 +8,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont
 
-from workbench.reports.formats import fonts
+from workbench.io import fonts
 
 REGULAR, BOLD, _JAPANESE = "Workbench", "Workbench-Bold", "Workbench-Japanese"
 _KOREAN, _CHINESE = "HYGothic-Medium", "STSong-Light"  # supplied by the PDF reader

@@ -14,9 +14,9 @@ from PySide6.QtCore import QCoreApplication, QEvent, QTimer, qInstallMessageHand
 from PySide6.QtGui import QFont, QFontDatabase, QFontInfo
 from PySide6.QtWidgets import QApplication
 
+from workbench.io import fonts
 from workbench.io.files import replacing
 from workbench.model.errors import InputError, StorageError
-from workbench.reports.formats import fonts
 from workbench.widgets.shell import preferences
 from workbench.widgets.shell.window import MainWindow
 
@@ -33,6 +33,7 @@ def application(*, offscreen: bool = False) -> QApplication:
     made.setApplicationName("Scratch Workbench")
     if not QFontInfo(made.font()).family():  # a system without fonts, such as a slim container
         _load_spare_font()
+    QFontDatabase.addApplicationFont(str(fonts.japanese_file()))  # Qt falls back on it letter by letter
     return made
 
 

@@ -1,5 +1,7 @@
-"""The fonts of reports and figures. They come with dependencies, so every machine prints the same."""
+"""The fonts of reports, figures and clips. They come with dependencies, so every machine prints the same."""
 
+import dataclasses
+import functools
 import importlib.util
 import re
 import unicodedata
@@ -16,6 +18,15 @@ def latin_file(*, bold: bool = False) -> Path:
 
 def japanese_file() -> Path:
     return _folder_of("matplotlib_fontja") / "fonts" / "ipaexg.ttf"
+
+
+@functools.cache
+def add_to_matplotlib() -> None:
+    from matplotlib.font_manager import fontManager
+
+    fontManager.addfont(japanese_file())
+    # It has one weight only, which has to serve for bold text too.
+    fontManager.ttflist.append(dataclasses.replace(fontManager.ttflist[-1], weight=700))
 
 
 def printable(text: str) -> str:
