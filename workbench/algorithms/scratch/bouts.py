@@ -1,21 +1,33 @@
 """From a score over time to bouts, their flags and the near misses."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.algorithms.scratch.evidence import NEAR_GAP, NEAR_MISS, UNSURE_EDGES, WEAK, Evidence, Measures
+from workbench.algorithms.scratch.evidence import (
+    DURING_RHYTHM,
+    NEAR_GAP,
+    NEAR_MISS,
+    STEADY_RHYTHM,
+    UNSURE_EDGES,
+    WEAK,
+    Evidence,
+    Measures,
+    Rhythm,
+)
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans, covered_s, subtract, true_runs, union
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segment
 
 _LOG_ODDS_RANGE = 8.0  # between sensitivity 0 and 1
 _DOUBT_ODDS = 4.0  # a score within this factor of the threshold could go either way
-_SURE_S = 0.4
-_UNSURE_S = 0.8
-_NEAR_MISS_S = 0.6
-_BESIDE_S = 0.3
+_SURE_S = 0.4  # a stroke or two: a bout must be beyond doubt for this long
+_UNSURE_S = 0.8  # an edge in doubt for longer may be over a second off, which a scorer would correct
+_NEAR_MISS_S = 0.6  # anything shorter is not worth a scorer's look
+_BESIDE_S = 0.3  # about how well an edge is known
+_LEFT_OF_RHYTHM_S = 3.0  # a rhythm's ends are known to one window of its spectrogram; less is only that blur
 
 
 def check_range(name: str, value: float, low: float, high: float) -> None:
@@ -61,13 +73,15 @@ def bout_spans(evidence: Evidence, params: AutoParams) -> Spans:
 def find_bouts(
     evidence: Evidence, params: AutoParams, within_s: tuple[float, float] = (-math.inf, math.inf)
 ) -> list[Segment]:
-    """The bouts with their measures and flags, and the near misses, that reach into a span; in time order."""
+    """The bouts with their measures and flags, the near misses and the rhythms that were set aside, as far
+    as they reach into a span; in time order."""
     bouts = bout_spans(evidence, params)
     maybe = spans_above(evidence, _shifted(params.threshold, 1 / _DOUBT_ODDS))
     surely = spans_above(evidence, _shifted(params.threshold, _DOUBT_ODDS))
     unknown = _unknown(evidence)
     wide = subtract(union(maybe, bridge_s=params.bridge_s), unknown)
-    misses = _lasting(wide[covered_s(wide, bouts) == 0], _NEAR_MISS_S)
+    aside = set_aside(evidence, bouts)
+    misses = _lasting(subtract(wide[covered_s(wide, bouts) == 0], _spans_of(aside)), _NEAR_MISS_S)
 
     spans = np.vstack([bouts, misses])
     rows = np.flatnonzero((spans[:, 1] > within_s[0]) & (spans[:, 0] < within_s[1]))
@@ -81,13 +95,34 @@ def find_bouts(
         UNSURE_EDGES: counted & (covered_s(beside, unsure) > 0) & (confidence >= params.weak_below),
         # The first and last unknown spans are the two ends of the recording.
         NEAR_GAP: covered_s(beside, unknown[1:-1]) > 0,
+        DURING_RHYTHM: covered_s(beside, _spans_of(aside)) > 0,
         **{reason: covered_s(spans, where) > 0 for reason, where in evidence.doubts.items()},
     }
     segments = [
-        _segment(spans[row], counted[row], confidence[row], [r for r in reasons if reasons[r][row]], measures)
+        _segment(spans[row], counted[row], confidence[row], measures, [r for r in reasons if reasons[r][row]])
         for row, measures in enumerate(evidence.measure(spans))
     ]
+    aside = [each for each in aside if each.end_s > within_s[0] and each.start_s < within_s[1]]
+    segments += [
+        _segment(span, False, chance, Measures(rate_hz=rhythm.hz, flags=(STEADY_RHYTHM,)))
+        for rhythm, span, chance in zip(
+            aside, _spans_of(aside), _mean_score(evidence, _spans_of(aside)), strict=True
+        )
+    ]
     return sorted(segments, key=lambda segment: segment.start_s)
+
+
+def set_aside(evidence: Evidence, bouts: Spans) -> list[Rhythm]:
+    """What is left of the steady rhythms beside the bouts."""
+    return [
+        Rhythm(start_s, end_s, rhythm.hz)
+        for rhythm in evidence.rhythms
+        for start_s, end_s in _lasting(subtract(_spans_of([rhythm]), bouts), _LEFT_OF_RHYTHM_S).tolist()
+    ]
+
+
+def _spans_of(rhythms: Sequence[Rhythm]) -> Spans:
+    return as_spans([(each.start_s, each.end_s) for each in rhythms])
 
 
 def spans_above(evidence: Evidence, threshold: float) -> Spans:
@@ -119,7 +154,9 @@ def _mean_score(evidence: Evidence, spans: Spans) -> np.ndarray:
     return np.array([piece.mean() if len(piece) else 0.0 for piece in pieces])
 
 
-def _segment(span: Spans, counted: bool, confidence: float, flags: list[str], measures: Measures) -> Segment:
+def _segment(
+    span: Spans, counted: bool, confidence: float, measures: Measures, flags: Sequence[str] = ()
+) -> Segment:
     values = {"strokes": measures.strokes, "rate_hz": measures.rate_hz, "intensity": measures.intensity}
     return Segment(
         round(float(span[0]), 3),

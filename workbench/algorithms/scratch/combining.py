@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.algorithms.scratch.bouts import spans_above
-from workbench.algorithms.scratch.evidence import DISAGREE, Evidence, Measures
+from workbench.algorithms.scratch.evidence import DISAGREE, Evidence, Measures, joined
 from workbench.model.intervals import Spans, covered_s, intersect, true_runs, union
 from workbench.model.signal import Samples
 
@@ -66,6 +66,7 @@ def combined(bed: Evidence, worn: Evidence) -> Evidence:
         measure=measure,
         doubts=doubts,
         faults=bed.faults + worn.faults,
+        rhythms=tuple(joined([*bed.rhythms, *worn.rhythms])),
         notes={**bed.notes, **worn.notes, "worn_lag_s": lag_s, "worn_in_step": in_step},
     )
 

@@ -20,6 +20,8 @@ DISAGREE = "sensors disagree"
 CLIPPED = "clipped"
 NEAR_GAP = "next to a gap"
 NEAR_MISS = "near miss"
+STEADY_RHYTHM = "steady rhythm, as of a tremor or a machine"
+DURING_RHYTHM = "during a steady rhythm"
 # Kinds of fault, besides CLIPPED.
 GAP = "gap"
 DEAD_SENSOR = "dead_sensor"
@@ -47,6 +49,24 @@ class Fault:
     channel: str
 
 
+@dataclass(frozen=True)
+class Rhythm:
+    """A stretch of shaking that was set aside as too steady for a hand."""
+
+    start_s: float
+    end_s: float
+    hz: float
+
+
+def joined(rhythms: Sequence[Rhythm]) -> list[Rhythm]:
+    """Those that overlap, such as a tone and its harmonics, as one at the lowest frequency; in time order."""
+    found: list[Rhythm] = []
+    for each in sorted(rhythms, key=lambda each: each.start_s):
+        last = found.pop() if found and each.start_s <= found[-1].end_s else each
+        found.append(Rhythm(last.start_s, max(last.end_s, each.end_s), min(last.hz, each.hz)))
+    return found
+
+
 def fault_spans(faults: Sequence[Fault], kind: str) -> Spans:
     return union([(fault.start_s, fault.end_s) for fault in faults if fault.kind == kind])
 
@@ -67,6 +87,8 @@ class Evidence:
     measure: Callable[[Spans], Sequence[Measures]] = _unmeasured  # row for row
     doubts: Mapping[str, Spans] = field(default_factory=dict)  # a bout that touches a span gets its reason
     faults: tuple[Fault, ...] = ()
+    rhythms: tuple[Rhythm, ...] = ()  # sorted and disjoint; each is offered for review
+    changes_s: tuple[float, ...] = ()  # when the bed or its sensors became different ones
     intensity_unit: str = ""
     notes: Mapping[str, object] = field(default_factory=dict)  # what was calibrated, as JSON for the run
 
