@@ -46,8 +46,8 @@ def test_a_short_or_drifting_rhythm_may_be_a_hand(wander, duration_s):
 
 
 def test_a_faint_line_that_never_stops_is_part_of_the_resting_level():
-    assert steady(NOISE + tone(7, 0, 400, size=0.7)) == []
-    assert len(steady(NOISE + tone(7, 100, 200, size=0.7))) == 1
+    assert steady(NOISE + tone(7, 0, 400, size=0.6)) == []
+    assert len(steady(NOISE + tone(7, 100, 200, size=0.6))) == 1
 
 
 def test_a_short_line_is_known_by_a_long_one_at_its_pitch():

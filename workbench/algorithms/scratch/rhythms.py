@@ -24,7 +24,7 @@ _PROMINENCE = 4.0
 # A bed that rings after every heartbeat makes a line too, up to 20 times its flanks, for as long as somebody
 # lies in it. So a line must also beat its own frequency's resting power, or this many times its flanks.
 _RINGING = 6.0
-_REST_S = 300
+_REST_S, _CELL_S = 300, 30  # that power is the most in each cell, at its least over this long
 _MASKED = 8.0  # a second with this many times the line's power shows something else
 _LONGEST_BREAK_S = 3
 _STILL_THERE = 0.25  # of a line's power: while its frequency keeps this, it goes on under whatever masks it
@@ -35,7 +35,6 @@ _SAME_PITCH = 0.03
 _AS_CLEAN = 2.0  # a recurrence may be this many times less steady and less prominent than the rhythm
 _HARMONICS = 4
 _LOBE_HZ = 0.9  # half the width of a line, with its skirts
-CONTEXT_S = _REST_S + 60  # what `find_lines` must see on each side of the time that it is to judge
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +45,10 @@ class Line(Rhythm):
 
 
 def find_lines(power: Samples, start_s: float) -> list[Line]:
-    """Every line, a hand's too, in a spectrogram's (seconds, `HZ`) power. NaN or 0 is a gap."""
+    """Every line, a hand's too, in a spectrogram's (seconds, `HZ`) power. NaN or 0 is a gap.
+
+    A line is judged by the five minutes on either side of it.
+    """
     power = np.nan_to_num(power)
     held = held_power(power)
     low, high = np.searchsorted(HZ, _BAND_HZ)
@@ -56,7 +58,10 @@ def find_lines(power: Samples, start_s: float) -> list[Line]:
         return padded[:, low + by + _FLANK_BINS[-1] : high + by + _FLANK_BINS[-1]]
 
     flanks = np.maximum.reduce([shifted(way * by) for by in _FLANK_BINS for way in (-1, 1)])
-    resting = opened(np.where(power[:, low:high] > 0, shifted(0), np.nan), _REST_S, axis=0)
+    cells = np.fmax.reduceat(
+        np.where(power[:, low:high] > 0, shifted(0), np.nan), range(0, len(power), _CELL_S)
+    )
+    resting = opened(cells, _REST_S // _CELL_S, axis=0).repeat(_CELL_S, axis=0)[: len(power)]
     prominence = shifted(0) / np.fmax(flanks, np.minimum(resting, _RINGING * flanks))
     seconds, bins = np.nonzero(
         (prominence > _PROMINENCE) & (shifted(0) >= np.maximum(shifted(-1), shifted(1)))
