@@ -19,6 +19,7 @@ from benchmarks.worn_data import (
     thinned,
 )
 from workbench.algorithms.blocks import resampled
+from workbench.algorithms.cleaning.stage import all_cleaned
 from workbench.algorithms.scratch.worn.features import FRAME_HZ
 from workbench.algorithms.scratch.worn.sensors import Sensor
 from workbench.algorithms.scratch.worn.survey import survey
@@ -173,7 +174,7 @@ def _example(person, group, rng, values, rate_hz, role, scratching):
     # A lone axis in unknown units gives no sense of scale, and must be scored all the same.
     unit = "g" if role is Role.ACCEL and (len(values) == 3 or rng.random() < 0.75) else ""
     n_frames = int(values.shape[1] / rate_hz * FRAME_HZ)
-    features = Sensor(tuple(as_signals(values, rate_hz, role, unit))).features(0.0, n_frames)
+    features = Sensor(tuple(all_cleaned(as_signals(values, rate_hz, role, unit)))).features(0.0, n_frames)
     frames_s = (np.arange(n_frames)[:, None] + np.array([0, 1])) / FRAME_HZ
     labels = covered_s(frames_s, scratching) * FRAME_HZ
     return Example(person, group, features.astype(np.float16), labels.astype(np.float32))

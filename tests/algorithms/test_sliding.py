@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from workbench.algorithms.sliding import bridged, narrowed, quantile, running, widened
+from workbench.algorithms.sliding import dilated, eroded, interpolated, quantile, running
 
 NAN = np.nan
 
@@ -22,10 +22,10 @@ def test_a_running_window_is_centred_and_mirrored():
 def test_masks_widen_and_narrow_by_their_reach(reach):
     mask = np.random.default_rng(reach).random((8, 60)) < 0.03
     expected = ndimage.maximum_filter1d(mask, 2 * reach + 1, mode="constant")
-    np.testing.assert_array_equal(widened(mask, reach), expected)
-    np.testing.assert_array_equal(narrowed(~mask, reach), ~expected)
+    np.testing.assert_array_equal(dilated(mask, reach), expected)
+    np.testing.assert_array_equal(eroded(~mask, reach), ~expected)
 
 
 def test_only_short_inner_gaps_are_bridged():
     row = np.array([[NAN, 1, NAN, NAN, 4, NAN, NAN, NAN, 0, NAN]])
-    np.testing.assert_array_equal(bridged(row, 2), [[NAN, 1, 2, 3, 4, NAN, NAN, NAN, 0, NAN]])
+    np.testing.assert_array_equal(interpolated(row, 2), [[NAN, 1, 2, 3, 4, NAN, NAN, NAN, 0, NAN]])

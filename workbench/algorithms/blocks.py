@@ -1,4 +1,4 @@
-"""Reading long signals in blocks, and thinning them cheaply.
+"""Reading long signals in blocks, and resampling them cheaply.
 
 Every filter here is finite and centred: it delays nothing, and given a margin of half its length it
 yields the same values however the night is cut. Only numpy is needed.
@@ -18,9 +18,9 @@ from workbench.model.signal import Samples, Signal
 Floats = NDArray[np.floating]
 
 BLOCK_S = 600.0
-_READ_SAMPLES = 1 << 18  # the most read at once while thinning: it stays in the processor's cache
+_READ_SAMPLES = 1 << 18  # the most read at once while downsampling: it stays in the processor's cache
 _CUTOFF = 0.42  # of the new rate
-_REACH = 6  # half the length of the filter against aliasing, in new samples
+_REACH = 6  # half the length of the anti-aliasing filter, in new samples
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -72,6 +72,13 @@ def walk(
     progress.update(1.0)
 
 
+def excerpts_of(signal: Signal, count: int = 24, duration_s: float = 2.0) -> Samples:
+    """(excerpts, samples) from all over the recording."""
+    width = round(duration_s * signal.rate_hz)
+    firsts = np.unique(np.linspace(0, max(signal.n_samples - width, 0), count).astype(int))
+    return np.array([signal.read(first, first + width) for first in firsts.tolist()])
+
+
 def aligned(signals: Sequence[Signal], rate_hz: float) -> list[Signal]:
     """The signals on one grid, from the earliest start to the latest end. Nothing is read yet."""
     span_s = min(each.start_s for each in signals), max(each.end_s for each in signals)
@@ -81,28 +88,28 @@ def aligned(signals: Sequence[Signal], rate_hz: float) -> list[Signal]:
 def resampled(signal: Signal, rate_hz: float, span_s: tuple[float, float] | None = None) -> Signal:
     """A view of a signal at another rate, computed as it is read.
 
-    Thinning is flat to a quarter of the new rate and halves the amplitude at 0.42 of it. Gaps keep their
+    Downsampling is flat to a quarter of the new rate and halves the amplitude at 0.42 of it. Gaps keep their
     place, and lone missing readings are bridged. It is fastest when the old rate is a multiple of the new.
     """
     start_s, end_s = span_s or (signal.start_s, signal.end_s)
     ratio = signal.rate_hz / rate_hz
     origin = (start_s - signal.start_s) * signal.rate_hz
     exact = abs(ratio - round(ratio)) < 1e-12 * ratio and abs(origin - round(origin)) < 1e-6
-    # Between samples a cubic is accurate only if the signal is oversampled, so thin less before it.
+    # Between samples a cubic is accurate only if the signal is oversampled, so downsample less before it.
     step = round(ratio) if exact else max(int(ratio / 2), 1)
     taps = low_pass(_CUTOFF * rate_hz, signal.rate_hz, _REACH / rate_hz) if ratio > 1.1 else np.ones(1)
     reach = len(taps) // 2
 
-    def thinned(centre: int, count: int) -> Samples:
+    def decimated(centre: int, count: int) -> Samples:
         values = signal.read(centre - reach, centre + (count - 1) * step + reach + 1)
         return _smooth(values.T, taps, step).T if reach else values
 
     def piece(first: int, stop: int) -> Samples:
         if exact:
-            return thinned(round(origin) + first * step, stop - first)
+            return decimated(round(origin) + first * step, stop - first)
         places = (origin + np.arange(first, stop) * ratio) / step
         low = math.floor(places[0]) - 1
-        return _cubic(thinned(low * step, math.floor(places[-1]) + 3 - low), places - low)
+        return _cubic(decimated(low * step, math.floor(places[-1]) + 3 - low), places - low)
 
     def fetch(first: int, stop: int) -> Samples:
         cells = signal.grid[0] * signal.grid[1] if signal.grid else 1

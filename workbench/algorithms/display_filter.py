@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.algorithms.cleaning.hum import aliased_hz
 from workbench.model.errors import InputError
 from workbench.model.signal import Samples, Signal
 
@@ -43,10 +44,10 @@ class DisplayFilter:
         if not known.any():
             return values[margin : len(values) - margin]
         places = np.arange(len(values))
-        bridged = np.interp(places, places[known], values[known])
+        filled = np.interp(places, places[known], values[known])
         size = 1 << len(values).bit_length()
         # Padding with a ramp back to the start keeps the transform's wrap-around from ringing.
-        padded = np.r_[bridged, np.linspace(bridged[-1], bridged[0], size - len(values))]
+        padded = np.r_[filled, np.linspace(filled[-1], filled[0], size - len(values))]
         hz = np.fft.rfftfreq(size, 1 / signal.rate_hz)
         gain = np.ones(len(hz))
         if self.low_hz:
@@ -54,7 +55,7 @@ class DisplayFilter:
         if self.high_hz:
             gain *= self.high_hz**4 / (hz**4 + self.high_hz**4)
         for harmonic_hz in self.mains_hz * np.arange(1, 4) if self.mains_hz else ():
-            seen_hz = abs(harmonic_hz - signal.rate_hz * round(harmonic_hz / signal.rate_hz))  # aliased
+            seen_hz = aliased_hz(harmonic_hz, signal.rate_hz)
             if seen_hz > 2:
                 gain *= (hz - seen_hz) ** 2 / ((hz - seen_hz) ** 2 + 1)
         filtered = np.fft.irfft(np.fft.rfft(padded) * gain)[: len(values)]

@@ -34,7 +34,7 @@ def running(reduce: Callable[..., NDArray], values: NDArray, width: int) -> NDAr
     )
 
 
-def widened(mask: Mask, reach: int) -> Mask:
+def dilated(mask: Mask, reach: int) -> Mask:
     """True within `reach` samples of a True."""
     wide, covered = mask.copy(), 0
     while covered < reach:
@@ -45,12 +45,12 @@ def widened(mask: Mask, reach: int) -> Mask:
     return wide
 
 
-def narrowed(mask: Mask, reach: int) -> Mask:
+def eroded(mask: Mask, reach: int) -> Mask:
     """False within `reach` samples of a False."""
-    return ~widened(~mask, reach)
+    return ~dilated(~mask, reach)
 
 
-def bridged(values: NDArray, longest: int) -> NDArray:
+def interpolated(values: NDArray, longest: int) -> NDArray:
     """Rows with a straight line across each gap of up to `longest` samples, such as a lost radio packet."""
     missing = np.isnan(values)
     if not missing.any():
@@ -64,3 +64,6 @@ def bridged(values: NDArray, longest: int) -> NDArray:
             short = gaps[within(gaps, runs)]
             row[short] = np.interp(short, ends, row[ends])
     return values
+
+
+widened, narrowed, bridged = dilated, eroded, interpolated

@@ -29,7 +29,8 @@ class Signal:
     fetch: Callable[[int, int], Samples] = field(repr=False)
     source_id: int = 0
     grid: tuple[int, int] | None = None
-    is_mended: bool = False  # a logger's fillers for lost readings have been taken out
+    is_clean: bool = False  # it has been through the cleaning stage
+    hum_hz: tuple[float, ...] = ()  # the lines of mains hum, after aliasing, that the stage removed
 
     @classmethod
     def from_array(

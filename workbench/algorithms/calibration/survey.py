@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, aligned, band_pass, filtered, low_pass, walk
+from workbench.algorithms.calibration.gains import SLOW_HZ, WINDOW_S, covariances
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Signal
 
-WINDOW_S = 10.0
 _RATE_HZ = 50.0
 _SLOW_STEP = 10
 _FRAME_S = 0.1
+_FAST_HZ = (3.0, 20.0)
+_LATER_FRAMES = np.arange(10, 15)  # by then a free ringing has died away, and a movement has not
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,19 +38,19 @@ def survey(signals: Sequence[Signal], progress: Progress = SILENT) -> Survey:
         values = np.pad(block.values, [(0, 0), (0, -block.values.shape[1] % size)], constant_values=np.nan)
         values = np.where(np.isfinite(values), values, _near_ends(values))
         windows = values.reshape(len(values), -1, size)[:, 1:-1]
-        slow = filtered(values, low_pass(0.5, _RATE_HZ, 2.0), _SLOW_STEP)
-        fast = filtered(values, band_pass(3.0, 20.0, _RATE_HZ, 0.5))
+        slow = filtered(values, low_pass(SLOW_HZ, _RATE_HZ, 2.0), _SLOW_STEP)
+        fast = filtered(values, band_pass(*_FAST_HZ, _RATE_HZ, 0.5))
         frame = round(_FRAME_S * _RATE_HZ)
         peaks = np.nan_to_num(np.abs(fast)).sum(axis=0).reshape(-1, frame).max(axis=1)
         per_window = size // frame
         highest = (peaks.reshape(-1, per_window).argmax(axis=1) + np.arange(0, len(peaks), per_window))[1:-1]
-        later = peaks[highest[:, None] + np.arange(10, 15)].max(axis=1)
+        later = peaks[highest[:, None] + _LATER_FRAMES].max(axis=1)
         parts.append(
             (
                 block.start_s + WINDOW_S * np.arange(1, windows.shape[1] + 1),
                 (windows @ taper).T,
-                _covariances(slow, size // _SLOW_STEP),
-                _covariances(fast, size),
+                covariances(slow, size // _SLOW_STEP)[1:-1],
+                covariances(fast, size)[1:-1],
                 block.start_s + (highest + 0.5) * _FRAME_S,
                 peaks[highest] / (later.astype(np.float64) + 1e-30),
             )
@@ -68,9 +70,3 @@ def _near_ends(values: Floats) -> Floats:
     before = (places < first[:, None]) & (places >= first[:, None] - reach)
     after = (places > last[:, None]) & (places <= last[:, None] + reach)
     return np.where(before, values[rows, first, None], np.where(after, values[rows, last, None], np.nan))
-
-
-def _covariances(values: Floats, size: int) -> Floats:
-    windows = values.reshape(len(values), -1, size)[:, 1:-1].transpose(1, 0, 2).astype(np.float64)
-    windows -= windows.mean(axis=2, keepdims=True)
-    return windows @ windows.transpose(0, 2, 1) / size

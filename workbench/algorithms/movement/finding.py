@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.algorithms.blocks import BLOCK_S
+from workbench.algorithms.blocks import BLOCK_S, filtered, low_pass
+from workbench.algorithms.calibration.gains import SLOW_HZ, WINDOW_S, covariances, leg_gains
 from workbench.algorithms.movement.centre import LANE_HZ, body_weight, steady_centre
 from workbench.algorithms.movement.events import Event, lesser_events, posture_events
 from workbench.algorithms.movement.frames import FRAME_HZ, Frames, read_frames
-from workbench.algorithms.movement.labels import P_FH, P_RL, TURNOVERS
-from workbench.algorithms.movement.legs import FOOT, RIGHT, WEIGHT, Layout, Values, balance, wiring
+from workbench.algorithms.movement.labels import P_FH, P_RL
+from workbench.algorithms.movement.legs import FOOT, RIGHT, WEIGHT, Layout, Values, wiring
 from workbench.algorithms.movement.loads import Loads, measure_loads
 from workbench.algorithms.movement.shifts import fading, find_shifts, split_holds
 from workbench.model.channel import Role
@@ -62,7 +63,7 @@ def read_movements(
     block_s: float = BLOCK_S,
     progress: Progress = SILENT,
 ) -> Movements:
-    """`legs` are two to four piezos. Unless they are `calibrated`, `auto` evens out their gains."""
+    """`legs` are two to four piezos. Unless they are `calibrated`, `auto` equalises their gains."""
     _check(legs)
     frames = read_frames(legs, block_s=block_s, progress=progress.part(0, 0.8, "Reading the bed's legs"))
     _check_unbroken(legs, frames)
@@ -76,13 +77,12 @@ def read_movements(
         raise InputError(f"{_listed(legs)} never have readings at the same time. Check their sync.")
     loads = measure_loads(frames)
     if loads.breathes:  # a heartbeat alone rocks the bed, and sets sound legs against each other
-        notes += _turn_round(legs, loads, signs)
+        notes += _invert_polarity(legs, loads, signs)
+        if method == "auto" and not calibrated:
+            _equalise_gains(loads, layout)
     progress.update(0.85, "Naming movements")
     holds, shifts = split_holds(find_shifts(loads, layout), loads)
     events = posture_events(shifts, loads, layout)
-    if method == "auto" and not calibrated and _even_out(loads, events):
-        holds, shifts = split_holds(find_shifts(loads, layout), loads)
-        events = posture_events(shifts, loads, layout)
     progress.update(0.92)
 
     n = len(loads.known)
@@ -159,7 +159,7 @@ def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], F
     return [leg for leg, sign in zip(legs, signs, strict=True) if sign], frames, signs[sound], notes
 
 
-def _turn_round(legs: Sequence[Signal], loads: Loads, signs: Values) -> list[str]:
+def _invert_polarity(legs: Sequence[Signal], loads: Loads, signs: Values) -> list[str]:
     notes = []
     for row in np.flatnonzero(signs < 0).tolist():
         loads.flow[row] *= -1
@@ -169,13 +169,13 @@ def _turn_round(legs: Sequence[Signal], loads: Loads, signs: Values) -> list[str
     return notes
 
 
-def _even_out(loads: Loads, events: Sequence[Event]) -> bool:
-    """Divide out the gains that the turnovers reveal. False if there were none."""
-    steps = [event.shift.step for event in events if event.shift and event.label in TURNOVERS]
-    gains = balance(steps, len(loads.flow)).astype(np.float32)[:, None]
-    loads.flow[:] /= gains
-    loads.sway[:] /= gains
-    return bool(steps)
+def _equalise_gains(loads: Loads, layout: Layout) -> None:
+    """Only if turns reveal them: by breathing alone, a sleeper off the middle unbalances sound legs."""
+    slow = np.array([filtered(leg, low_pass(SLOW_HZ, FRAME_HZ, 2.0), FRAME_HZ // 2) for leg in loads.flow])
+    found = leg_gains(layout.roles, slow=covariances(slow, round(2 * WINDOW_S)))
+    if found.gains is not None and not found.is_centred:
+        loads.flow[:] /= found.gains[:, None]
+        loads.sway[:] /= found.gains[:, None]
 
 
 def _published_lanes(frames: Frames, layout: Layout) -> dict[str, Values]:

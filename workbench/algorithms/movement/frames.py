@@ -7,9 +7,17 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from workbench.algorithms.blocks import BLOCK_S, aligned, band_pass, filtered, low_pass, moving_mean, walk
-from workbench.algorithms.dropouts import excerpts_of
-from workbench.algorithms.sliding import narrowed, widened
+from workbench.algorithms.blocks import (
+    BLOCK_S,
+    aligned,
+    band_pass,
+    excerpts_of,
+    filtered,
+    low_pass,
+    moving_mean,
+    walk,
+)
+from workbench.algorithms.sliding import dilated, eroded
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
@@ -75,7 +83,7 @@ def _blank_stuck(values: Samples, rests: Sequence[tuple[float, float]]) -> None:
         away = np.abs(seconds[:, 0] - level)
         stuck = (away > swing) & (np.ptp(seconds, axis=1) < 1e-4 * away)
         # No turn holds a sensor at its limit for three seconds. The jumps lie in the seconds beside.
-        seconds[widened(narrowed(stuck, 1), 3)] = np.nan
+        seconds[dilated(eroded(stuck, 1), 3)] = np.nan
 
 
 def _rhythm(values: Samples, margin: int) -> Samples:

@@ -1,13 +1,12 @@
 """Where each leg stands, and what a change in the legs' loads says about the sleeper."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.algorithms.calibration.balance import common_signs
+from workbench.algorithms.calibration.gains import common_signs
 from workbench.algorithms.movement.labels import LEG_MOVEMENT, LIE_DOWN, SIT_UP, TURNOVERS
 from workbench.model.channel import Role
 
@@ -114,12 +113,3 @@ def wiring(covariance: NDArray[np.float64], flow: Values, layout: Layout) -> NDA
     signs = np.zeros(len(alive))
     signs[alive] = np.where(by_jolts == by_breaths, by_jolts, 1)
     return signs
-
-
-def balance(steps: Sequence[Values], n_legs: int) -> NDArray[np.float64]:
-    """Relative gains from shifts of the body's weight, which take from some legs what they give to others."""
-    if not steps:
-        return np.ones(n_legs)
-    sizes = np.abs(steps)
-    gains = np.clip(np.median(sizes / sizes.mean(axis=1, keepdims=True), axis=0), 0.25, 4)
-    return gains / np.exp(np.log(gains).mean())

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import band_pass, filtered, low_pass
 from workbench.algorithms.movement.frames import FRAME_HZ, Frames
-from workbench.algorithms.sliding import median, quantile, running, widened
+from workbench.algorithms.sliding import dilated, median, quantile, running
 from workbench.model.errors import InputError
 from workbench.model.signal import Samples
 
@@ -58,7 +58,7 @@ def measure_loads(frames: Frames) -> Loads:
     stir = np.sqrt(np.einsum("ij,ij->j", sway, sway))
     calm = _calm_levels(stir, known)
     stirring = stir > 2.5 * _each_frame(calm, len(stir))
-    still = known & ~widened(stirring, FRAME_HZ)
+    still = known & ~dilated(stirring, FRAME_HZ)
     speed = np.zeros(len(known), np.float32)
     breaths = np.zeros(len(calm), np.float32)
     wander = 0.0

@@ -1,8 +1,8 @@
-"""What `auto` does to every channel first: it leaves out slow ones, and mends dropouts."""
+"""What `auto` does to every channel first: it leaves out slow ones, and cleans the rest."""
 
 from collections.abc import Sequence
 
-from workbench.algorithms.dropouts import mended
+from workbench.algorithms.cleaning.stage import all_cleaned
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Signal
@@ -16,4 +16,4 @@ def usable_signals(signals: Sequence[Signal], progress: Progress = SILENT) -> li
         raise InputError(f"Scratching needs 50 Hz or more, but {', '.join(slow)}. Choose other channels.")
     for problem in slow:
         progress.warn(f"Channel {problem}, and scratching needs 50 Hz, so it is left out.")
-    return [mended(each, progress.part(0, 0)) for each in signals if each.rate_hz >= _MIN_RATE_HZ]
+    return all_cleaned([each for each in signals if each.rate_hz >= _MIN_RATE_HZ], progress)

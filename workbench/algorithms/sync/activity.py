@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import filtered, moving_mean, resampled, walk
-from workbench.algorithms.dropouts import mended
+from workbench.algorithms.cleaning.stage import all_cleaned
 from workbench.model.channel import BED_ROLES, Role
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
@@ -29,7 +29,7 @@ def activity_of(signals: Sequence[Signal], progress: Progress = SILENT) -> Signa
     groups = _groups(signals) if len(total) else []
     for number, recorded in enumerate(groups):
         part = progress.part(number / len(groups), (number + 1) / len(groups))
-        group = [mended(each, part.part(0, 0)) for each in recorded]
+        group = all_cleaned(recorded, part)
         if group[0].role in (Role.EMG, Role.MIC) and group[0].rate_hz > 2 * _WAVE_HZ:
             powers = _fast_power(group[0], start_s, len(total), part)[None]
         else:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, filtered, low_pass
-from workbench.algorithms.sliding import Mask, median, quantile, running, widened
+from workbench.algorithms.sliding import Mask, dilated, median, quantile, running
 from workbench.algorithms.vitals.waves import (
     TINY,
     Cycles,
@@ -142,7 +142,7 @@ def _depth(wave: Floats, still: Mask, window_s: float) -> Floats:
 def _without_shifts(wave: Floats, still: Mask, depth: Floats) -> Mask:
     """Slow movements, such as an arm that reaches, shake nothing but swamp the breath."""
     shifting = _swing(wave, 2.0) > _LARGEST_BREATH * np.maximum(depth, quantile(depth[still], 0.75))
-    return still & ~widened(shifting, 1)
+    return still & ~dilated(shifting, 1)
 
 
 def _usual_frequency_hz(wave: Floats, still: Mask) -> float:
@@ -157,9 +157,9 @@ def _usual_frequency_hz(wave: Floats, still: Mask) -> float:
 def _flat_spans(wave: Floats, wide: Floats, still: Mask, depth: Floats) -> Spans:
     window_s = 8.0  # even the slowest breath swings fully in this time
     reach = round(window_s * RATE_HZ / 2)
-    flat = (_swing(wave, window_s) < _FLAT * depth) & ~widened(~still, reach)
+    flat = (_swing(wave, window_s) < _FLAT * depth) & ~dilated(~still, reach)
     flat &= _swing(wide, window_s) < 2 * _FLAT * depth  # else the smoothing hid a run of quick breaths
-    return spans_of(widened(flat, reach), RATE_HZ, MIN_PAUSE_S)
+    return spans_of(dilated(flat, reach), RATE_HZ, MIN_PAUSE_S)
 
 
 def _shallow(wave: Floats, depth: Floats, flat: Spans, period_s: float) -> Mask:

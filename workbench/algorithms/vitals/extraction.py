@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, aligned, filtered, low_pass, moving_mean, resampled
-from workbench.algorithms.sliding import bridged
+from workbench.algorithms.sliding import interpolated
 from workbench.algorithms.vitals import breathing, ecg, published, sheet
 from workbench.algorithms.vitals.heart import find_beats
 from workbench.algorithms.vitals.heart_views import INPUT_RATE_HZ
@@ -96,7 +96,7 @@ def _stretches(duration_s: float) -> Iterator[tuple[int, int]]:
 def _read(even: Sequence[Signal], span_s: tuple[int, int]) -> Floats:
     first, stop = (round(each * even[0].rate_hz) for each in span_s)
     values = np.stack([each.read(first, stop) for each in even])
-    return bridged(values, round(_BRIDGED_S * even[0].rate_hz))
+    return interpolated(values, round(_BRIDGED_S * even[0].rate_hz))
 
 
 def _sensor_stretch(signals: Sequence[Signal], values: Floats, method: Method) -> _Stretch:

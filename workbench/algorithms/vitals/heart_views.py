@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats
-from workbench.algorithms.sliding import Mask, widened
+from workbench.algorithms.sliding import Mask, dilated
 from workbench.algorithms.vitals.waves import (
     TINY,
     bridged_steps,
@@ -112,7 +112,7 @@ def _tones(size: Floats) -> Mask:
     around = snippets(size, np.arange(len(size)), 25)
     lone = size > 3 * np.maximum(around[:, :20].max(axis=1), around[:, -20:].max(axis=1))
     lone[: round(3.2 / _BIN_HZ)] = False
-    return widened(lone, 5)
+    return dilated(lone, 5)
 
 
 def _breathing_shape(steps: Floats, spectrum: NDArray, breathing_hz: float) -> Floats:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from workbench.algorithms.blocks import Floats, band_pass, filtered
-from workbench.algorithms.sliding import Mask, median, quantile, running, widened
+from workbench.algorithms.sliding import Mask, dilated, median, quantile, running
 from workbench.algorithms.vitals.waves import TINY
 
 FRAME_S = 0.2
@@ -40,8 +40,8 @@ def still_mask(values: Floats, rate_hz: float) -> Mask:
     ratio = power / _resting_power(power)
     moving = ~known
     # A movement begins and ends more softly than it peaks.
-    moving[known] = (ratio > MOVING**2) | ((ratio > MOVING) & widened(ratio > MOVING**2, _SECOND))
-    return np.repeat(~widened(moving, 2), frame)
+    moving[known] = (ratio > MOVING**2) | ((ratio > MOVING) & dilated(ratio > MOVING**2, _SECOND))
+    return np.repeat(~dilated(moving, 2), frame)
 
 
 @cache

@@ -7,14 +7,14 @@ from typing import Literal, get_args
 import numpy as np
 
 from workbench.algorithms.blocks import Floats
-from workbench.algorithms.calibration.balance import balance_legs, is_central
+from workbench.algorithms.calibration.gains import is_central, leg_gains
 from workbench.algorithms.calibration.ringing import Ringing, find_taps, fit_ringing, night_ringings
 from workbench.algorithms.calibration.survey import Survey, survey
-from workbench.algorithms.dropouts import mended
-from workbench.analysis.calibration.signal_check import deaf_legs, own_faults
+from workbench.algorithms.cleaning.dropouts import without_dropouts
+from workbench.algorithms.cleaning.stage import Correction, all_cleaned
+from workbench.analysis.calibration.signal_check import own_faults, unresponsive_legs
 from workbench.analysis.calibration.stored import (
     Calibration,
-    Correction,
     Finding,
     SignalCheck,
     describe_channels,
@@ -72,7 +72,7 @@ def stored_ringing(session: Session) -> Ringing | None:
     calibration = stored_calibration(session.document)
     if calibration is None or calibration.ringing_s is None:
         return None
-    signals = [mended(session.signal(name)) for name in calibration.channels]
+    signals = all_cleaned([session.signal(name) for name in calibration.channels])
     at_s = session.document.clock(signals[0].source_id).to_session(calibration.ringing_s)
     return fit_ringing(signals, at_s)
 
@@ -88,17 +88,16 @@ def _bed_names(document: Document) -> list[str]:
 def _run(session: Session, origin: Origin, tap_s: float | None, progress: Progress) -> Calibrated:
     names = [name for name, channel in session.document.channels.items() if not channel.grid]
     findings: list[Finding] = []
-    whole: dict[str, Signal] = {}
-    for number, name in enumerate(names):
+    recorded = [session.signal(name) for name in names]
+    for number, (name, signal) in enumerate(zip(names, recorded, strict=True)):
         part = progress.part(0.6 * number / len(names), 0.6 * (number + 1) / len(names), f"Checking {name}")
-        recorded = session.signal(name)
-        whole[name] = mended(recorded, part.part(0, 0))
-        findings += own_faults(recorded, whole[name], part)
-    signals, calibration = [whole[name] for name in _bed_names(session.document)], None
+        findings += own_faults(signal, without_dropouts(signal, recorded, part.part(0, 0)), part)
+    signals = all_cleaned([session.signal(name) for name in _bed_names(session.document)])
+    calibration = None
     if signals:
         night = survey(signals, progress.part(0.6, 0.95, "Comparing the legs"))
         dead = {each.name for each in signals if each.value_range[0] == each.value_range[1]}
-        for finding, share in deaf_legs(signals, night):
+        for finding, share in unresponsive_legs(signals, night):
             if not any((each.channel, each.fault) == (finding.channel, "dead") for each in findings):
                 findings.append(finding)
             if share > 0.5:
@@ -132,7 +131,7 @@ def _calibration(
     roles, balance = [signals[each].role for each in live], None
     if len(live) > 1 and roles[0] in LEG_ROLES:
         slow, fast = (each[:, live][:, :, live] for each in (night.slow, night.fast))
-        balance = balance_legs(slow, fast, roles)
+        balance = leg_gains(roles, slow=slow, fast=fast)
     if taps and balance and origin == "auto" and tap_s is None:
         taps = [tap for tap in taps if is_central(tap.amplitudes[live], balance, roles)]
         if not taps:
@@ -148,7 +147,7 @@ def _calibration(
             )
         else:
             gains[live] = balance.gains
-            if not balance.has_turns:
+            if balance.is_centred:
                 notes.append("With no turn to go by, the gains assume a sleeper in the middle of the bed.")
         if balance.polarities is None:
             notes.append("The recording does not show the legs' polarity; a tap would.")

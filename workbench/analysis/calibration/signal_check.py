@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from workbench.algorithms.calibration.faults import Health, deaf_share, measure_health
+from workbench.algorithms.calibration.faults import Health, loudest_hum, measure_health, unresponsive_share
 from workbench.algorithms.calibration.survey import Survey
-from workbench.algorithms.dropouts import lost_share
+from workbench.algorithms.cleaning.dropouts import lost_share
 from workbench.analysis.calibration.stored import Finding
 from workbench.model.channel import BED_ROLES, LEG_ROLES, Role
 from workbench.model.progress import Progress
@@ -16,24 +16,24 @@ _DEAD_SHARE = 0.1
 _PATCHY_SHARE = 0.002
 
 
-def own_faults(recorded: Signal, mended: Signal, progress: Progress) -> list[Finding]:
+def own_faults(recorded: Signal, whole: Signal, progress: Progress) -> list[Finding]:
     """The faults that show in a channel taken by itself."""
-    findings = list(_faults(mended, measure_health(mended, progress)))
-    if (share := lost_share(recorded, mended)) >= _PATCHY_SHARE:
+    findings = list(_faults(whole, measure_health(whole, progress)))
+    if (share := lost_share(recorded, whole)) >= _PATCHY_SHARE:
         message = (
             f"{recorded.name} is patchy: about {share:.1%} of it is glitches, or a filler such as 0 for "
-            "lost readings. Brief losses are bridged. Check the link to the logger."
+            "lost readings. Brief losses are interpolated. Check the link to the logger."
         )
         findings.append(Finding(channel=recorded.name, fault="patchy", message=message))
     return findings
 
 
-def deaf_legs(signals: Sequence[Signal], night: Survey) -> Iterator[tuple[Finding, float]]:
+def unresponsive_legs(signals: Sequence[Signal], night: Survey) -> Iterator[tuple[Finding, float]]:
     """Legs that stay quiet while the others shake, each with the share of the shaking that it misses."""
     if len(signals) < 2 or any(signal.role not in LEG_ROLES for signal in signals):
         return
     for number, signal in enumerate(signals):
-        share, first_s = deaf_share(night, number)
+        share, first_s = unresponsive_share(night, number)
         if share >= _DEAD_SHARE:
             when = "" if share > 0.95 else f" for {share:.0%} of the time, first at {first_s:.0f} s"
             message = (
@@ -62,9 +62,10 @@ def _faults(signal: Signal, health: Health) -> Iterator[Finding]:
         yield Finding(channel=name, fault="clipped", message=message)
     # An empty bed is so quiet that any hum outweighs it.
     least = _USUAL_HUM_V / _VOLTS[signal.unit] if signal.role in BED_ROLES and signal.unit in _VOLTS else 0.0
-    if health.hum_amplitude > max(health.rest_rms, least):
+    line, rest_rms = loudest_hum(signal) or (None, 0.0)
+    if line and line.amplitude > max(rest_rms, least):
         message = (
-            f"{name} is humming at {health.mains_hz:g} Hz: {health.hum_amplitude:.2g}{unit}, against "
-            f"{health.rest_rms:.2g}{unit} of signal at rest. Check its shield and earth."
+            f"{name} is humming at {line.mains_hz:g} Hz: {line.amplitude:.2g}{unit}, against "
+            f"{rest_rms:.2g}{unit} of signal at rest. Check its shield and earth."
         )
         yield Finding(channel=name, fault="humming", message=message)

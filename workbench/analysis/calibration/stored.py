@@ -1,30 +1,19 @@
 """The calibration and the signal check as a session keeps them, and signals read through them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
-from workbench.algorithms.dropouts import mended
+from workbench.algorithms.cleaning.stage import Correction, cleaned
 from workbench.model.document import Document
 from workbench.model.edit import PutSetting
 from workbench.model.plural import count_text
 from workbench.model.progress import SILENT, Progress
 from workbench.model.records import Setting
-from workbench.model.signal import Samples, Signal
+from workbench.model.signal import Signal
 
 if TYPE_CHECKING:
     from workbench.io.store.session import Session
-
-
-@dataclass(frozen=True, kw_only=True)
-class Correction:
-    """true = (reading − offset) × polarity / gain"""
-
-    gain: float = 1.0  # against the other legs, whose geometric mean is 1
-    offset: float = 0.0  # in the channel's unit
-    polarity: int = 1  # −1 for a sensor wired in reverse
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,22 +72,8 @@ def describe_channels(document: Document) -> str:
 
 
 def calibrated(session: "Session", name: str, progress: Progress = SILENT) -> Signal:
-    """A channel with its dropouts mended, and its stored gain, offset and polarity applied."""
-    signal = mended(session.signal(name), progress.part(0, 0))  # first: less an offset, a zero is no zero
+    """A channel as every analysis reads it: through the cleaning stage, with the stored calibration."""
     calibration = stored_calibration(session.document)
-    correction = calibration.channels.get(name) if calibration else None
-    return corrected(signal, correction) if correction else signal
-
-
-def corrected(signal: Signal, correction: Correction) -> Signal:
-    offset, factor = np.float32(correction.offset), np.float32(correction.polarity / correction.gain)
-
-    def fetch(first: int, stop: int) -> Samples:
-        values = signal.fetch(first, stop)
-        values -= offset
-        values *= factor
-        return values
-
-    # The same float32 steps as the samples take, so that a clipped sample still equals its limit.
-    low, high = sorted(((np.array(signal.value_range, np.float32) - offset) * factor).tolist())
-    return replace(signal, fetch=fetch, value_range=(low, high))
+    signal = session.signal(name)
+    axes = [session.signal(channel.name) for channel in session.document.channels_with(signal.role)]
+    return cleaned(signal, progress, among=axes, corrections=calibration.channels if calibration else None)

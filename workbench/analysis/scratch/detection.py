@@ -198,7 +198,7 @@ def gather_evidence(
 
     chosen = usable_channels(session.document, "auto", channels)
     bed = [calibrated(session, each.name, progress) for each in chosen if each.role in BED_ROLES]
-    worn = [session.signal(each.name) for each in chosen if each.role in WORN_ROLES]
+    worn = [calibrated(session, each.name, progress) for each in chosen if each.role in WORN_ROLES]
     calibration = stored_calibration(session.document)
     resonance_hz = calibration.resonance_hz if calibration and calibration.origin == "tap" else None
     share = len(bed) / len(chosen)

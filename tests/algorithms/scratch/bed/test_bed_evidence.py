@@ -104,7 +104,6 @@ def test_intensity_follows_the_force(night, volts):
 def test_hum_folded_among_the_strokes_is_removed(night, volts):
     humming = volts + 0.02 * np.sin(2 * np.pi * 60.02 * TIMES_S)
     evidence = bed_evidence(legs(humming[:, ::3], RATE_HZ / 3))
-    assert evidence.notes["bed"]["hum_hz"] == [6.67, 16.67]  # 60 Hz, and the simulated bed's own 50
     assert f1(evidence, night.spans("scratch")) > 0.97
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.algorithms.dropouts import rounding
+from workbench.algorithms.cleaning.dropouts import rounding
 from workbench.algorithms.scratch.bed.bands import RATE_HZ, frame_means
 from workbench.algorithms.scratch.bed.resting import Resting, is_flat
 from workbench.algorithms.sliding import Mask, narrowed, widened

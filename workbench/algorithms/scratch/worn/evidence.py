@@ -202,5 +202,5 @@ def _note(scored: _Scored) -> dict[str, object]:
         "still_below": float(f"{scored.survey.gate:.3g}"),
         "unit": sensor.unit,
         "g_per_unit": sensor.g_per_unit,
-        "hum_hz": sensor.hum_hz,
+        "hum_hz": min(sensor.axes[0].hum_hz, default=None),
     }

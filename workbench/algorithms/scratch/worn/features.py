@@ -16,7 +16,7 @@ from workbench.model.signal import Samples
 FRAME_HZ = 10.0
 BASE_HZ = 50.0
 FRICTION_RATE_HZ = 200.0  # the slowest working rate that shows friction
-REACH_S = 3.5  # no feature depends on samples further away than this, the removal of hum included
+REACH_S = 3.5  # no feature depends on samples further away than this
 _OCTAVES = 7  # from 11–25 Hz up to 670–1,600 Hz
 _SUBFRAMES = round(BASE_HZ / FRAME_HZ)
 _SLOW_BANDS_HZ = ((0.6, 1.4), (1.4, 2.4), (2.4, 4.0), (4.0, 6.5), (6.5, 11.0))

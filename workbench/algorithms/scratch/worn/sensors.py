@@ -8,10 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.algorithms.blocks import resampled
-from workbench.algorithms.dropouts import excerpts_of
+from workbench.algorithms.blocks import excerpts_of, resampled
 from workbench.algorithms.scratch.worn.features import FRAME_HZ, frame_features, working_rate_hz
-from workbench.algorithms.scratch.worn.hum import mains_hz, without_hum
 from workbench.model.channel import Role
 from workbench.model.signal import Samples, Signal
 
@@ -21,7 +19,6 @@ _G_PER_UNIT = {"g": 1.0, "mg": 1e-3} | dict.fromkeys(
 )
 _AXIS_LETTER = re.compile(r"[xyz](?=[^xyz]*$)")
 _MOST_PULL_G = 3.0
-_WIRED_ROLES = (Role.STRAIN, Role.EMG, Role.MIC)
 _FLOOR_SHARE = 2e-5  # of the largest reading: below any converter's step, above float32's rounding
 
 
@@ -67,10 +64,6 @@ class Sensor:
         return "g" if self.g_per_unit else self.axes[0].unit
 
     @cached_property
-    def hum_hz(self) -> float | None:
-        return mains_hz(self._excerpts, self.axes[0].rate_hz) if self.role in _WIRED_ROLES else None
-
-    @cached_property
     def _excerpts(self) -> Samples:
         """(excerpts, axes, samples) from all over the recording, without gaps."""
         shortest = min(axis.n_samples for axis in self.axes)
@@ -78,12 +71,11 @@ class Sensor:
         return pieces[np.isfinite(pieces).all(axis=(1, 2))]
 
     def read(self, start_s: float, n_frames: int) -> Samples:
-        """(axes, samples) in `unit` at `rate_hz`, without hum. Gaps take the nearest reading."""
+        """(axes, samples) in `unit` at `rate_hz`. Gaps take the nearest reading."""
         span_s = start_s, start_s + n_frames / FRAME_HZ
         count = n_frames * round(self.rate_hz / FRAME_HZ)
         views = (resampled(axis, self.rate_hz, (span_s[0], span_s[1] + 1)) for axis in self.axes)
-        values = np.stack([_filled(view.read(0, count)) for view in views]) * np.float32(self.scale)
-        return without_hum(values, self.rate_hz, self.hum_hz) if self.hum_hz else values
+        return np.stack([_filled(view.read(0, count)) for view in views]) * np.float32(self.scale)
 
     def features(self, start_s: float, n_frames: int) -> Samples:
         largest = max(abs(limit) for axis in self.axes for limit in axis.value_range) * self.scale

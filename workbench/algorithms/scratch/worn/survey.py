@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import moving_mean, walk
 from workbench.algorithms.scratch.evidence import CLIPPED, DEAD_SENSOR, GAP, Fault
-from workbench.algorithms.scratch.worn.hum import hum_waves
 from workbench.algorithms.scratch.worn.sensors import Sensor
 from workbench.model.intervals import Spans, as_spans, intersect, subtract, true_runs, union
 from workbench.model.progress import SILENT, Progress
@@ -37,7 +36,7 @@ def survey(sensor: Sensor, progress: Progress = SILENT) -> Survey:
     lead, count = sensor.axes[0], len(sensor.axes)
     width = round(_STEP_S * lead.rate_hz)
     scans = [
-        _scan(axis, width, sensor.hum_hz, progress.part(index / count, (index + 1) / count))
+        _scan(axis, width, progress.part(index / count, (index + 1) / count))
         for index, axis in enumerate(sensor.axes)
     ]
     n_steps = min(len(variance) for variance, _, _ in scans)
@@ -79,14 +78,11 @@ def survey(sensor: Sensor, progress: Progress = SILENT) -> Survey:
     )
 
 
-def _scan(
-    signal: Signal, width: int, hum_hz: float | None, progress: Progress
-) -> tuple[Samples, NDArray, Spans]:
-    """For each step, the variance apart from hum and the readings at the range's ends; and the gaps."""
+def _scan(signal: Signal, width: int, progress: Progress) -> tuple[Samples, NDArray, Spans]:
+    """For each step, the variance and the readings at the range's ends; and the gaps."""
     low, high = np.array(signal.value_range, np.float32)
     # A rectified sensor rests on its lower limit by design.
     limits = (high,) if abs(low) <= 0.01 * high else (low, high)
-    waves = hum_waves(width, signal.rate_hz, hum_hz) if hum_hz else None
     mean = np.full(width, 1 / width, np.float32)
     variances, at_limits, gaps = [], [], [as_spans([])]
     for block in walk([signal], block_s=_BLOCK_SAMPLES / signal.rate_hz, multiple=width, progress=progress):
@@ -102,8 +98,6 @@ def _scan(
         # Taking off a reading first leaves a constant step exactly zero.
         steps -= steps[:, :1].copy()
         steps -= (steps @ mean)[:, None]
-        if waves is not None:
-            steps -= steps @ waves.T @ waves
         variances.append(np.einsum("sn,sn->s", steps, steps) / width)
     gaps_s = signal.start_s + union(np.vstack(gaps)) / signal.rate_hz
     return np.concatenate(variances), np.concatenate(at_limits), gaps_s

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from workbench.algorithms.dropouts import mended
+from workbench.algorithms.cleaning.dropouts import without_dropouts
 from workbench.model.channel import Role
 from workbench.model.signal import Signal
 
@@ -10,7 +10,7 @@ WAVE = np.sin(2 * np.pi * 0.31 * TIMES_S) + np.random.default_rng(0).normal(0, 0
 
 
 def mend(values, rate_hz=100):
-    return mended(Signal.from_array(values, rate_hz))
+    return without_dropouts(Signal.from_array(values, rate_hz))
 
 
 @pytest.mark.parametrize(("offset", "filler"), [(2048, 0), (0, -9999), (0, 9.9e37), (5, np.nan)])
@@ -58,7 +58,7 @@ def test_one_wild_reading_is_smoothed_but_not_a_knock_a_step_or_an_r_peak(role):
     values[4000:4100] += 3 * np.exp(-np.arange(100) / 20) * np.cos(np.arange(100) * 0.7)
     glitched = values.copy()
     glitched[[1000, 2000]] += 1, -5
-    moving, ecg = (mended(Signal.from_array(glitched, 100, role=each)) for each in (role, Role.ECG))
+    moving, ecg = (without_dropouts(Signal.from_array(glitched, 100, role=each)) for each in (role, Role.ECG))
     assert moving.read(0, 6000) == pytest.approx(values, abs=0.001)
     assert ecg.read(999, 1002) == pytest.approx(glitched[999:1002], abs=1e-6)
 
@@ -68,3 +68,26 @@ def test_it_does_not_matter_where_a_read_starts():
     signal = mend(values)
     pieces = [signal.read(first, first + 3) for first in range(0, 3000, 3)]
     np.testing.assert_array_equal(np.concatenate(pieces), signal.read(0, 3000))
+
+
+def held_wrist():
+    """A logger with a dead band: each axis jumps from one held value to the next, 0 among them."""
+    axes = np.repeat(
+        [[9, 0, -6, 12, 0, 13], [20, 20, 25, 20, 22, 20], [-24, -25, -19, -21, -23, -21]], 200, 1
+    )
+    return np.tile(axes / 32, 5)
+
+
+def read_together(axes):
+    signals = [Signal.from_array(v, 100, name=n, role=Role.ACCEL) for n, v in zip("xyz", axes, strict=True)]
+    return np.array([without_dropouts(each, signals).read(0, each.n_samples) for each in signals])
+
+
+def test_a_true_reading_of_zero_g_is_no_filler():
+    np.testing.assert_array_equal(read_together(held_wrist()), held_wrist())
+
+
+def test_zero_on_every_axis_of_a_coarse_logger_is_a_filler():
+    axes = held_wrist()
+    axes[:, 50:110] = 0
+    assert np.flatnonzero(np.isnan(read_together(axes)).any(axis=0)).tolist() == list(range(49, 111))

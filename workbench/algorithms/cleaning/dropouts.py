@@ -1,4 +1,4 @@
-"""Mending the readings that a logger lost or garbled.
+"""The readings that a logger lost or garbled.
 
 A logger that loses readings often writes a filler instead: zero, or a number such as −9999. The jumps to
 it and back are louder than any movement, and as regular as the packets that were lost. A bed or a
@@ -6,18 +6,19 @@ limb is too heavy to leap away and back within one reading, so such a glitch is 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.algorithms.blocks import Floats, walk
-from workbench.algorithms.sliding import bridged
+from workbench.algorithms.blocks import Floats, excerpts_of, walk
+from workbench.algorithms.sliding import interpolated
 from workbench.model.channel import BED_ROLES, Role
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
-_BRIDGED_S = 0.12
+_INTERPOLATED_S = 0.12  # under the shortest stroke
 _LONGEST_FILL_S = 5.0  # a longer one is a flat line, which the detectors know as a dead sensor
 _BESIDE = 7  # readings on each side that show how fast the signal was changing
 # The jump, in multiples of that change. A knock can throw a sensor against its limit, but not to zero.
@@ -26,14 +27,8 @@ _USUAL_ZERO, _USUAL_LIMIT = 0.9, 0.25  # of the excerpts
 _FAR_OUT = 1000.0  # times the largest reading of the excerpts
 _GLITCH = 10.0  # times every other step beside it, and the usual excerpt's largest
 _HEAVY = (*BED_ROLES, Role.ACCEL, Role.GYRO, Role.STRAIN)
-_EXCERPTS, _EXCERPT_S = 24, 2.0
-
-
-def excerpts_of(signal: Signal) -> Samples:
-    """(excerpts, samples) from all over the recording."""
-    width = round(_EXCERPT_S * signal.rate_hz)
-    firsts = np.unique(np.linspace(0, max(signal.n_samples - width, 0), _EXCERPTS).astype(int))
-    return np.array([signal.read(first, first + width) for first in firsts.tolist()])
+_AXIAL = (Role.ACCEL, Role.GYRO)
+_HOLDING = 0.5  # a logger that repeats this share of its readings is coarse, or has a dead band
 
 
 def rounding(value: float) -> float:
@@ -41,13 +36,16 @@ def rounding(value: float) -> float:
     return 5e-7 * abs(value)
 
 
-def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
-    """A view in which fillers are missing readings, and brief losses are bridged by a straight line."""
+def at_limits(values: Floats, limits: tuple[float, float]) -> NDArray[np.bool_]:
+    return (values <= limits[0] + rounding(limits[0])) | (values >= limits[1] - rounding(limits[1]))
+
+
+def without_dropouts(signal: Signal, among: Sequence[Signal] = (), progress: Progress = SILENT) -> Signal:
+    """A view in which fillers are missing readings, and short gaps are interpolated linearly."""
     if (
-        signal.is_mended
-        or signal.grid
+        signal.grid
         or not signal.value_range[0] < signal.value_range[1]
-        or signal.rate_hz * _BRIDGED_S < 1
+        or signal.rate_hz * _INTERPOLATED_S < 1
     ):
         return signal
     seen = excerpts_of(signal)
@@ -61,9 +59,12 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
     # A filler where the signal lies anyway does no harm, and its own readings there would be slow to sift.
     usual = {0.0: _USUAL_ZERO, low: _USUAL_LIMIT, high: _USUAL_LIMIT}
     fillers = [each for each in usual if _share_near(each, seen, 2 * least_step) <= usual[each]]
-    longest, brief = (round(span_s * signal.rate_hz) for span_s in (_LONGEST_FILL_S, _BRIDGED_S))
+    longest, brief = (round(span_s * signal.rate_hz) for span_s in (_LONGEST_FILL_S, _INTERPOLATED_S))
     margin = longest + brief + 2 * _BESIDE
     least_glitch = _GLITCH * _usual_step(seen) if signal.role in _HEAVY else 0.0
+    # Such a logger jumps to every value, so only the other axes can tell a lost reading from a true 0 g.
+    jumpy = signal.role in _AXIAL and low < 0 < high and np.mean(np.diff(seen) == 0) > _HOLDING
+    axes = [each for each in among if _is_other_axis(each, signal)]
 
     def fetch(first: int, stop: int) -> Samples:
         values = signal.read(first - margin, stop + margin)
@@ -72,25 +73,38 @@ def mended(signal: Signal, progress: Progress = SILENT) -> Signal:
         for filler in fillers:
             if not (filler + rounding(filler) < least or filler - rounding(filler) > most):
                 for start, end in _fills(values, filler, (low, high), longest, least_step).tolist():
+                    if jumpy and not filler and not _zero_too(axes, first - margin + (start + end) // 2):
+                        continue
                     # Uneven time stamps smear the jump over the nearest reading, so that one goes too.
                     values[start - 1 : end + 1], lost = np.nan, True
         if least_glitch:
             _smooth_glitches(values, least_glitch)
         if lost:
-            values = bridged(values[None], brief)[0]
+            values = interpolated(values[None], brief)[0]
         return values[margin:-margin]
 
-    return replace(signal, fetch=fetch, is_mended=True)
+    return replace(signal, fetch=fetch)
 
 
 def lost_share(recorded: Signal, whole: Signal) -> float:
-    """From excerpts, the share of readings that `mended` replaced."""
+    """From excerpts, the share of readings that `without_dropouts` replaced."""
     before = excerpts_of(recorded)
     return float(((before != excerpts_of(whole)) & np.isfinite(before)).mean()) if before.size else 0.0
 
 
 def _within(values: Floats, limits: tuple[float, float]) -> NDArray[np.bool_]:
-    return (values > limits[0] + rounding(limits[0])) & (values < limits[1] - rounding(limits[1]))
+    return np.isfinite(values) & ~at_limits(values, limits)
+
+
+def _is_other_axis(other: Signal, signal: Signal) -> bool:
+    grids = [(each.role, each.source_id, each.rate_hz, each.start_s) for each in (other, signal)]
+    return other.name != signal.name and grids[0] == grids[1]
+
+
+def _zero_too(axes: Sequence[Signal], index: int) -> bool:
+    """Whether the rest of a sensor reads 0 as well. A file may hold two sensors, so two axes are enough."""
+    zeros = sum(axis.read(index, index + 1)[0] == 0 for axis in axes)
+    return bool(axes) and zeros >= min(len(axes), 2)
 
 
 def _without_far_limits(signal: Signal, progress: Progress) -> Signal:
@@ -144,7 +158,7 @@ def _fills(
     sides = values[np.stack([runs[:, :1] - 1 - away, runs[:, 1:] + away])].astype(np.float64)
     absent = np.isnan(sides).all(axis=-1)
     filled = np.abs(sides - filler) <= rounding(filler)
-    rail_to_rail = (np.isfinite(sides) & ~_within(sides, limits) & ~filled).any(axis=(0, 2))
+    rail_to_rail = (at_limits(sides, limits) & ~filled).any(axis=(0, 2))
     sides[filled] = np.nan
     steps = np.fmax.reduce(np.abs(np.diff(sides)), axis=-1)
     jumps = np.fmin.reduce(np.abs(sides - filler), axis=-1) / np.maximum(steps, least_step)

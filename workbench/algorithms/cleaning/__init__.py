@@ -1,0 +1,1 @@
+"""The one stage that every analysis reads its signals through; see `stage.cleaned`."""
