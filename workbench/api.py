@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self, TypedDict, Unpack
 
@@ -240,7 +240,7 @@ def batch(
         scheduler=scheduler,
         progress=_PROGRESS,
     )
-    return [asdict(row) for row in study.rows]
+    return [row.cells() for row in study.rows]
 
 
 def _listed(items: Any) -> list[Any]:

@@ -2,21 +2,19 @@ import csv
 import json
 import re
 import shutil
-from dataclasses import asdict
 
 import numpy as np
 import pytest
 
 from tests.support.sessions import write_session
 from workbench.algorithms.scratch.profile import Profile
-from workbench.algorithms.scratch.shino import CHOICES
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.analysis.comparison.tracks import compare_spans
-from workbench.analysis.scratch.detection import METHODS, detect, shino_channel, stored_faults
+from workbench.analysis.scratch.detection import detect, stored_faults
+from workbench.analysis.scratch.shino import SHINO
 from workbench.analysis.simulated import add_simulation
 from workbench.analysis.tuning.profiles import write_profile
 from workbench.cli import main
-from workbench.cli.commands.detect import command
 from workbench.io.store.session import Session, new_session
 from workbench.model.channel import Role
 from workbench.model.errors import CancelledError
@@ -114,7 +112,7 @@ def test_shino_prefers_the_papers_axes(tmp_path):
     }
     for count, expected in ((5, "gyro_y"), (3, "AccZ"), (1, "strain")):
         channels = {name: (wave, role) for name, role in list(roles.items())[:count]}
-        assert shino_channel(stored(write_session(tmp_path / f"{count}.h5", channels))).name == expected
+        assert SHINO.channels(stored(write_session(tmp_path / f"{count}.h5", channels))) == (expected,)
 
 
 @pytest.mark.parametrize(
@@ -166,13 +164,9 @@ def test_a_wrist_with_a_wrong_clock_leaves_the_beds_bouts_alone(shared, tmp_path
     assert "Sync the sources" in printed.err
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_the_help_states_the_true_defaults_and_choices(method):
-    defaults = asdict(METHODS[method]())
-    options = [each for each in command.params if (getattr(each, "help", "") or "").startswith(f"{method}:")]
-    assert len(options) >= 3
-    for option in options:
-        default = defaults[option.name]
-        stated = re.search(r"\[default: (.+)]", option.help)[1]
-        assert type(default)(stated) == default, option.name
-        assert set(getattr(option.type, "choices", ())) == set(CHOICES.get(option.name, ()))
+def test_the_help_states_each_methods_defaults_and_choices(capsys):
+    assert main(["detect", "--help"]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert "--method [auto|shino]" in said
+    assert re.search(r"--min-duration FLOAT auto: Shortest bout, in s\..*?\[default: 0\.8]", said)
+    assert re.search(r"--baseline-start \[quiet\|first] shino: .*?\[default: quiet]", said)

@@ -1,15 +1,18 @@
 """Private. Everything terminal."""
 
+import functools
 import importlib
 import os
 import pkgutil
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import click
 
 from workbench.cli import commands
+from workbench.model.discovery import PluginWarning
 from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.version import __version__
 
@@ -21,16 +24,20 @@ class _Commands(click.Group):
     """Loads only the command that runs, and takes a bare file name as 'open'."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(module.name.rstrip("_") for module in pkgutil.iter_modules(commands.__path__))
+        from workbench.analysis.declaration import analyses
+
+        return sorted({*_modules(), *analyses()})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        for module in pkgutil.iter_modules(commands.__path__):
-            if module.name.rstrip("_") == cmd_name:
-                return importlib.import_module(f"{commands.__name__}.{module.name}").command
-        return None
+        if module := _modules().get(cmd_name):
+            return importlib.import_module(f"{commands.__name__}.{module}").command
+        from workbench.analysis.declaration import analyses
+        from workbench.cli.declared import analysis_command
+
+        return analysis_command(analyses()[cmd_name]) if cmd_name in analyses() else None
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not args or (args[0] not in self.list_commands(ctx) and _names_a_file(args[0])):
+        if not args or (_names_a_file(args[0]) and not self.get_command(ctx, args[0])):
             args = ["open", *args]
         return super().parse_args(ctx, args)
 
@@ -39,6 +46,10 @@ class _Commands(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         _, command, rest = super().resolve_command(ctx, args)
         return args[0], command, rest
+
+
+def _modules() -> dict[str, str]:
+    return {module.name.rstrip("_"): module.name for module in pkgutil.iter_modules(commands.__path__)}
 
 
 def _names_a_file(word: str) -> bool:
@@ -72,6 +83,13 @@ def _run(arguments: Sequence[str] | None) -> int:
     return code if isinstance(code, int) else 0
 
 
+def _show_warning(usual: Callable[..., None], message: object, *rest: object, **more: object) -> None:
+    if isinstance(message, PluginWarning):
+        click.echo(f"Warning: {message}", err=True)
+    else:
+        usual(message, *rest, **more)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     # Our matrices are small. More threads gain nothing, and on a busy machine they spin and cost fivefold.
@@ -80,7 +98,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # a legacy console must not crash on a Japanese channel name
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = functools.partial(_show_warning, warnings.showwarning)
+            return _run(arguments)
     except click.ClickException as error:
         error.show()
         return BAD_INPUT

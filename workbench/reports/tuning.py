@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.algorithms.scratch.shino import ShinoParams
 from workbench.analysis.tuning.fitting import Tuning
-from workbench.analysis.tuning.search import AUTO_GRID
+from workbench.model.parameters import parameters_of
 from workbench.model.plural import count_text
 from workbench.reports.content import Chart, Column, Table, cell_text, shortened
 from workbench.reports.formats.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, VERMILION
@@ -90,7 +90,7 @@ def tuning_chart(tuning: Tuning) -> Chart:
             _draw_step_3(step_3, tuning, tuning.best)
         else:
             curve, gain = figure.subplots(1, 2)
-            _draw_sensitivity(curve, tuning)
+            _draw_first_parameter(curve, tuning)
         _draw_gain(gain, tuning)
 
     return Chart(
@@ -148,13 +148,16 @@ def _draw_step_3(axes: "Axes", tuning: Tuning, best: ShinoParams) -> None:
     axes.legend()
 
 
-def _draw_sensitivity(axes: "Axes", tuning: Tuning) -> None:
+def _draw_first_parameter(axes: "Axes", tuning: Tuning) -> None:
     best: Any = tuning.best
-    settings = AUTO_GRID["sensitivity"]
-    axes.plot(settings, [tuning.tried[replace(best, sensitivity=value)] for value in settings], color=BLUE)
-    axes.plot(best.sensitivity, tuning.tried[best], "o", color=BLUE, ms=4, label="fitted")
-    axes.axvline(type(best)().sensitivity, color=MUTED, ls=":", label="default")
-    axes.set(xlabel="Sensitivity", ylabel="F1 in the fit")
+    first = next(each for each in parameters_of(type(best)) if each.tries)
+    settings = first.tries
+    axes.plot(
+        settings, [tuning.tried[replace(best, **{first.name: value})] for value in settings], color=BLUE
+    )
+    axes.plot(getattr(best, first.name), tuning.tried[best], "o", color=BLUE, ms=4, label="fitted")
+    axes.axvline(first.default, color=MUTED, ls=":", label="default")
+    axes.set(xlabel=first.title, ylabel="F1 in the fit")
     axes.set_title("With the other settings as fitted", size=7.5)
     axes.legend()
 

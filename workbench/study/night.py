@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workbench.algorithms.scratch.profile import Profile
-from workbench.analysis.scratch.detection import detect, settle_params
+from workbench.analysis.declaration import analyses
+from workbench.analysis.scratch.detection import detect, settle
 from workbench.analysis.summary.scratching import reported_track
-from workbench.analysis.vitals.stored import stored_rates
 from workbench.io.files import link_to
 from workbench.io.store.session import Session
 from workbench.model.document import RESULT, Document
@@ -17,7 +17,6 @@ from workbench.model.progress import SILENT, Progress
 from workbench.model.records import Setting
 from workbench.model.version import __version__
 from workbench.reports.comparison.notes import clock_note
-from workbench.reports.night.gathering import MOVEMENTS, VITALS, analyse
 from workbench.study.finding import MANIFEST
 from workbench.study.importing import AUTHOR, bring_up_to_date
 from workbench.study.job import Job, Plan, session_stamp
@@ -38,7 +37,7 @@ class _Detected:
 
 
 _DETECTED = Setting("batch_detection", _Detected)
-_DETECT, _SYNC = "detect", "sync"
+_DETECT, _SYNC = "detect", "sync"  # these two steps have rules of their own
 
 
 def run_night(job_json: str, progress: Progress = SILENT) -> str:
@@ -63,7 +62,7 @@ def run_night(job_json: str, progress: Progress = SILENT) -> str:
 
 def check_plan(plan: Plan) -> None:
     """Refuse once what would fail every night."""
-    settle_params(plan.method, profile=_profile(plan))
+    settle(plan.method, profile=_profile(plan))
 
 
 def _profile(plan: Plan) -> Profile | None:
@@ -132,9 +131,13 @@ def _steps(document: Document, job: Job) -> list[str]:
     # Only straight after the import: later, the clocks may be a person's.
     if steps and job.plan.sync and job.files and not _DETECTED.get(document) and needs_sync(document):
         steps.insert(0, _SYNC)
-    if job.plan.full:
-        steps += [MOVEMENTS] * (document.movements is None) + [VITALS] * (stored_rates(document) is None)
-    return steps
+    wanted = ("always", "full") if job.plan.full else ("always",)
+    return steps + [
+        name
+        for name, each in analyses().items()
+        if name != _DETECT and each.in_batch in wanted and not each.is_done(document)
+        if document.channels_with(*each.roles)
+    ]
 
 
 def _needs_detection(document: Document, plan: Plan) -> bool:
@@ -169,7 +172,7 @@ def _analyse(session: Session, steps: list[str], plan: Plan, progress: Progress)
             _apply(session, _detection_edit(session, plan, part))
         else:
             with contextlib.suppress(InputError):  # not every rig feels movements or a heartbeat
-                _apply(session, analyse(session, step, part))
+                _apply(session, analyses()[step].analyse(session, progress=part).edit(session.document))
 
 
 def _detection_edit(session: Session, plan: Plan, progress: Progress) -> Edit:

@@ -2,9 +2,10 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from workbench.algorithms.agreement import EPOCH_S
+from workbench.analysis.outcome import outcomes
 from workbench.io.spreadsheet import Sheet, write_csv, write_workbook
 from workbench.model.progress import SILENT, Progress
 from workbench.reports.comparison.notes import DEFINITIONS, PAIRING_RULE
@@ -12,7 +13,7 @@ from workbench.reports.content import NOT_A_DEVICE
 from workbench.reports.formats.drawing import save_charts
 from workbench.reports.formats.output import write_report
 from workbench.reports.formats.tables import as_sheet
-from workbench.study import tables
+from workbench.study import outcome_tables, tables
 from workbench.study.finding import MANIFEST
 from workbench.study.job import size_and_time
 from workbench.study.records import write_text
@@ -43,14 +44,16 @@ def write_outputs(study: Study, progress: Progress = SILENT) -> None:
 
 
 def _write_tables(study: Study, rows: Sequence[NightRow], progress: Progress) -> None:
-    header = [each.name for each in fields(NightRow)]
-    cells = [[getattr(row, key) for key in header] for row in rows]
+    header = list(NightRow(night="").cells())
+    cells = [list(row.cells().values()) for row in rows]
     progress.update(0, "Writing the tables")
     write_csv(study.out / NIGHTS, header, cells)
 
     subjects, said = tables.subjects_of(rows), notices(rows)
     made = [tables.subjects_table(subjects), tables.groups_table(subjects), tables.agreement_table(rows)]
-    decimals = [2 if each.type == float | None else None for each in fields(NightRow)]
+    fractional = {each.key for each in outcomes() if each.decimals or each.unit}
+    decimals = [2 if key in fractional else None for key in header]
+    made += [outcome_tables.by_subject(subjects), outcome_tables.by_group(subjects)]
     about = [*said, DEFINITIONS, PAIRING_RULE, f"Kappa is over epochs of {EPOCH_S:g} s.", NOT_A_DEVICE]
     write_workbook(
         study.out / WORKBOOK,
@@ -63,6 +66,11 @@ def _write_tables(study: Study, rows: Sequence[NightRow], progress: Progress) ->
             ),
             *(as_sheet(replace(table, notes=[*said, *table.notes])) for table in made if table),
             Sheet(name="notes", header=["note"], rows=[[note] for note in about]),
+            Sheet(
+                name="columns",
+                header=["column", "definition"],
+                rows=[[each.key, each.definition] for each in outcomes()],
+            ),
         ],
     )
 

@@ -23,7 +23,7 @@ from workbench.reports.content import (
     shortened,
 )
 from workbench.reports.formats.drawing import PAGE_WIDTH_IN
-from workbench.study import charts, tables
+from workbench.study import charts, outcome_tables, tables
 from workbench.study.results import Study
 from workbench.study.rows import FAILED, OK, NightRow
 
@@ -74,6 +74,8 @@ def study_report(study: Study, rows: Sequence[NightRow]) -> Report:
             *(Charts([chart]) for chart in charts.subject_charts(subjects, mark)),
         ]
         rest.append(_first_rows(tables.subjects_table(subjects)))
+    if subjects:
+        rest += [Text("Outcomes", "heading"), _first_rows(outcome_tables.by_group(subjects))]
     rest += [
         Text("Nights", "heading"),
         *_nights(rows),

@@ -1,30 +1,23 @@
 """One night's line in a study: the columns of nights.csv."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
-from workbench.analysis.comparison.tracks import compare_tracks
-from workbench.analysis.summary.night import moves, vital_rates
-from workbench.analysis.summary.scratching import reported_track, summarise
+from workbench.analysis.comparison.tracks import scratch_track
+from workbench.analysis.outcome import Value, measure_outcomes, outcomes, scored
+from workbench.analysis.summary.scratching import reported_track
+from workbench.io.store.session import Session
 from workbench.model.document import Document
 from workbench.model.errors import InputError
-from workbench.model.period import measured_spans
-from workbench.model.track import Run, Track
+from workbench.model.track import Track
 
 OK, FAILED = "ok", "failed"
-_AGREEMENT = (
-    "reference_tst_percent",
-    "tst_error_points",
-    "rmse_s",
-    "sensitivity",
-    "precision",
-    "f1",
-    "kappa",
-)
 
 
 @dataclass(frozen=True, kw_only=True)
 class NightRow:
-    """None, or the empty text, is unknown."""
+    """None, or the empty text, is unknown. The fields are the first columns, whose order was released."""
 
     night: str
     status: str = OK
@@ -59,10 +52,19 @@ class NightRow:
     kappa: float | None = None
     simulated: bool | None = None
     session: str = ""  # relative to the folder of results, where possible
+    outcomes: Mapping[str, Value] = field(default_factory=dict)  # those that have no field above
+
+    def cells(self) -> dict[str, Value]:
+        """By column. Every row has the same columns."""
+        first = {key: getattr(self, key) for key in _FIELDS}
+        return first | {each.key: self.outcomes.get(each.key) for each in outcomes() if each.key not in first}
 
     @property
     def needs_person(self) -> bool:
         return self.status == OK and self.review in ("unreviewed", "partly reviewed")
+
+
+_FIELDS = [each.name for each in fields(NightRow) if each.name != "outcomes"]
 
 
 def reference_of(document: Document, name: str | None) -> Track | None:
@@ -70,39 +72,35 @@ def reference_of(document: Document, name: str | None) -> Track | None:
     return document.reference if name is None else document.tracks.get(name)
 
 
-def row_of(name: str, document: Document, reference: str | None = None) -> NightRow:
-    """By the session's result."""
+def row_of(
+    name: str, document: Document, reference: str | None = None, track: Track | None = None
+) -> NightRow:
+    """By default by the session's result."""
     truth = reference_of(document, reference)
     if not (document.channels or document.videos):
         raise InputError(
             "It holds events but no recording, so its length is unknown. "
             "Put a night's files together in one subfolder."
         )
-    track = reported_track(document, truth)
+    track = track or reported_track(document, truth)
     if track is None:
         raise InputError("The session holds no scoring and nothing to detect scratching in. Add its signals.")
-    summary, measured = summarise(document, track), measured_spans(document)
-    moved, rates = moves(document, measured), vital_rates(document, measured)
-    compared = compare_tracks(document, track, truth).as_dict() if truth and truth is not track else {}
+    night = replace(scored(document, track), reference=None if truth is track else truth)
+    values: dict[str, Any] = measure_outcomes(night)
     return NightRow(
         night=name,
-        duration_s=document.duration_s,
-        tst_s=summary.tst_s,
-        tst_percent=summary.tst_percent,
-        bouts=summary.bouts,
         start_time=document.start_time.isoformat(timespec="seconds") if document.start_time else "",
-        tm_s=summary.tm_s,
-        track=track.name,
-        method=Run.of(track).method or ("manual" if track.origin == "scorer" else track.origin),
-        review=summary.review,
-        segments=summary.segments,
-        undecided=summary.undecided,
-        flagged=summary.flagged,
-        signed_by=summary.signed_by,
-        turnovers=moved.turnovers if moved else None,
-        out_of_bed_s=moved.out_of_bed_s if moved else None,
-        heart_bpm=rates[0].percentile(50) if rates else None,
-        breaths_per_min=rates[1].percentile(50) if rates else None,
-        simulated=document.simulated,
-        **{key: compared[key] for key in ("reference", *_AGREEMENT) if compared},
+        outcomes={key: value for key, value in values.items() if key not in _FIELDS},
+        **{key: value for key, value in values.items() if key in _FIELDS and value is not None},
     )
+
+
+def summary_of(session: Session, track: str | None = None, reference: str | None = None) -> dict[str, Value]:
+    """The columns of nights.csv for one session."""
+    document = session.document
+    if reference:
+        scratch_track(document, reference)
+    if track is None and not document.scratch_tracks:
+        raise InputError(f"{session.path.name} holds no scoring yet. Detect the scratching first.")
+    chosen = None if track is None else scratch_track(document, track)
+    return replace(row_of(session.path.stem, document, reference, chosen), session=str(session.path)).cells()

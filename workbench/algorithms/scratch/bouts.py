@@ -17,8 +17,8 @@ from workbench.algorithms.scratch.evidence import (
     Measures,
     Rhythm,
 )
-from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans, covered_s, subtract, true_runs, union
+from workbench.model.parameters import check_parameters, parameter
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segment
 
 _LOG_ODDS_RANGE = 8.0  # between sensitivity 0 and 1
@@ -30,29 +30,39 @@ _BESIDE_S = 0.3  # about how well an edge is known
 _LEFT_OF_RHYTHM_S = 3.0  # a rhythm's ends are known to one window of its spectrogram; less is only that blur
 
 
-def check_range(name: str, value: float, low: float, high: float) -> None:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
-        raise InputError(f"{name} is {value!r}. Give a number from {low:g} to {high:g}.")
+_PADS_S = (-1.0, -0.7, -0.5, -0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5)
 
 
 @dataclass(frozen=True, kw_only=True)
 class AutoParams:
     """Everything about `auto` that a user or a profile may set."""
 
-    sensitivity: float = 0.5  # 0 to 1; at 0.5 scratching must be likelier than not
-    min_duration_s: float = 0.8
-    bridge_s: float = 0.5  # a shorter pause does not end a bout
-    start_pad_s: float = 0.0  # positive starts each bout earlier
-    end_pad_s: float = 0.0  # positive ends it later
-    weak_below: float = 0.85  # a bout of lower confidence is flagged
+    sensitivity: float = parameter(
+        0.5,  # scratching must then be likelier than not
+        help="Higher finds fainter bouts, and more false ones.",
+        limits=(0, 1),
+        tries=tuple(step / 20 for step in range(21)),
+    )
+    bridge_s: float = parameter(
+        0.5,
+        "Longest pause",
+        "A shorter pause does not end a bout.",
+        limits=(0, 60),
+        tries=(0.2, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0),
+    )
+    min_duration_s: float = parameter(
+        0.8,
+        "Shortest bout",
+        "Anything shorter is at most a near miss.",
+        limits=(0, 60),
+        tries=(0.4, 0.8, 1.2, 2.0, 3.0, 5.0),
+    )
+    start_pad_s: float = parameter(0.0, "Start earlier", "Widens each bout.", limits=(-5, 5), tries=_PADS_S)
+    end_pad_s: float = parameter(0.0, "End later", "Widens each bout.", limits=(-5, 5), tries=_PADS_S)
+    weak_below: float = parameter(0.85, "Flag below", "A bout of lower confidence is flagged.", limits=(0, 1))
 
     def __post_init__(self) -> None:
-        check_range("sensitivity", self.sensitivity, 0, 1)
-        check_range("min_duration_s", self.min_duration_s, 0, 60)
-        check_range("bridge_s", self.bridge_s, 0, 60)
-        check_range("start_pad_s", self.start_pad_s, -5, 5)
-        check_range("end_pad_s", self.end_pad_s, -5, 5)
-        check_range("weak_below", self.weak_below, 0, 1)
+        check_parameters(self)
 
     @property
     def threshold(self) -> float:

@@ -9,16 +9,16 @@ import math
 from collections import deque
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from workbench.algorithms.scratch.bouts import check_range
 from workbench.model.channel import BED_ROLES
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, true_runs, union
+from workbench.model.parameters import Parameter, check_parameters, parameter
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
@@ -27,13 +27,6 @@ Amplitude = Literal["peak", "rms", "range"]
 Detrend = Literal["mean", "linear"]
 Start = Literal["first", "quiet"]
 Labels = Literal["centre", "first", "last", "whole"]
-CHOICES = {
-    "baseline": get_args(Baseline),
-    "amplitude": get_args(Amplitude),
-    "detrend": get_args(Detrend),
-    "start": get_args(Start),
-    "labels": get_args(Labels),
-}
 _BLOCK_SAMPLES = 1 << 20
 _QUIET_PERCENTILE = 20
 
@@ -42,26 +35,60 @@ _QUIET_PERCENTILE = 20
 class ShinoParams:
     """The paper's q, T and L, and the readings that its text leaves open."""
 
-    q_s: float = 0.25  # the average reaches this far each way: q = 250 samples at 1 kHz
-    window_s: float = 1.0  # T
-    step_s: float = 0.5  # L
-    baseline: Baseline = "rest"  # which past windows step 3 averages
-    factor: float = 1.5  # the margin over that mean; the paper states none
-    memory_s: float = 0.0  # how far back the past reaches; 0 is the whole recording
-    amplitude: Amplitude = "peak"  # the largest DFT bin, or the window's RMS or range
-    detrend: Detrend = "mean"  # how DC is removed
-    start: Start = "quiet"  # the mean starts from the first window, or from the recording's quiet level
-    labels: Labels = "centre"  # which L of a window takes its verdict, or the whole of it
+    q_s: float = parameter(
+        0.25,
+        "Average, q",
+        "Step 1, piezos only: its reach each way. Paper: 0.25 s.",
+        limits=(0, 10),
+        step=0.01,
+    )
+    window_s: float = parameter(
+        1.0, "Window, T", "Step 2: the length of each DFT. Paper: 1 s.", limits=(0.1, 60), step=0.25
+    )
+    step_s: float = parameter(
+        0.5, "Step, L", "Step 2: from one window to the next. Paper: 0.5 s.", limits=(0.01, 60), step=0.05
+    )
+    baseline: Baseline = parameter(
+        "rest",
+        help="Step 3: the past windows whose mean amplitude must be exceeded.",
+        choices={"rest": "Rest windows", "movement": "Body-movement windows"},
+    )
+    factor: float = parameter(
+        1.5, "Margin", "Step 3: times that mean. The paper states none.", limits=(0.001, 1000)
+    )
+    memory_s: float = parameter(
+        0.0, help="Step 3: how far back the mean reaches; 0 is all.", limits=(0, 1e6), step=10
+    )
+    amplitude: Amplitude = parameter(
+        "peak",
+        help="How a window's amplitude is measured.",
+        choices={"peak": "Largest DFT bin", "rms": "RMS", "range": "Peak to peak"},
+    )
+    detrend: Detrend = parameter(
+        "mean", "Remove", "How DC is removed from a window.", choices={"mean": "The mean", "linear": "A line"}
+    )
+    start: Start = parameter(
+        "quiet",
+        "Starts from",
+        "Step 3: the mean before there are past windows.",
+        choices={"quiet": "The quiet level", "first": "The first window"},
+        flag="--baseline-start",
+    )
+    labels: Labels = parameter(
+        "centre",
+        help="The part of a window that takes its verdict.",
+        choices={
+            "centre": "Its middle L",
+            "first": "Its first L",
+            "last": "Its last L",
+            "whole": "All of it",
+        },
+        flag="--window-labels",
+    )
 
     def __post_init__(self) -> None:
-        check_range("q_s", self.q_s, 0, 10)
-        check_range("window_s", self.window_s, 0.1, 60)
-        check_range("step_s", self.step_s, max(0.01, self.window_s / 100), self.window_s)
-        check_range("factor", self.factor, 0.001, 1000)
-        check_range("memory_s", self.memory_s, 0, 1e6)
-        for name, choices in CHOICES.items():
-            if getattr(self, name) not in choices:
-                raise InputError(f"{name} is {getattr(self, name)!r}. Choose from {', '.join(choices)}.")
+        check_parameters(self)
+        Parameter(name="step_s", limits=(max(0.01, self.window_s / 100), self.window_s)).check(self.step_s)
 
 
 class Verdict(IntEnum):

@@ -65,7 +65,8 @@ def scratch_sensors(document: Document) -> Mapping[str, Sequence[Channel]]:
 
 def run_sensors(session: "Session", progress: Progress = SILENT) -> list[Track]:
     """One track for each sensor and method that can read it. The session is not changed."""
-    from workbench.analysis.scratch.detection import ROLES, detect, shino_channel
+    from workbench.analysis.scratch.detection import detect
+    from workbench.analysis.scratch.detectors import detectors
 
     document = session.document
     sensors = scratch_sensors(document)
@@ -75,19 +76,19 @@ def run_sensors(session: "Session", progress: Progress = SILENT) -> list[Track]:
             "Give one a role such as piezo_hl, accel or gyro (--role NAME=ROLE)."
         )
     runs = [
-        (name, method)
+        (name, detector)
         for name, channels in sensors.items()
-        for method, roles in ROLES.items()
-        if channels[0].role in roles and (name, method) != (_ALL_BED, "shino")
+        for detector in detectors().values()
+        if channels[0].role in detector.roles and not (name == _ALL_BED and detector.one_channel)
     ]
     tracks = []
-    for done, (name, method) in enumerate(runs):
+    for done, (name, detector) in enumerate(runs):
+        method = detector.name
         part = _saying(progress.part(done / len(runs), (done + 1) / len(runs)), f"{name}, {method}")
-        channels = [channel.name for channel in sensors[name]]
         try:
-            if method == "shino":  # it reads one axis: the paper's
-                alone = replace(document, channels={each.name: each for each in sensors[name]})
-                channels = [shino_channel(alone).name]
+            channels = detector.channels(
+                replace(document, channels={each.name: each for each in sensors[name]})
+            )
             track = detect(session, method=method, channels=channels, progress=part).track(document)
         except InputError as error:
             progress.warn(f"{name} is left out for {method}: {error}")

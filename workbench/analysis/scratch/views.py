@@ -1,82 +1,15 @@
-"""Looking into the detectors: previews, Shino's intermediate signals and spectrograms, for a span."""
-
-import threading
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+"""Spectrograms, for a span."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.algorithms.blocks import resampled
-from workbench.algorithms.scratch.bouts import AutoParams, find_bouts
-from workbench.algorithms.scratch.evidence import Evidence
-from workbench.algorithms.scratch.shino import ShinoParams, Verdicts, Windows, shino_verdicts, shino_windows
-from workbench.analysis.calibration.stored import CALIBRATION
-from workbench.analysis.scratch.detection import Params, gather_evidence, shino_signal
 from workbench.model.channel import Role
-from workbench.model.progress import SILENT, Progress
-from workbench.model.segments import Segment, Segments
 from workbench.model.signal import Samples, Signal
 
-if TYPE_CHECKING:
-    from workbench.io.store.session import Session
-
-_Value = TypeVar("_Value")
 _SPECTROGRAM_ROWS = 128
 _SPECTROGRAM_COLUMNS = 1200
 _SPECTROGRAM_DB = 60.0
-
-
-class Inspector:
-    """Keeps each detector's slow stage until its inputs change. Safe to use from several threads."""
-
-    def __init__(self, session: "Session") -> None:
-        self._session = session
-        self._kept: dict[str, tuple[object, Any]] = {}
-        self._locks = {kind: threading.Lock() for kind in ("evidence", "windows", "verdicts")}
-
-    def evidence(self, channels: Sequence[str], progress: Progress = SILENT) -> Evidence:
-        def gather() -> tuple[Evidence, list[str]]:
-            warnings: list[str] = []
-            listening = replace(progress, on_warning=warnings.append)
-            return gather_evidence(self._session, channels, listening), warnings
-
-        evidence, warnings = self._once("evidence", tuple(channels), gather)
-        for warning in warnings:
-            progress.warn(warning)
-        return evidence
-
-    def shino(
-        self, channels: Sequence[str], params: ShinoParams, progress: Progress = SILENT
-    ) -> tuple[Windows, Verdicts]:
-        """Step 3 depends on every earlier window, so even a short span needs the whole recording."""
-        signal = shino_signal(self._session, channels)
-        slow = (signal.name, params.q_s, params.window_s, params.step_s, params.amplitude, params.detrend)
-        windows = self._once("windows", slow, lambda: shino_windows(signal, params, progress))
-        return windows, self._once("verdicts", (signal.name, params), lambda: shino_verdicts(windows, params))
-
-    def preview(
-        self,
-        channels: Sequence[str],
-        params: Params,
-        span_s: tuple[float, float],
-        progress: Progress = SILENT,
-    ) -> Segments:
-        """The segments that a run would put in a span, without their measures."""
-        if isinstance(params, AutoParams):
-            return Segments.of(find_bouts(self.evidence(channels, progress).unmeasured(), params, span_s))
-        spans = self.shino(channels, params, progress)[1].spans
-        spans = spans[(spans[:, 1] > span_s[0]) & (spans[:, 0] < span_s[1])]
-        return Segments.of(Segment(*span) for span in spans.tolist())
-
-    def _once(self, kind: str, key: object, compute: Callable[[], _Value]) -> _Value:
-        document = self._session.document
-        key = (key, document.sources, document.channels, CALIBRATION.get(document))
-        with self._locks[kind]:
-            if kind not in self._kept or self._kept[kind][0] != key:
-                self._kept[kind] = key, compute()
-            return self._kept[kind][1]
 
 
 def spectrogram(signal: Signal, start_s: float, end_s: float) -> tuple[Samples, float]:

@@ -37,9 +37,9 @@ class Summary:
     review: str = ""  # see `review_state`
 
 
-def summarise(document: Document, track: Track | str | None = None) -> Summary:
-    """Summarise a track; by default the session's result."""
-    measured = measured_spans(document)
+def summarise(document: Document, track: Track | str | None = None, measured: Spans | None = None) -> Summary:
+    """Summarise a track; by default the session's result, over the session's measured period."""
+    measured = measured_spans(document) if measured is None else measured
     tm_s = total_s(measured)
     chosen = document.result if track is None else scratch_track(document, track)
     if chosen is None:

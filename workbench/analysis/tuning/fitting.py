@@ -11,15 +11,11 @@ import numpy as np
 
 from workbench.algorithms.scratch.profile import Profile, check_profile_name
 from workbench.analysis.comparison.tracks import Comparison, compare_spans
-from workbench.analysis.scratch.detection import (
-    Params,
-    gather_evidence,
-    settle_params,
-    shino_channel,
-    usable_channels,
-)
+from workbench.analysis.scratch.detector import Recording
+from workbench.analysis.scratch.detectors import DEFAULT, detector_named
+from workbench.analysis.scratch.shino import SHINO
 from workbench.analysis.tuning.lessons import Lesson, Part, lesson_of, parts_of
-from workbench.analysis.tuning.search import AutoSearch, ShinoSearch, f1
+from workbench.analysis.tuning.search import CoordinateSearch, ShinoSearch, f1
 from workbench.io.store.session import Session
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, intersect
@@ -41,7 +37,7 @@ class LeftOut:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Tuning:
     profile: Profile  # holds the defaults unless `gained`
-    best: Params  # on all the parts, whether or not it gained
+    best: Any  # on all the parts, whether or not it gained
     parts: Sequence[LeftOut]
     overall: LeftOut
     gained: bool
@@ -56,29 +52,31 @@ def tune(
     sessions: Sequence[Session],
     name: str,
     *,
-    method: str = "auto",
+    method: str = DEFAULT,
     channels: Sequence[str] = (),
     reference: str | None = None,
     progress: Progress = SILENT,
 ) -> Tuning:
     """Fit a profile to each session's reference track or, without one, to a scorer's decisions."""
     check_profile_name(name)
-    settle_params(method)
+    detector = detector_named(method)
+    if not detector.roles:
+        raise InputError(f"Method {method} reads video, and only detectors that read signals can be tuned.")
     if not sessions:
         raise InputError("There is no night to learn from. Add a scored session.")
     lessons, read = _lessons(sessions, method, channels, reference)
     parts = parts_of(lessons)
-    search: AutoSearch | ShinoSearch
-    if method == "auto":
-        evidence = {}
-        for done, lesson in enumerate(lessons):
-            with _naming(lesson.session):
-                step = progress.part(0.8 * done / len(lessons), 0.8 * (done + 1) / len(lessons))
-                evidence[lesson] = gather_evidence(lesson.session, channels, step)
-        search = AutoSearch(parts, evidence)
-    else:
+    search: CoordinateSearch | ShinoSearch
+    if detector is SHINO:  # its parameters act together, and the paper's sweep is wanted as a figure
         signals = {lesson: lesson.session.signal(read[lesson][0]) for lesson in lessons}
         search = ShinoSearch(parts, signals, progress.part(0, 0.8))
+    else:
+        recordings = {each: Recording(session=each.session, channels=read[each]) for each in lessons}
+        search = CoordinateSearch(parts, detector, recordings)
+        for done, (lesson, recording) in enumerate(recordings.items()):
+            with _naming(lesson.session):  # the first run is the slow one
+                step = progress.part(0.8 * done / len(lessons), 0.8 * (done + 1) / len(lessons))
+                detector.spans(replace(recording, progress=step), search.default)
 
     spans_of = functools.cache(lambda lesson, params: search.spans(lesson, params, progress.part(0.9, 0.9)))
     left_out = []
@@ -126,17 +124,14 @@ def tune(
 
 def _lessons(
     sessions: Sequence[Session], method: str, channels: Sequence[str], reference: str | None
-) -> tuple[list[Lesson], dict[Lesson, list[str]]]:
+) -> tuple[list[Lesson], dict[Lesson, tuple[str, ...]]]:
     """Each session's lesson, and the channels that the method reads in it."""
-    read: dict[Lesson, list[str]] = {}
+    read: dict[Lesson, tuple[str, ...]] = {}
     stems = [session.path.stem for session in sessions]
     for session in sessions:
         document = session.document
         with _naming(session):
-            if method == "auto":
-                names = [channel.name for channel in usable_channels(document, method, channels)]
-            else:
-                names = [shino_channel(document, channels).name]
+            names = detector_named(method).channels(document, channels)
             lesson = lesson_of(session, reference, names)
             for other in read:
                 if _same_night(lesson, other, names):

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import click
 
 from workbench.algorithms.scratch.profile import MAX_NAME_LETTERS, Profile
-from workbench.analysis.scratch.detection import settle_params
+from workbench.analysis.scratch.detection import settle
 from workbench.io.files import replacing, writing
 from workbench.io.store.session import is_session
 from workbench.model.errors import InputError
@@ -139,5 +139,5 @@ def _parse(data: bytes) -> Profile:
     profile = Profile(
         name=stored["name"], method=stored["method"], params=stored["parameters"], fit=stored["fit"]
     )
-    settle_params(None, profile=profile)
+    settle(None, profile=profile)
     return profile

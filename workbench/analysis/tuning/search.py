@@ -9,27 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import resampled
-from workbench.algorithms.scratch.bouts import AutoParams, bout_spans
-from workbench.algorithms.scratch.evidence import Evidence
 from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
-from workbench.analysis.scratch.detection import Params
+from workbench.analysis.scratch.detector import Detector, Recording
 from workbench.analysis.tuning.lessons import Lesson, Part
 from workbench.model.channel import BED_ROLES
+from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, intersect, total_s
-from workbench.model.progress import Progress
+from workbench.model.parameters import parameters_of
+from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Signal
 
 Mask = NDArray[np.bool_]
 Tallies = NDArray[np.float64]  # (parts, 3): seconds found, true, and both
 
-_PADS_S = (-1.0, -0.7, -0.5, -0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5)
-AUTO_GRID: dict[str, Sequence[Any]] = {
-    "sensitivity": tuple(step / 20 for step in range(21)),
-    "bridge_s": (0.2, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0),
-    "min_duration_s": (0.4, 0.8, 1.2, 2.0, 3.0, 5.0),
-    "start_pad_s": _PADS_S,
-    "end_pad_s": _PADS_S,
-}
 _Q_S = (0.0, 0.025, 0.05, 0.1, 0.175, 0.25)
 _WINDOWS_S = (
     (0.5, 0.125),
@@ -61,7 +53,7 @@ def _tallies(found: Spans, parts: Sequence[Part]) -> Tallies:
     return np.array(rows)
 
 
-def _merit(params: Params, tallies: Tallies) -> float:
+def _merit(params: Any, tallies: Tallies) -> float:
     default = asdict(type(params)())
     return f1(tallies) - _WORTH_CHANGING * sum(value != default[key] for key, value in asdict(params).items())
 
@@ -70,40 +62,46 @@ def _by_lesson(parts: Sequence[Part]) -> list[tuple[Lesson, list[Part]]]:
     return [(lesson, list(own)) for lesson, own in itertools.groupby(parts, lambda part: part.lesson)]
 
 
-class AutoSearch:
-    """One setting at a time, until none helps. Each trial is tallied once, for all parts."""
+def grid_of(detector: Detector[Any]) -> dict[str, Sequence[Any]]:
+    return {each.name: each.tries for each in parameters_of(detector.parameters) if each.tries}
 
-    default = AutoParams()
 
-    def __init__(self, parts: Sequence[Part], evidence: Mapping[Lesson, Evidence]) -> None:
-        self._lessons, self._evidence = _by_lesson(parts), evidence
+class CoordinateSearch:
+    """One parameter at a time, over its declared tries, until none helps. Each trial is tallied once."""
+
+    def __init__(
+        self, parts: Sequence[Part], detector: Detector[Any], recordings: Mapping[Lesson, Recording]
+    ) -> None:
+        self._lessons, self._detector, self._recordings = _by_lesson(parts), detector, recordings
+        self._grid, self.default = grid_of(detector), detector.parameters()
         self.tried: dict[Any, Tallies] = {}
+        if not self._grid:
+            raise InputError(f"Method {detector.name} declares no values to try, so it cannot be tuned.")
 
     def spans(self, lesson: Lesson, params: Any, progress: Progress) -> Spans:
-        return bout_spans(self._evidence[lesson], params)
+        quiet = replace(progress, on_warning=SILENT.on_warning)
+        return self._detector.spans(replace(self._recordings[lesson], progress=quiet), params)
 
-    def best(self, used: Mask, on_trial: Callable[[], None]) -> AutoParams:
-        def merit(params: AutoParams) -> float:
+    def best(self, used: Mask, on_trial: Callable[[], None]) -> Any:
+        def merit(params: Any) -> float:
             on_trial()
             if params not in self.tried:
-                rows = [
-                    _tallies(bout_spans(self._evidence[each], params), own) for each, own in self._lessons
-                ]
+                rows = [_tallies(self.spans(each, params, SILENT), own) for each, own in self._lessons]
                 self.tried[params] = np.vstack(rows)
             return _merit(params, self.tried[params][used])
 
-        def climb(order: Sequence[str]) -> AutoParams:
+        def climb(order: Sequence[str]) -> Any:
             best, before = self.default, None
             while best != before:
                 before = best
                 for name in order:
                     best = max(
-                        [best, *(replace(best, **{name: each}) for each in AUTO_GRID[name])], key=merit
+                        [best, *(replace(best, **{name: each}) for each in self._grid[name])], key=merit
                     )
             return best
 
-        # Sensitivity also moves the edges, so whichever comes first can take the other's place. Try both.
-        return max(climb(list(AUTO_GRID)), climb(list(AUTO_GRID)[::-1]), key=merit)
+        # Two parameters may have like effects, and whichever comes first takes the other's place. Try both.
+        return max(climb(list(self._grid)), climb(list(self._grid)[::-1]), key=merit)
 
 
 class ShinoSearch:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from workbench.cli.declared import Methods
 from workbench.cli.inputs import read_options
 from workbench.cli.terminal import terminal_progress
 
@@ -22,7 +23,7 @@ SOME_FAILED = 1
 @click.option(
     "--sheet", type=click.Path(path_type=Path), metavar="FILE", help="A table of subject, night and group."
 )
-@click.option("--method", type=click.Choice(["auto", "shino"]), help="The detector; by default auto.")
+@click.option("--method", type=Methods(), help="The detector; by default auto.")
 @click.option("--profile", metavar="PROFILE", help="A tuned profile, by name or file.")
 @click.option(
     "--reference", metavar="TRACK", help="By default each night's own, or the one named camera or truth."

@@ -1,47 +1,60 @@
+import functools
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from workbench.cli.inputs import Command, reads_inputs
+from workbench.cli.declared import Methods, given, option_for
+from workbench.cli.inputs import reads_inputs
 from workbench.cli.terminal import check_output, print_json, terminal_progress
+from workbench.model.parameters import Parameter, parameters_of
 
 if TYPE_CHECKING:
     from workbench.analysis.importing.options import ImportOptions
 
-# Flag, the setting's name, and its help. The defaults are repeated so that --help need not load numpy.
-_SETTINGS: tuple[tuple[str, str, Any, str], ...] = (
-    ("--sensitivity", "sensitivity", float, "auto: 0 finds least, 1 most.  [default: 0.5]"),
-    ("--min-duration", "min_duration_s", float, "auto: the shortest bout, in s.  [default: 0.8]"),
-    ("--bridge", "bridge_s", float, "auto: the longest pause within a bout, in s.  [default: 0.5]"),
-    ("--q", "q_s", float, "shino: how far the moving average reaches each way, in s.  [default: 0.25]"),
-    ("--window", "window_s", float, "shino: T, in s.  [default: 1]"),
-    ("--step", "step_s", float, "shino: L, in s.  [default: 0.5]"),
-    ("--baseline", "baseline", ("rest", "movement"), "shino: the past windows of step 3.  [default: rest]"),
-    ("--factor", "factor", float, "shino: the margin over their mean.  [default: 1.5]"),
-    ("--memory", "memory_s", float, "shino: how far back they reach, in s; 0 is all.  [default: 0]"),
-    ("--amplitude", "amplitude", ("peak", "rms", "range"), "shino: of a window.  [default: peak]"),
-    ("--detrend", "detrend", ("mean", "linear"), "shino: how DC is removed.  [default: mean]"),
-    ("--baseline-start", "start", ("quiet", "first"), "shino: how the mean starts.  [default: quiet]"),
-    (
-        "--window-labels",
-        "labels",
-        ("centre", "first", "last", "whole"),
-        "shino: the part of a window that takes its verdict.  [default: centre]",
-    ),
-)
+
+class _Detect(click.Command):
+    """It gains an option for each parameter of each detector, once it is asked for its options."""
+
+    @functools.cached_property
+    def settings(self) -> dict[str, list[tuple[str, Parameter]]]:
+        """By the name under which an option's value arrives: the detectors that have that flag."""
+        from workbench.analysis.scratch.detectors import detectors
+
+        taken = {flag for each in self.params for flag in each.opts} | {"--help"}
+        found: dict[str, list[tuple[str, Parameter]]] = {}
+        for method, detector in detectors().items():
+            for each in parameters_of(detector.parameters):
+                # A plug-in's parameter may be called as one of our own options is.
+                each = replace(each, flag=f"--{method}-{each.flag[2:]}") if each.flag in taken else each
+                found.setdefault(re.sub(r"\W", "_", each.flag), []).append((method, each))
+        for name, ((method, first), *others) in found.items():
+            option = option_for(first, name, f"{method}: ")
+            if others:  # the method that is run will check it
+                option.type, option.help = click.STRING, f"{option.help}  Also of {', '.join(dict(others))}."
+            self.params.append(option)
+        return found
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        _ = self.settings
+        return super().get_params(ctx)
 
 
-def _with_settings(function: Command) -> Command:
-    for flag, name, kind, text in reversed(_SETTINGS):
-        function = click.option(flag, name, type=kind if kind is float else click.Choice(kind), help=text)(
-            function
-        )
-    return function
+def _parameters(method: str, settings: dict[str, Any]) -> dict[str, object]:
+    context = click.get_current_context()
+    assert isinstance(context.command, _Detect)
+    values = {}
+    for name, value in given(settings).items():
+        owners = context.command.settings[name]
+        parameter = dict(owners).get(method, owners[0][1])
+        values[parameter.name] = option_for(parameter).type_cast_value(context, value)
+    return values
 
 
-@click.command("detect")
-@click.option("--method", type=click.Choice(["auto", "shino"]), help="[default: the profile's, else auto]")
+@click.command("detect", cls=_Detect)
+@click.option("--method", type=Methods(), help="[default: the profile's, else auto]")
 @click.option("--channel", "channels", multiple=True, metavar="NAME", help="Read only this. Repeatable.")
 @click.option("--track", metavar="NAME", help="The track to make.  [default: the method's name]")
 @click.option(
@@ -49,7 +62,6 @@ def _with_settings(function: Command) -> Command:
 )
 @click.option("--profile", metavar="NAME|FILE", help="Settings fitted by `workbench tune`.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-@_with_settings
 @reads_inputs
 def command(
     inputs: list[Path],
@@ -65,11 +77,12 @@ def command(
     """Find scratching. On a session, store it as a track.
 
     auto combines the bed and worn sensors and needs no tuning. shino is the published method, on one channel.
+    Installed plug-ins add methods of their own.
     """
     from dataclasses import asdict
 
     from workbench.analysis.importing.inputs import open_inputs
-    from workbench.analysis.scratch.detection import detect, settle_params
+    from workbench.analysis.scratch.detection import detect, settle
     from workbench.io.exports.tracks import write_track
     from workbench.io.store.session import is_session
     from workbench.model.intervals import total_s
@@ -80,15 +93,21 @@ def command(
         from workbench.analysis.tuning.profiles import read_profile
 
         fitted = read_profile(profile)
-    params = settle_params(
-        method, {name: value for name, value in settings.items() if value is not None}, fitted
-    )
+    method = settle(method, profile=fitted)[0].name
+    params = _parameters(method, settings)
+    settle(method, params, fitted)
     with (
         terminal_progress() as progress,
         open_inputs(inputs, options, write=True, progress=progress) as session,
     ):
         found = detect(
-            session, channels=channels, track=track, params=params, profile=fitted, progress=progress
+            session,
+            method=method,
+            channels=channels,
+            track=track,
+            params=params,
+            profile=fitted,
+            progress=progress,
         )
         made = found.track(session.document)
         if out:
@@ -114,7 +133,7 @@ def command(
     if as_json:
         print_json(facts)
         return
-    click.echo(f"Method {found.run.method} read {', '.join(found.run.channels)}.")
+    click.echo(f"Method {found.run.method} read {', '.join(found.run.channels) or 'the video'}.")
     review = f" Flagged: {facts['flagged']}. Near misses: {facts['near_misses']}." if found.score else ""
     click.echo(f"Bouts: {facts['bouts']}. Scratching: {facts['tst_s']:.1f} s.{review}")
     if stored:

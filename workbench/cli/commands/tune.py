@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from workbench.cli.declared import Methods
 from workbench.cli.inputs import reads_inputs
 from workbench.cli.terminal import check_output, print_json, terminal_progress
 from workbench.model.errors import InputError
@@ -19,7 +20,7 @@ _FILE = click.Path(path_type=Path)
 
 @click.command("tune")
 @click.option("--name", metavar="NAME", help="The profile's name.  [default: the stem of -o]")
-@click.option("--method", type=click.Choice(["auto", "shino"]), default="auto", show_default=True)
+@click.option("--method", type=Methods(), default="auto", show_default=True)
 @click.option("--channel", "channels", multiple=True, metavar="NAME", help="Read only this. Repeatable.")
 @click.option("--reference", metavar="TRACK", help="The truth.  [default: the reference, else the result]")
 @click.option(

@@ -6,28 +6,21 @@ from typing import TYPE_CHECKING
 
 import click
 
+from workbench.analysis.vitals.declared import ANALYSIS
+from workbench.cli.declared import analysis_options, channel_option, given
 from workbench.cli.inputs import reads_inputs
 from workbench.cli.terminal import check_output, print_json, print_table, terminal_progress
 from workbench.model.errors import InputError
 
 if TYPE_CHECKING:
-    from workbench.algorithms.vitals.extraction import Method
     from workbench.analysis.importing.options import ImportOptions
     from workbench.model.document import Document
 
 
+@analysis_options(ANALYSIS, but=["cells"])  # which may be repeated here
 @click.command()
 @reads_inputs
-@click.option(
-    "--channel", "channels", multiple=True, metavar="NAME", help="Read only this channel. Repeatable."
-)
-@click.option(
-    "--method",
-    type=click.Choice(["auto", "published"]),
-    default="auto",
-    show_default=True,
-    help="'published' is Kurihara's method on a bed sensor and Matsuo's on a pressure sheet.",
-)
+@channel_option
 @click.option(
     "--cells",
     multiple=True,
@@ -48,7 +41,7 @@ def command(
     inputs: list[Path],
     options: "ImportOptions",
     channels: tuple[str, ...],
-    method: "Method",
+    method: str | None,
     cells: tuple[str, ...],
     out: Path | None,
     waveforms: bool,
@@ -57,17 +50,18 @@ def command(
 ) -> None:
     """Find heartbeats, breaths and breathing pauses; on a session, store them."""
     from workbench.analysis.importing.inputs import open_inputs
-    from workbench.analysis.vitals.finding import find_vitals, parse_cells
+    from workbench.analysis.vitals.finding import parse_cells
     from workbench.analysis.vitals.stored import TABLES, required_rates, write_vitals
 
-    if stored and (channels or cells or method != "auto"):
+    if stored and (channels or cells or method not in (None, "auto")):
         raise InputError("--stored finds nothing anew, so leave out --channel, --method and --cells.")
     if waveforms and out is None:
         raise InputError("--waveforms needs a folder to write to. Add -o DIR.")
     if out is not None and out.is_dir():
         for name in TABLES:
             check_output(out / name, inputs)
-    picked = parse_cells(cells)
+    parse_cells(cells)  # refuse a wrong one before the slow import
+    values = given({"method": method, "cells": ",".join(cells)})
     with (
         terminal_progress() as progress,
         open_inputs(inputs, options, write=not stored, progress=progress.part(0.0, 0.3)) as session,
@@ -75,9 +69,7 @@ def command(
         if stored:
             required_rates(session.document)
         else:
-            found = find_vitals(
-                session, channels=channels, method=method, cells=picked, progress=progress.part(0.3, 1.0)
-            )
+            found = ANALYSIS.analyse(session, values, channels=channels, progress=progress.part(0.3, 1.0))
             session.apply(found.edit(session.document))
         document = session.document
         if out is not None:

@@ -9,11 +9,13 @@ import pkgutil
 import stat
 import zlib
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from workbench.io import readers
 from workbench.io.readers.binary import GZIP_MAGIC
 from workbench.io.readers.contract import HEAD_BYTES, Block, Contents, Reader, ReadOptions
+from workbench.model.discovery import plugins, warn_of_plugin
 from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.progress import SILENT, Progress
 
@@ -35,7 +37,21 @@ def all_readers() -> tuple[Reader, ...]:
         for found in pkgutil.iter_modules(readers.__path__)
     )
     found = [module.READER for module in modules if hasattr(module, "READER")]
+    found += map(_guarded, plugins("scratch_workbench.readers", Reader, found))
     return tuple(sorted(found, key=lambda reader: reader.order))
+
+
+def _guarded(plugin: Reader) -> Reader:
+    """Every file is shown to every reader, so one that fails on it must not stop the others."""
+
+    def recognises(path: Path, head: bytes) -> bool:
+        try:
+            return plugin.recognises(path, head)
+        except Exception as error:
+            warn_of_plugin(plugin.name, error)
+            return False
+
+    return replace(plugin, recognises=recognises)
 
 
 def head_of(path: Path) -> bytes:

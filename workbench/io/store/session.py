@@ -1,6 +1,7 @@
 """An open session: its document, its samples, undo, and saving without ever risking an edit."""
 
 import contextlib
+import copy
 import os
 import threading
 from collections.abc import Iterator
@@ -90,6 +91,12 @@ class Session:
     def has_unsaved(self) -> bool:
         """Whether the journal holds edits that the file does not."""
         return bool(self._unsaved)
+
+    def seeing(self, document: Document) -> Self:
+        """A read-only view with edits that are not stored. It shares this session's file: do not close it."""
+        view = copy.copy(self)
+        view.document, view._journal = document, None
+        return view
 
     # Reading
 

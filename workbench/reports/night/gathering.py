@@ -1,18 +1,16 @@
 """One night as a report sees it, with whatever the session lacks worked out on the way."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from workbench.analysis.calibration.stored import stored_check
 from workbench.analysis.comparison.tracks import scratch_track
+from workbench.analysis.declaration import analyses
+from workbench.analysis.scratch.declared import ANALYSIS as DETECT
 from workbench.analysis.summary.night import Moves, Rate, Share, by_stage, moves, vital_rates
 from workbench.analysis.summary.scratching import Summary, reported_track, summarise
-from workbench.analysis.vitals.stored import stored_rates
 from workbench.io.store.session import Session
 from workbench.model.document import Document
-from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans
 from workbench.model.period import measured_spans
@@ -20,12 +18,7 @@ from workbench.model.progress import SILENT, Progress
 from workbench.model.timetext import clock_text, elapsed_text
 from workbench.model.track import Track
 
-SCRATCHING, MOVEMENTS, VITALS, QUALITY = (
-    "scratching",
-    "movements",
-    "heart and breathing rates",
-    "signal quality",
-)
+SCRATCHING, MOVEMENTS = DETECT.finds, analyses()["movements"].finds
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -86,18 +79,18 @@ def night_of(
     chosen = reported_track(stored, truth) if track is None else scratch_track(stored, track)
     # Whoever names a reference wants something set against it.
     unscored = chosen is None or bool(reference and track is None and chosen is truth)
-    wanted = [SCRATCHING] * unscored
-    wanted += [MOVEMENTS] * (stored.movements is None) + [VITALS] * (stored_rates(stored) is None)
-    wanted += [QUALITY] * (stored_check(stored) is None)
+    others = [each for each in analyses().values() if each.in_report and each is not DETECT]
+    wanted = [DETECT] * unscored + [each for each in others if not each.is_done(stored)]
     added, lacking = [], {}
-    for done, what in enumerate(wanted):
+    for done, analysis in enumerate(wanted):
+        part = progress.part(done / len(wanted), (done + 1) / len(wanted))
         try:
-            edit = analyse(session, what, progress.part(done / len(wanted), (done + 1) / len(wanted)))
+            found = analysis.analyse(session.seeing(document), progress=part)
         except InputError as error:
-            lacking[what] = str(error)
+            lacking[analysis.finds] = str(error)
         else:
-            document = edit.apply(document)[0]
-            added.append(what)
+            document = found.edit(document).apply(document)[0]
+            added.append(analysis.finds)
     chosen = reported_track(document, truth) if unscored else chosen
     # Tm comes from the stored document, so that the report and the window cannot disagree.
     return Night(
@@ -110,16 +103,3 @@ def night_of(
         added=tuple(added),
         lacking=lacking,
     )
-
-
-def analyse(session: Session, what: str, progress: Progress = SILENT) -> Edit:
-    """Run one analysis with its defaults. Raises `InputError` where the channels do not allow it."""
-    from workbench.analysis.calibration.measuring import check_signals
-    from workbench.analysis.movement.finding import find_movements
-    from workbench.analysis.scratch.detection import detect
-    from workbench.analysis.vitals.finding import find_vitals
-
-    if what == QUALITY:
-        return Edit("Check signals", (check_signals(session, progress=progress).put(),))
-    runs: dict[str, Callable[..., Any]] = {SCRATCHING: detect, MOVEMENTS: find_movements, VITALS: find_vitals}
-    return runs[what](session, progress=progress).edit(session.document)

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.analysis.calibration.stored import stored_check
 from workbench.analysis.comparison.tracks import compare_all, other_tracks
+from workbench.analysis.outcome import Scored, known_outcomes, measure_outcomes
 from workbench.analysis.summary.night import Share
 from workbench.io.store.session import Session
 from workbench.model.intervals import intersect, total_s
@@ -76,12 +77,26 @@ def night_report(night: Night) -> Report:
         front=front,
         rest=[
             *_agreement(night),
+            *_outcomes(night),
             Text("Methods", "heading"),
             *map(Text, text.methods(night)),
             *_details(night),
             *_channels(night),
         ],
     )
+
+
+def _outcomes(night: Night) -> Iterator[Block]:
+    scored = Scored(
+        document=night.document, track=night.track, reference=night.reference, measured=night.measured
+    )
+    if known := known_outcomes(measure_outcomes(scored)):
+        yield Table(
+            name="outcomes",
+            title="Outcomes",
+            columns=[Column(title.lower(), title) for title in ("Outcome", "Value", "Definition")],
+            rows=[[each.title, each.text(value), each.definition] for each, value in known],
+        )
 
 
 def _headline(night: Night) -> Tiles:

@@ -7,6 +7,7 @@ from typing import Any
 from workbench.algorithms.movement.labels import NO_TURN
 from workbench.analysis.calibration.stored import stored_calibration, stored_check
 from workbench.analysis.movement.stored import summarise_movements
+from workbench.analysis.scratch.detectors import detectors
 from workbench.analysis.scratch.record import ScratchRun
 from workbench.analysis.summary.night import Rate, hypnogram
 from workbench.analysis.summary.scratching import review_state
@@ -19,14 +20,10 @@ from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.model.version import __version__
 from workbench.reports.content import NOT_VALIDATED, some_names
-from workbench.reports.night.gathering import MOVEMENTS, QUALITY, SCRATCHING, VITALS, Night
+from workbench.reports.night.gathering import MOVEMENTS, SCRATCHING, Night
 
 _MOST_NAMES = 4
 _NOT_AVAILABLE = "Not available from these sensors."
-_METHODS = {
-    "auto": "the workbench's own detector (auto)",
-    "shino": "the three-step method of Shino et al. (shino)",
-}
 
 
 def subtitle(night: Night) -> str:
@@ -153,7 +150,10 @@ def methods(night: Night) -> Iterator[str]:
 def _scoring(track: Track) -> Iterator[str]:
     if track.origin == "detector":
         run = ScratchRun.of(track)
-        method = _METHODS.get(run.method, run.method or "a detector")
+        detector = detectors().get(run.method)
+        method = (
+            f"{detector.help} ({run.method})" if detector and detector.help else run.method or "a detector"
+        )
         channels = f" in {', '.join(run.channels)}" if run.channels else ""
         version = f", version {run.version}" if run.version else ""
         yield f"Scratching was found{channels} by {method}{version}."
@@ -225,5 +225,5 @@ def _other_analyses(night: Night) -> Iterator[str]:
             "Worked out for this report, so neither reviewed nor kept in the session: "
             f"{', '.join(night.added)}."
         )
-    if lacking := [what for what in (MOVEMENTS, VITALS, QUALITY) if what in night.lacking]:
+    if lacking := [what for what in night.lacking if what != SCRATCHING]:
         yield f"The session's channels did not allow: {', '.join(lacking)}."

@@ -1,5 +1,6 @@
 """How this session's next detection is set up. The action, the panel and the lanes share it."""
 
+import contextlib
 from dataclasses import asdict
 from typing import Any
 
@@ -7,11 +8,12 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.algorithms.scratch.evidence import CLIPPED
 from workbench.algorithms.scratch.profile import Profile
-from workbench.analysis.scratch.detection import METHODS, ROLES, Detection, Params, detect, settle_params
-from workbench.analysis.scratch.views import Inspector
+from workbench.analysis.scratch.detection import Detection, detect, settle
+from workbench.analysis.scratch.detector import Cache, Recording
+from workbench.analysis.scratch.detectors import DEFAULT, detectors
 from workbench.model.errors import InputError
 from workbench.model.plural import count_text
-from workbench.model.progress import Progress
+from workbench.model.progress import SILENT, Progress
 from workbench.widgets.shell.workspace import Workspace
 
 FAULTS_LANE = "faulty sensors"
@@ -24,12 +26,12 @@ class Detector(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
-        self.inspector = Inspector(workspace.session)
-        self.method = "auto"
+        self._cache = Cache()
+        self.method = DEFAULT
         self.profile: Profile | None = None
-        self.left_out: set[str] = set()  # of `auto`, which reads every other channel that it can
-        self.shino_channel = ""  # empty for the paper's choice
-        self._settings: dict[str, dict[str, Any]] = {method: {} for method in METHODS}
+        self.left_out: set[str] = set()  # by the detectors that read every other channel that they can
+        self.channel = ""  # of the detectors that read one; empty for their own choice
+        self._settings: dict[str, dict[str, Any]] = {method: {} for method in detectors()}
         if kept := workspace.memory.get("detector"):
             self._recall(kept)
         self.changed.connect(self._remember)
@@ -40,37 +42,46 @@ class Detector(QObject):
             "method": self.method,
             "profile": asdict(self.profile) if self.profile else None,
             "left_out": sorted(self.left_out),
-            "shino_channel": self.shino_channel,
+            "shino_channel": self.channel,
             "settings": self._settings,
         }
 
     def _recall(self, kept: dict[str, Any]) -> None:
-        self.method, self.shino_channel, self._settings = (
-            kept["method"],
-            kept["shino_channel"],
-            kept["settings"],
-        )
-        self.profile = Profile(**kept["profile"]) if kept["profile"] else None
-        self.left_out = set(kept["left_out"])
+        self.channel, self.left_out = kept["shino_channel"], set(kept["left_out"])
+        profile = Profile(**kept["profile"]) if kept["profile"] else None
+        for method, values in kept["settings"].items():
+            with contextlib.suppress(InputError):  # a plug-in may have changed or gone since
+                settle(method, values, profile if method == kept["method"] else None)
+                self._settings[method] = values
+                if method == kept["method"]:
+                    self.method, self.profile = method, profile
 
-    def params(self, method: str = "") -> Params:
+    def params(self, method: str = "") -> Any:
         method = method or self.method
         profile = self.profile if self.profile and self.profile.method == method else None
-        return settle_params(method, self._settings[method], profile)
+        return settle(method, self._settings[method], profile)[1]
 
     def readable(self, method: str = "") -> list[str]:
-        channels = self._workspace.document.channels_with(*ROLES[method or self.method])
+        channels = detectors()[method or self.method].readable(self._workspace.document)
         return [channel.name for channel in channels]
 
     def channels(self, method: str = "") -> tuple[str, ...]:
         """As `detect` takes them: none, unless the user has narrowed the choice."""
         readable = self.readable(method)
-        if (method or self.method) == "shino":
-            return (self.shino_channel,) if self.shino_channel in readable else ()
+        if detectors()[method or self.method].one_channel:
+            return (self.channel,) if self.channel in readable else ()
         kept = [name for name in readable if name not in self.left_out]
         if readable and not kept:
             raise InputError("No channel is ticked. Tick one or more in the Detection panel.")
         return () if kept == readable else tuple(kept)
+
+    def recording(self, method: str = "", progress: Progress = SILENT) -> Recording:
+        """What a run would read now, for a preview or a lane. Slow stages are shared with the run."""
+        session, detector = self._workspace.session, detectors()[method or self.method]
+        channels = detector.channels(session.document, self.channels(method))
+        return Recording(
+            session=session, channels=channels, progress=progress, profile=self.profile, cache=self._cache
+        )
 
     def set_method(self, method: str) -> None:
         self.method = method
@@ -81,14 +92,14 @@ class Detector(QObject):
     def set_profile(self, profile: Profile | None) -> None:
         """The profile's values replace whatever was set by hand."""
         method = profile.method if profile else self.method
-        settle_params(method, profile=profile)
+        settle(method, profile=profile)
         self.profile, self.method, self._settings[method] = profile, method, {}
         self.changed.emit()
 
     def set_value(self, name: str, value: Any) -> None:
         """Raises `InputError`, and changes nothing, if the settings would not go together."""
         settings = self._settings[self.method] | {name: value}
-        settle_params(self.method, settings, self.profile)
+        settle(self.method, settings, self.profile)
         self._settings[self.method] = settings
         self.changed.emit()
 
@@ -97,18 +108,13 @@ class Detector(QObject):
         channels, params, profile, method = self.channels(), self.params(), self.profile, self.method
 
         def work(progress: Progress) -> Detection:
-            evidence = None
-            if method == "auto":
-                evidence, progress = (
-                    self.inspector.evidence(channels, progress.part(0, 0.9)),
-                    progress.part(0, 1),
-                )
             return detect(
                 workspace.session,
+                method=method,
                 channels=channels,
-                params=params,
+                params=asdict(params),
                 profile=profile,
-                evidence=evidence,
+                cache=self._cache,
                 progress=progress,
             )
 
@@ -128,7 +134,7 @@ class Detector(QObject):
             workspace.lanes_wanted.emit([FAULTS_LANE], True)
         counted = track.segments.counted
         workspace.said.emit(
-            f"Track '{track.name}', from {', '.join(found.run.channels)}: "
+            f"Track '{track.name}', from {', '.join(found.run.channels) or 'the video'}: "
             f"{count_text(counted.sum(), 'bout')}, {(counted & track.segments.flagged).sum()} flagged, "
             f"{(~counted).sum()} near misses."
         )

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from workbench.algorithms.scratch.shino import ShinoParams, Verdicts, Windows, labelled_from_s, smoothed
-from workbench.analysis.scratch.detection import shino_channel, stored_faults
+from workbench.algorithms.scratch.shino import Verdicts, Windows, labelled_from_s, smoothed
+from workbench.analysis.scratch.detection import stored_faults
 from workbench.analysis.scratch.record import ScratchRun
+from workbench.analysis.scratch.shino import SHINO, shino_steps
 from workbench.analysis.scratch.views import spectrogram
 from workbench.model.document import Document
 from workbench.model.intervals import as_spans, covered_s
@@ -16,6 +17,7 @@ from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces.lanes import ComputedLane, Curves, Picture
 
 SHINO_LANES = ("step 1: smoothed", "step 2: peak", "step 3: amplitude", "shino verdict")
+STEP_LANES = {SHINO.name: SHINO_LANES}  # by method
 _POINTS = 2000  # across the view, so that a window's value is drawn as a level step
 
 
@@ -33,7 +35,7 @@ def detection_lanes(workspace: Workspace) -> Iterator[ComputedLane]:
     track = latest_run(workspace.document)
     if track and ScratchRun.of(track).faults:
         yield _faults_lane(workspace.document, track)
-    if detector.readable("shino"):
+    if detector.readable(SHINO.name):
         yield from _shino_lanes(workspace, detector)
     for name in detector.readable("auto"):
         yield _spectrogram_lane(workspace, name)
@@ -63,8 +65,8 @@ def _faults_lane(document: Document, track: Track) -> ComputedLane:
 
 
 def _shino_lanes(workspace: Workspace, detector: Detector) -> Iterator[ComputedLane]:
-    params, channel = detector.params("shino"), shino_channel(workspace.document, detector.channels("shino"))
-    assert isinstance(params, ShinoParams)
+    params, recording = detector.params(SHINO.name), detector.recording(SHINO.name)
+    channel = workspace.document.channel(recording.channels[0])
 
     def step_1(start_s: float, end_s: float) -> Curves:
         signal = workspace.session.signal(channel.name)
@@ -78,7 +80,7 @@ def _shino_lanes(workspace: Workspace, detector: Detector) -> Iterator[ComputedL
         pick: Callable[[Windows, Verdicts], tuple[np.ndarray, ...]],
     ) -> Callable[[float, float], Curves]:
         def compute(start_s: float, end_s: float) -> Curves:
-            windows, verdicts = detector.inspector.shino((channel.name,), params)
+            windows, verdicts = shino_steps(recording, params)
             step_s = min((end_s - start_s) / _POINTS, params.step_s)
             after_s = np.arange(start_s, end_s + step_s, step_s) - windows.start_s - labelled_from_s(params)
             rows = np.floor(after_s / params.step_s).astype(np.intp) + 1

@@ -1,5 +1,6 @@
 """The Detection panel: what to run, a preview of it, and the faults that the last run met."""
 
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QEvent, QModelIndex, QObject, QSignalBlocker, QStringListModel, Qt, QTimer
@@ -18,24 +19,26 @@ from PySide6.QtWidgets import (
 
 from workbench.algorithms.scratch.evidence import Fault
 from workbench.algorithms.scratch.profile import Profile
-from workbench.analysis.scratch.detection import METHODS, shino_channel, stored_faults
+from workbench.analysis.scratch.detection import stored_faults
+from workbench.analysis.scratch.detectors import detectors
 from workbench.analysis.tuning.profiles import read_profile, saved_profiles
+from workbench.model.discovery import plugin_problems
 from workbench.model.document import Document
 from workbench.model.errors import WorkbenchError
 from workbench.model.intervals import intersect, total_s
 from workbench.model.segments import Segments
 from workbench.model.track import Run
+from workbench.widgets.analyses.form import ParameterForm
 from workbench.widgets.detection.detector import Detector
-from workbench.widgets.detection.lanes import SHINO_LANES, latest_run, spectrogram_name
-from workbench.widgets.detection.settings_form import SettingsForm
+from workbench.widgets.detection.lanes import STEP_LANES, latest_run, spectrogram_name
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces.arrangement import Arrangement
 
-_METHODS = (("auto: all sensors, no tuning", "auto"), ("shino: the paper's three steps", "shino"))
 # A control reached by Tab keeps these keys from the window's shortcuts.
 _OWN_KEYS = {Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_Space}
 _FROM_FILE = "from a file"
+_NO_VIDEO = "This method reads video, and the session has none. Add one with File > Add files."
 _NO_CHANNELS = (
     "No channel has a role that this method reads. Give a bed sensor, accelerometer, gyro or strain gauge "
     "its role, then come back."
@@ -61,13 +64,14 @@ class DetectionPanel(QWidget):
 
     def _build(self) -> None:
         detector = self._detector
-        self.method = kit.combo("Method", _METHODS, "auto combines the channels; shino reads one.")
+        self._methods = [(each.title, name) for name, each in detectors().items()]
+        self.method = kit.combo("Method", self._methods, "The detector. Installed plug-ins are listed too.")
         self.method.currentIndexChanged.connect(lambda: detector.set_method(self.method.currentData()))
         self.profile = kit.combo("Profile", tip="Settings fitted to your own bed by Analyse > Tune.")
         self.profile.activated.connect(lambda: kit.guarded(self, self._choose_profile))
-        self.channel = kit.combo("Channel", tip="The one channel that shino reads.")
+        self.channel = kit.combo("Channel", tip="The one channel that this method reads.")
         self.channel.currentIndexChanged.connect(self._choose_channel)
-        self.channels = kit.named(QListWidget(), "Channels", "The channels that auto combines.")
+        self.channels = kit.named(QListWidget(), "Channels", "The channels that this method combines.")
         self.channels.setFlow(QListView.Flow.LeftToRight)
         self.channels.setWrapping(True)
         self.channels.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -77,9 +81,11 @@ class DetectionPanel(QWidget):
         self._choices.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for control in (self.method, self.profile, self.channel, self.channels):
             self._choices.addRow(control.accessibleName(), control)
-        self.forms = {method: SettingsForm(method, self._set_value) for method in METHODS}
+        self.forms = {
+            name: ParameterForm(each.parameters, self._set_value) for name, each in detectors().items()
+        }
         self.score = self._lane_box("Score", "The latest run's chance of scratching, from 0 to 1.")
-        self.steps = self._lane_box("Steps", "The signals within Shino's three steps, as set here.")
+        self.steps = self._lane_box("Steps", "The signals within the method's steps, as set here.")
         self.spectrogram = self._lane_box(
             "Spectrogram", "Of the first channel read. View > Lanes has the others."
         )
@@ -92,10 +98,14 @@ class DetectionPanel(QWidget):
         self.faults.setUniformItemSizes(True)
         self.faults.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
         self.faults.selectionModel().currentChanged.connect(self._go_to_fault)
+        broken = kit.label(" ".join(plugin_problems), "warning", wrap=True)
+        broken.setHidden(not plugin_problems)
         body = QWidget()
         lanes = kit.row(kit.label("Lanes"), self.score, self.steps, self.spectrogram, None)
         body.setLayout(
-            kit.column(self._choices, *self.forms.values(), lanes, self.faults_title, self.faults, None)
+            kit.column(
+                broken, self._choices, *self.forms.values(), lanes, self.faults_title, self.faults, None
+            )
         )
         scroller = QScrollArea(widgetResizable=True)
         scroller.setFrameShape(QFrame.Shape.NoFrame)
@@ -169,7 +179,7 @@ class DetectionPanel(QWidget):
             self._detector.set_profile(read_profile(paths[0]))
 
     def _choose_channel(self) -> None:
-        self._detector.shino_channel = self.channel.currentData()
+        self._detector.channel = self.channel.currentData()
         self._detector.changed.emit()
 
     def _tick(self, item: QListWidgetItem) -> None:
@@ -184,7 +194,7 @@ class DetectionPanel(QWidget):
 
     def _follow_detector(self) -> None:
         self._show_detector()
-        if self._detector.method == "shino":
+        if self._detector.method in STEP_LANES:
             self._workspace.lanes_outdated.emit()
         self._preview()
 
@@ -198,25 +208,26 @@ class DetectionPanel(QWidget):
 
     def _show_detector(self) -> None:
         detector = self._detector
-        auto, readable = detector.method == "auto", detector.readable()
-        kit.fill(self.method, _METHODS, detector.method)
+        method, readable = detectors()[detector.method], detector.readable()
+        kit.fill(self.method, self._methods, method.name)
         self._show_profiles()
-        self._choices.setRowVisible(self.channel, not auto)
-        self._choices.setRowVisible(self.channels, auto)
-        if auto:
+        self._choices.setRowVisible(self.channel, method.one_channel)
+        self._choices.setRowVisible(self.channels, bool(readable) and not method.one_channel)
+        if not method.one_channel:
             self._show_ticks(readable)
         elif readable:
-            kit.fill(
-                self.channel, readable, shino_channel(self._workspace.document, detector.channels()).name
-            )
-        for method, form in self.forms.items():
-            form.setVisible(method == detector.method)
-        self.forms[detector.method].show_params(detector.params())
-        self.score.setVisible(auto)
-        self.steps.setVisible(not auto)
-        self.run.setEnabled(bool(readable) and not self._workspace.session.read_only)
-        self.remark.setText("" if readable else _NO_CHANNELS)
+            kit.fill(self.channel, readable, detector.recording().channels[0])
+        for name, form in self.forms.items():
+            form.setVisible(name == method.name)
+        self.forms[method.name].show_values(detector.params())
+        self.score.setVisible(method.name not in STEP_LANES)
+        self.steps.setVisible(method.name in STEP_LANES)
+        self.run.setEnabled(self._can_read() and not self._workspace.session.read_only)
+        self.remark.setText("" if self._can_read() else _NO_CHANNELS if method.roles else _NO_VIDEO)
         self._show_lanes()
+
+    def _can_read(self) -> bool:
+        return detectors()[self._detector.method].can_read(self._workspace.document)
 
     def _show_ticks(self, names: list[str]) -> None:
         with QSignalBlocker(self.channels):
@@ -257,9 +268,9 @@ class DetectionPanel(QWidget):
         if not detector.readable():
             return []
         if box is self.steps:
-            return list(SHINO_LANES)
+            return list(STEP_LANES.get(detector.method, ()))
         ticked = [name for name in detector.readable() if name not in detector.left_out]
-        read = ticked if detector.method == "auto" else [self.channel.currentData()]
+        read = [self.channel.currentData()] if detectors()[detector.method].one_channel else ticked
         return [spectrogram_name(name) for name in read[:1]]
 
     def _show_lanes(self) -> None:
@@ -289,13 +300,13 @@ class DetectionPanel(QWidget):
 
     def _preview(self) -> None:
         workspace, detector = self._workspace, self._detector
-        if not (self.preview.isChecked() and self.isVisible() and detector.readable()):
+        if not (self.preview.isChecked() and self.isVisible() and self._can_read()):
             if workspace.preview is not None:
                 workspace.set_preview(None)
                 self.remark.clear()
             return
         try:
-            channels, params = detector.channels(), detector.params()
+            method, recording, params = detectors()[detector.method], detector.recording(), detector.params()
         except WorkbenchError as error:
             self._preview_failed(error)
             return
@@ -304,7 +315,7 @@ class DetectionPanel(QWidget):
         start_s, end_s = workspace.timeline.start_s, workspace.timeline.end_s
         around_s = (2 * start_s - end_s, 2 * end_s - start_s)
         self._worker.run(
-            lambda progress: detector.inspector.preview(channels, params, around_s, progress),
+            lambda progress: method.preview(replace(recording, progress=progress), params, around_s),
             self._show_preview,
             self._preview_failed,
         )

@@ -8,13 +8,16 @@ from PySide6.QtWidgets import QGridLayout, QListWidget, QWidget
 
 from workbench.algorithms.movement.alerts import Alert
 from workbench.algorithms.movement.labels import LEG_MOVEMENT, MOVEMENT, SIT_UP, TURNOVER_LEFT, TURNOVER_RIGHT
+from workbench.analysis.movement.declared import ANALYSIS
 from workbench.analysis.movement.stored import Place, place_at, summarise_movements
 from workbench.model.channel import LEG_ROLES, Role
 from workbench.model.document import Document
 from workbench.model.intervals import as_spans
+from workbench.model.parameters import parameters_of
 from workbench.model.period import BED_EXIT, out_of_bed_spans
 from workbench.model.timetext import elapsed_text
 from workbench.model.track import Run
+from workbench.widgets.analyses.form import choice_box
 from workbench.widgets.movement.plan import BedPlan
 from workbench.widgets.movement.running import find
 from workbench.widgets.shell import kit
@@ -40,11 +43,7 @@ class MovementPanel(QWidget):
         self._alerts: list[Alert] = []
         self._roles: list[Role] = []
         self._away = as_spans([])
-        self.method = kit.combo(
-            "Method",
-            [("Automatic", "auto"), ("As published", "kurihara")],
-            "As published: Kurihara's plain integrals of three legs, which drift with any offset.",
-        )
+        self.method = choice_box(parameters_of(ANALYSIS.parameters)[0])
         self.sensors = kit.combo("Sensors", tip="The piezos to read.")
         self.find_button = kit.button(
             "Find",

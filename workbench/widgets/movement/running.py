@@ -3,28 +3,24 @@
 from typing import TYPE_CHECKING
 
 from workbench.algorithms.movement.labels import P_FH, P_RL
+from workbench.analysis.declaration import tracks_of
+from workbench.analysis.movement.declared import ANALYSIS
+from workbench.model.edit import Edit
+from workbench.widgets.analyses.running import run
 
 if TYPE_CHECKING:
-    from workbench.algorithms.movement.finding import Method
-    from workbench.analysis.movement.finding import FoundMovements
-    from workbench.model.progress import Progress
     from workbench.widgets.shell.window import MainWindow
 
 
-def find(window: "MainWindow", method: "Method" = "auto", channels: tuple[str, ...] = ()) -> None:
+def find(window: "MainWindow", method: str = "auto", channels: tuple[str, ...] = ()) -> None:
     workspace = window.workspace
 
-    def work(progress: "Progress") -> "FoundMovements":
-        from workbench.analysis.movement.finding import find_movements
-
-        return find_movements(workspace.session, method=method, channels=channels, progress=progress)
-
-    def done(found: "FoundMovements") -> None:
-        name = found.named_track(workspace.document).name
-        if workspace.apply(found.edit) and window.docks.allowed("movement"):
+    def show(edit: Edit) -> None:
+        if window.docks.allowed("movement"):
+            track = tracks_of(edit)[0]
             workspace.lanes_wanted.emit([P_RL, P_FH], True)
-            workspace.select(name)
+            workspace.select(track.name)
             window.docks.show("movement")
-            workspace.said.emit(f"Found {len(found.movements.segments)} movements, in the track '{name}'.")
+            workspace.said.emit(f"Found {len(track.segments)} movements, in the track '{track.name}'.")
 
-    workspace.analyse("Finding movements", work, done)
+    run(window, ANALYSIS, {"method": method}, channels, show)

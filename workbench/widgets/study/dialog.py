@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFileDialog, QFormLayout, QHBoxLayout, QLineEdit
 
 from workbench.analysis.importing.options import ImportOptions
+from workbench.analysis.scratch.detectors import DEFAULT, detectors
 from workbench.analysis.tuning.profiles import saved_profiles
 from workbench.io.readers.contract import ReadOptions
 from workbench.model.channel import Role, role_named
@@ -26,10 +27,10 @@ def ask_run(window: "MainWindow") -> None:
     sheet = _field(
         "Subject sheet", "A CSV file or workbook with the columns subject, night and group.", "optional"
     )
-    methods = [("auto", (None, None)), ("shino", ("shino", None))]
+    methods = [(name, (None if name == DEFAULT else name, None)) for name in detectors()]
     method = kit.combo("Detector", tip="The method, or a tuned profile.")
-    detectors = [*methods, *((f"Profile: {each.name}", (None, each)) for each in saved_profiles())]
-    kit.fill(method, [(text, place) for place, (text, _) in enumerate(detectors)])
+    choices = [*methods, *((f"Profile: {each.name}", (None, each)) for each in saved_profiles())]
+    kit.fill(method, [(text, place) for place, (text, _) in enumerate(choices)])
     reference = _field("Reference", "The name of the track to compare with in each night.", "camera or truth")
     rate = kit.named(QDoubleSpinBox(), "Rate", "The sampling rate of files that state none.")
     rate.setRange(0, 1e6)
@@ -82,7 +83,7 @@ def ask_run(window: "MainWindow") -> None:
         if nights is None or not nights.is_dir():
             raise InputError("Choose the folder that holds the nights.")
         results = _path(out) or nights.parent / f"{nights.name} results"
-        chosen_method, profile = detectors[method.currentData()][1]
+        chosen_method, profile = choices[method.currentData()][1]
         settings = {
             "sheet": _path(sheet),
             "options": ImportOptions(

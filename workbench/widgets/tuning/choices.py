@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from workbench.algorithms.scratch.profile import MAX_NAME_LETTERS
-from workbench.analysis.scratch.detection import ROLES
+from workbench.analysis.scratch.detectors import detectors
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.workspace import Workspace
 
@@ -26,7 +26,7 @@ class ChoicesPage(QWidget):
         self.name.setPlaceholderText("Such as the room or the bed")
         self.method = kit.combo(
             "Method",
-            [("auto: sensitivity, pauses and edges", "auto"), ("shino: q, T, L and step 3", "shino")],
+            [(each.title, name) for name, each in detectors().items()],
             "The method whose settings are fitted.",
         )
         self.channel = kit.combo("Channel", tip="A named channel must be in every night.")
@@ -75,9 +75,7 @@ class ChoicesPage(QWidget):
         self.nights.takeItem(self.nights.currentRow())
 
     def _list_channels(self) -> None:
-        method = self.method.currentData()
-        names = [channel.name for channel in self._document.channels_with(*ROLES[method])]
-        usual = (
-            "All that feel scratching" if method == "auto" else "The usual one: a head piezo, if there is one"
-        )
+        detector = detectors()[self.method.currentData()]
+        names = [channel.name for channel in detector.readable(self._document)]
+        usual = "The usual one" if detector.one_channel else "All that feel scratching"
         kit.fill(self.channel, [(usual, None), *names])

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
+from workbench.analysis.vitals.declared import ANALYSIS
 from workbench.analysis.vitals.stored import (
     LABELS,
     WAVEFORMS,
@@ -20,7 +21,9 @@ from workbench.analysis.vitals.stored import (
 )
 from workbench.model import segment_edits
 from workbench.model.document import Document
+from workbench.model.parameters import parameters_of
 from workbench.model.segments import Segment
+from workbench.widgets.analyses.form import choice_box
 from workbench.widgets.shell import kit
 from workbench.widgets.traces.arrangement import Arrangement, track_key
 from workbench.widgets.vitals.running import export, find
@@ -37,11 +40,7 @@ class VitalsPanel(QWidget):
         self.sensor = kit.combo(
             "Sensor", tip="The channel to read. By default the bed's sensors are combined."
         )
-        self.method = kit.combo(
-            "Method",
-            [("Automatic", "auto"), ("As published", "published")],
-            "As published: Kurihara's filters on one bed sensor, or Matsuo's on a pressure sheet.",
-        )
+        self.method = choice_box(parameters_of(ANALYSIS.parameters)[0])
         self.find_button = kit.button(
             "Find", self._find, "Find beats, breaths and pauses in the whole recording.", primary=True
         )

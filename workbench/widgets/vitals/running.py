@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog
 
+from workbench.analysis.vitals.declared import ANALYSIS
 from workbench.analysis.vitals.stored import TABLES, write_vitals
+from workbench.widgets.analyses.running import run
 from workbench.widgets.shell import kit
 from workbench.widgets.vitals.lanes import LANES
 
 if TYPE_CHECKING:
     from workbench.algorithms.vitals.extraction import Method
-    from workbench.analysis.vitals.finding import Cell, Vitals
-    from workbench.model.progress import Progress
+    from workbench.analysis.vitals.finding import Cell
     from workbench.widgets.shell.window import MainWindow
 
 
@@ -24,22 +25,14 @@ def find(
     method: "Method" = "auto",
     cells: Sequence["Cell"] = (),
 ) -> None:
-    workspace = window.workspace
-
-    def work(progress: "Progress") -> "Vitals":
-        from workbench.analysis.vitals.finding import find_vitals
-
-        return find_vitals(
-            workspace.session, channels=channels, method=method, cells=cells, progress=progress
-        )
-
-    def done(found: "Vitals") -> None:
-        if workspace.apply(found.edit) and window.docks.allowed("vitals"):
-            workspace.lanes_wanted.emit([name for name, _ in LANES.values()], True)
+    def show(_: object) -> None:
+        if window.docks.allowed("vitals"):
+            window.workspace.lanes_wanted.emit([name for name, _ in LANES.values()], True)
             if not window.docks.is_open("sheet"):
                 window.docks.show("vitals")
 
-    workspace.analyse("Finding heartbeats and breaths", work, done)
+    named = ",".join(f"r{row}c{column}" for row, column in cells)
+    run(window, ANALYSIS, {"method": method, "cells": named}, channels, show)
 
 
 def export(window: "MainWindow") -> None:

@@ -1,0 +1,1 @@
+"""What the window derives from the declared analyses and outcomes."""
