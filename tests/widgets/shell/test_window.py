@@ -28,7 +28,7 @@ from workbench.io.store.session import Session
 from workbench.model import segment_edits
 from workbench.widgets.shell import crash, theme
 from workbench.widgets.shell.application import settle
-from workbench.widgets.shell.feature import MENUS
+from workbench.widgets.shell.declarations import MENUS
 
 
 def test_a_dropped_session_opens_and_is_offered_again_where_the_scorer_stopped(qtbot, window, tmp_path):

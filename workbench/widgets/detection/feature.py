@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from workbench.widgets.shell.feature import Action, Feature, Panel
+from workbench.widgets.shell.lanes import StoredLane
 
 if TYPE_CHECKING:
+    from workbench.widgets.shell.lanes import ComputedLane
     from workbench.widgets.shell.window import MainWindow
     from workbench.widgets.shell.workspace import Workspace
-    from workbench.widgets.traces.lanes import ComputedLane
 
 
 def _run(window: "MainWindow") -> None:
@@ -43,7 +44,6 @@ FEATURE = Feature(
             icon="magnify-scan",
             keys=("Ctrl+D",),
             order=0,
-            toolbar=20,
             enabled=lambda window: (
                 window.workspace.document.channels and not window.workspace.session.read_only
             ),
@@ -58,6 +58,13 @@ FEATURE = Feature(
             order=1,
         ),
     ),
-    panels=(Panel(id="detection", title="Detection", build=_build, icon="tune-variant"),),
+    panels=(
+        Panel(
+            id="detection", title="Detection", build=_build, icon="tune-variant", steps=("detect",), order=20
+        ),
+    ),
     lanes=_lanes,
+    stored_lanes=(
+        StoredLane(name="* score*", about="How much each moment looks like scratching, from 0 to 1."),
+    ),
 )

@@ -13,8 +13,8 @@ from workbench.model.document import Document
 from workbench.model.intervals import as_spans, covered_s
 from workbench.model.track import Run, Track
 from workbench.widgets.detection.detector import FAULTS_LANE, Detector
+from workbench.widgets.shell.lanes import ComputedLane, Curves, Picture
 from workbench.widgets.shell.workspace import Workspace
-from workbench.widgets.traces.lanes import ComputedLane, Curves, Picture
 
 SHINO_LANES = ("step 1: smoothed", "step 2: peak", "step 3: amplitude", "shino verdict")
 STEP_LANES = {SHINO.name: SHINO_LANES}  # by method

@@ -1,6 +1,8 @@
 """Importing, exporting and channel roles in the window."""
 
+from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workbench.widgets.shell.feature import Action, Feature
@@ -12,10 +14,10 @@ if TYPE_CHECKING:
 # The dialogs load only when one is asked for.
 
 
-def _import(window: "MainWindow", *, add: bool) -> object:
+def _import(window: "MainWindow", paths: Sequence[Path] = (), *, add: bool | None = None) -> object:
     from workbench.widgets.files.importing import import_dialog
 
-    return import_dialog(window, (), add)
+    return import_dialog(window, list(paths), add)
 
 
 def _roles(window: "MainWindow") -> object:
@@ -37,6 +39,7 @@ def _export_signals(window: "MainWindow") -> object:
 
 
 FEATURE = Feature(
+    import_files=_import,
     actions=(
         Action(
             id="files.import",
@@ -48,6 +51,7 @@ FEATURE = Feature(
             keys=("Ctrl+I",),
             order=10,
             toolbar=1,
+            while_blind=True,
             needs_session=False,
         ),
         Action(
@@ -92,5 +96,5 @@ FEATURE = Feature(
             order=51,
             enabled=lambda window: window.workspace.document.channels,
         ),
-    )
+    ),
 )

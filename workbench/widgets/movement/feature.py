@@ -1,11 +1,13 @@
-"""What the window offers for movements. The stored P_rl and P_fh become lanes by themselves."""
+"""What the window offers for movements."""
 
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
+from workbench.algorithms.movement.labels import P_FH, P_RL
 from workbench.widgets.movement.running import find
 from workbench.widgets.shell.feature import Action, Feature, Panel
+from workbench.widgets.shell.lanes import StoredLane
 
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
@@ -44,5 +46,18 @@ FEATURE = Feature(
             needs_session=False,
         ),
     ),
-    panels=(Panel(id="movement", title="Movement", build=_build, icon="bed-outline"),),
+    panels=(
+        Panel(
+            id="movement",
+            title="Movement",
+            build=_build,
+            icon="bed-outline",
+            steps=("detect",),
+            topics=("movement",),
+        ),
+    ),
+    stored_lanes=(
+        StoredLane(name=P_RL, about="Where the body's weight lies across the bed, from right to left."),
+        StoredLane(name=P_FH, about="Where the body's weight lies along the bed, from foot to head."),
+    ),
 )

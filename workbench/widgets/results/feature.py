@@ -57,7 +57,6 @@ FEATURE = Feature(
             short="Results",
             icon="scale-balance",
             order=10,
-            toolbar=40,
         ),
         Action(
             id="results.sensors",
@@ -97,7 +96,6 @@ FEATURE = Feature(
             icon="file-document-outline",
             keys=("Ctrl+P",),
             order=30,
-            toolbar=41,
         ),
         Action(
             id="results.figures",
@@ -109,5 +107,14 @@ FEATURE = Feature(
             order=31,
         ),
     ),
-    panels=(Panel(id="results", title="Results", build=_build, icon="scale-balance", area="bottom"),),
+    panels=(
+        Panel(
+            id="results",
+            title="Results",
+            build=_build,
+            icon="scale-balance",
+            area="bottom",
+            steps=("report",),
+        ),
+    ),
 )

@@ -7,10 +7,12 @@ from workbench.model import segment_edits
 from workbench.widgets.review import clinician, dialogs
 from workbench.widgets.review.details import DetailsPanel
 from workbench.widgets.review.hold import Hold
+from workbench.widgets.review.label_keys import LabelKeys
 from workbench.widgets.review.panel import ReviewPanel
 from workbench.widgets.review.scoring import Scoring
+from workbench.widgets.review.strips import FiguresStrip, ScoringStrip
 from workbench.widgets.shell import kit
-from workbench.widgets.shell.feature import Action, Feature, Panel
+from workbench.widgets.shell.feature import Action, Feature, Panel, View
 from workbench.widgets.shell.window import MainWindow
 
 
@@ -33,9 +35,9 @@ def _let_go(window: MainWindow) -> None:
         window.workspace.service(Scoring).let_go()
 
 
-_go = partial(Action, menu="Go", enabled=lambda w: w.workspace.track)
-_mark = partial(Action, menu="Score")
-_on_segment = partial(Action, menu="Score", enabled=lambda w: w.workspace.segment)
+_go = partial(Action, menu="Go", while_blind=True, enabled=lambda w: w.workspace.track)
+_mark = partial(Action, menu="Score", while_blind=True)
+_on_segment = partial(Action, menu="Score", while_blind=True, enabled=lambda w: w.workspace.segment)
 
 FEATURE = Feature(
     actions=(
@@ -74,17 +76,22 @@ FEATURE = Feature(
         _on_segment(id="score.details", text="Details and note", icon="note-edit-outline", keys=("E",),
                     order=23, tip="Edit the times, label, site, flag and note", run=_write_note),
         Action(id="edit.labels", text="Labels, colours and keys…", menu="Edit", icon="tag-multiple-outline",
-               order=80, run=dialogs.ask_labels),
+               order=80, while_blind=True, run=dialogs.ask_labels),
         Action(id="view.clinician", text="Clinician's view", short="Clinician", menu="View", order=0,
                icon="stethoscope", toolbar=90, keys=("Ctrl+L",),
                tip="Only the summary, the flagged segments, the video and a few traces",
-               enabled=lambda w: not w.workspace.blind, checked=lambda w: w.workspace.clinician,
+               checked=lambda w: w.workspace.clinician,
                run=clinician.toggle),
     ),
+    views=(View(id="scoring", build=ScoringStrip, order=10),
+           View(id="figures", build=FiguresStrip, order=20)),
+    opened=lambda window: LabelKeys(window.stage, window.workspace),
     panels=(
         Panel(id="review", title="Review", icon="format-list-checks", build=ReviewPanel,
-              shown=lambda workspace: True, while_blind=True),
-        Panel(id="details", title="Details", icon="note-edit-outline", build=DetailsPanel, while_blind=True),
-        Panel(id="clinician", title="This night", build=clinician.ClinicianPanel, listed=False),
+              steps=("review",), order=10, while_blind=True),
+        Panel(id="details", title="Details", icon="note-edit-outline", build=DetailsPanel,
+              steps=("review",), order=11, while_blind=True),
+        Panel(id="clinician", title="This night", build=clinician.ClinicianPanel, for_clinician=True,
+              listed=False),
     ),
 )  # fmt: skip

@@ -24,6 +24,7 @@ FEATURE = Feature(
             build=_build,
             icon="grid",
             area="top",
+            steps=("detect",),
             shown=lambda workspace: any(channel.grid for channel in workspace.document.channels.values()),
         ),
     )

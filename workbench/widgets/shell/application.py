@@ -18,6 +18,7 @@ from workbench.io import fonts
 from workbench.io.files import replacing
 from workbench.model.errors import InputError, StorageError
 from workbench.widgets.shell import preferences
+from workbench.widgets.shell.feature import find_features
 from workbench.widgets.shell.window import MainWindow
 
 _PATIENCE_S = 30.0
@@ -55,7 +56,7 @@ def collecting_on_this_thread() -> Iterator[None]:
 def main_window() -> Iterator[MainWindow]:
     """The one way to make a window, so that its objects live and die on this thread."""
     with collecting_on_this_thread():
-        window = MainWindow()
+        window = MainWindow(find_features())
         try:
             yield window
         finally:

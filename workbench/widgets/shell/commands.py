@@ -1,21 +1,20 @@
 """Turns the declared actions into menus, a toolbar and keys, and keeps them enabled or not."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Generic
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from workbench.model.errors import WorkbenchError
 from workbench.widgets.shell import kit, theme
-from workbench.widgets.shell.feature import MENUS, Action
+from workbench.widgets.shell.declarations import MENUS, ActionOf, Window
 
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
+_RIGHT_FROM = 50  # toolbar places from here on are at its right end
 
 
-def keys_text(action: Action) -> str:
+def keys_text(action: ActionOf[Window]) -> str:
     return (
         QKeySequence(action.keys[0]).toString(QKeySequence.SequenceFormat.NativeText) if action.keys else ""
     )
@@ -25,15 +24,17 @@ def _with_alt_key(title: str) -> str:
     return "Vi&deo" if title == "Video" else f"&{title}"  # View has the V
 
 
-class Commands:
-    def __init__(self, window: "MainWindow", actions: Sequence[Action]) -> None:
+class Commands(Generic[Window]):
+    def __init__(self, window: Window, actions: Sequence[ActionOf[Window]]) -> None:
         self._window = window
         self._enabled: dict[str, bool] = {}
         self.declared = sorted(actions, key=lambda a: (MENUS.index(a.menu.split("/")[0]), a.order))
         self.actions = {action.id: self._make(action) for action in self.declared}
         self.menus = {title: window.menuBar().addMenu(_with_alt_key(title)) for title in MENUS}
         self._fill_menus()
+        self.toolbar_middle = kit.row()  # for the views that features put there
         self.toolbar = self._make_toolbar()
+        window.banners.remedies = self.actions
         self.paint_icons()
 
     def button(self, action_id: str, *, text: bool = True) -> QToolButton:
@@ -56,11 +57,10 @@ class Commands:
 
     def refresh(self) -> None:
         window = self._window
-        blind = window.has_session and window.workspace.blind is not None
-        has_session = window.has_session
+        has_session, blind = window.has_session, window.blind
         for declared in self.declared:
             possible = has_session or not declared.needs_session
-            allowed = possible and not (blind and declared.reveals_results)
+            allowed = possible and (declared.while_blind or not blind)
             enabled = allowed and (declared.enabled is None or bool(declared.enabled(window)))
             if self._enabled.get(declared.id) != enabled:  # this runs after every edit, so spare Qt
                 self._enabled[declared.id] = enabled
@@ -68,7 +68,7 @@ class Commands:
             if declared.checked:
                 self.actions[declared.id].setChecked(possible and declared.checked(window))
 
-    def _make(self, declared: Action) -> QAction:
+    def _make(self, declared: ActionOf[Window]) -> QAction:
         action = QAction(kit.plain_item(declared.text), self._window)
         action.setShortcuts([QKeySequence(keys) for keys in declared.keys])
         action.setAutoRepeat(declared.repeats)
@@ -81,7 +81,8 @@ class Commands:
         self._window.addAction(action)
         return action
 
-    def _run(self, declared: Action) -> None:
+    def _run(self, declared: ActionOf[Window]) -> None:
+        self._window.banners.followed(declared.id)
         try:
             declared.run(self._window)
         except WorkbenchError as error:
@@ -114,7 +115,12 @@ class Commands:
         toolbar.toggleViewAction().setVisible(False)
         placed = sorted((a.toolbar, a.id, bool(a.short)) for a in self.declared if a.toolbar is not None)
         for index, (place, action_id, worded) in enumerate(placed):
-            if index and placed[index - 1][0] // 10 != place // 10:
+            if index and placed[index - 1][0] < _RIGHT_FROM <= place:
+                middle = QWidget()
+                middle.setLayout(self.toolbar_middle)
+                middle.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+                toolbar.addWidget(middle)
+            elif index and placed[index - 1][0] // 10 != place // 10:
                 toolbar.addSeparator()
             toolbar.addAction(self.actions[action_id])
             button = toolbar.widgetForAction(self.actions[action_id])

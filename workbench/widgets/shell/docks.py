@@ -1,21 +1,18 @@
-"""The panels' docks: built on demand, and remembered in their places."""
+"""The panels' docks: each step opens its own, builds them on demand, and remembers their places."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Generic
 
 from PySide6.QtCore import QByteArray, QPoint, QSize, Qt
-from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QTabBar, QTabWidget, QWidget
 
 from workbench.widgets.shell import kit, preferences
-from workbench.widgets.shell.feature import Panel
-
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
+from workbench.widgets.shell.declarations import PanelOf, Window
 
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
-_SIZES = "dock_sizes"  # {mode: {panel: [width, height]}}; Qt forgets the size of a dock that was hidden
-_WIDTH_SHARES = {"clinician with video": 0.42, "blind from video": 0.55, "usual from video": 0.55}
-_CLINICIAN_PANELS = ("video", "clinician")
+_PLACES = "dock_places"
+_SIZES = "dock_sizes"  # {layout: {panel: [width, height]}}; Qt forgets the size of a dock that was hidden
+_LEAST_SIDE_PX = 420
 
 
 def _toggle_floating(dock: QDockWidget) -> None:
@@ -42,19 +39,22 @@ def _title_bar(dock: QDockWidget) -> QWidget:
     return bar
 
 
-class Docks:
-    def __init__(self, window: "MainWindow", panels: Sequence[Panel]) -> None:
+class Docks(Generic[Window]):
+    def __init__(self, window: Window, panels: Sequence[PanelOf[Window]]) -> None:
         self._window = window
-        self.panels = {panel.id: panel for panel in panels}
-        self._docks = {panel.id: self._make(panel) for panel in panels}
+        self.panels = {panel.id: panel for panel in sorted(panels, key=lambda panel: panel.order)}
+        self._docks = {panel.id: self._make(panel) for panel in self.panels.values()}
         self._built: dict[str, QWidget] = {}
-        self._set_aside: list[str] | None = None  # what was open before a special mode
-        self._sized_for = ""  # the mode whose sizes the docks have now
+        self._layout = ""  # a step, "blind" or "clinician": whose panels are open now
+        self._usual: list[str] = []  # what that layout opens by itself
+        self._sized_for = ""
+        self._arranging = False
         window.setCorner(Qt.Corner.BottomRightCorner, _SIDE)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
+        window.tabifiedDockWidgetActivated.connect(lambda dock: self._came_to_front(dock.objectName()))
         self._place_all()
         self._first_state = window.saveState()
-        if state := preferences.get("docks", ""):
+        if state := preferences.get(_PLACES, ""):
             window.restoreState(QByteArray.fromBase64(state.encode()))
         for dock in self._docks.values():
             dock.hide()
@@ -83,20 +83,21 @@ class Docks:
         panel, window = self.panels[panel_id], self._window
         if not window.has_session:
             return not panel.needs_session
-        return panel.while_blind or not window.workspace.blind
+        return panel.while_blind or not window.blind
 
     def show(self, panel_id: str) -> QWidget:
-        dock, widget = self._docks[panel_id], self.widget(panel_id)
-        first_below = self.panels[panel_id].area == "bottom" and not any(
-            self.is_open(other.id) for other in self.panels.values() if other.area == "bottom"
-        )
-        video_returns = panel_id == "video" and not self.is_open(panel_id)
+        """Bring a panel to the front, going to its step if it belongs to another."""
+        panel, dock = self.panels[panel_id], self._docks[panel_id]
+        # A picture above the tabs crowds none of them, so any step may borrow it.
+        if panel.steps and panel.area != "top" and self._layout not in (*panel.steps, "blind", "clinician"):
+            self._window.workspace.set_step(panel.steps[0])
+        widget, appears = self.widget(panel_id), not self._open_in(panel.area)
         dock.show()
         dock.raise_()
-        if video_returns:
+        if appears:
             self._size()
-        if first_below:
-            self._window.resizeDocks([dock], [round(self._window.height() * 0.42)], Qt.Orientation.Vertical)
+        self._came_to_front(panel_id)
+        self._spell_out_tabs()
         return widget
 
     def toggle(self, panel_id: str) -> None:
@@ -107,48 +108,41 @@ class Docks:
         else:
             self.show(panel_id)
 
-    def open_usual(self) -> None:
-        """Open the panels that suit the session, and those that were open in it last time."""
+    def follow(self) -> None:
+        """Open the panels of the step or mode that suit the session, as this user last changed them."""
         workspace = self._window.workspace
-        self._keep_sizes()
-        self._sized_for = ""
-        usual = [panel.id for panel in self.panels.values() if panel.shown and panel.shown(workspace)]
-        names = [*self._usually_open(), *workspace.memory.get("panels", []), *usual]
-        self._set_aside = [name for name in dict.fromkeys(names) if name in self.panels]
-        self.follow_mode()
-        if self.is_open("review"):
-            self._docks["review"].raise_()
-
-    def follow_mode(self) -> None:
-        workspace = self._window.workspace
-        mode = "clinician" if workspace.clinician else "blind" if workspace.blind else "usual"
-        if workspace.document.videos:
-            traces = workspace.document.channels and not (workspace.blind and workspace.blind.hide_traces)
-            mode += " with video" if traces else " from video"
-        if mode == self._sized_for:
+        layout = "clinician" if workspace.clinician else "blind" if workspace.blind else workspace.step
+        usual = [
+            panel.id
+            for panel in self.panels.values()
+            if (panel.for_clinician if workspace.clinician else workspace.step in panel.steps)
+            and self.allowed(panel.id)
+            and (panel.shown is None or panel.shown(workspace))
+        ]
+        if (layout, usual) == (self._layout, self._usual):
             return
-        self._keep_sizes()
-        usual = self._usually_open()
-        self._set_aside = usual if workspace.clinician or workspace.blind else None
-        if workspace.clinician:
-            wanted = [name for name in _CLINICIAN_PANELS if name != "video" or workspace.document.videos]
-        else:
-            wanted = list(filter(self.allowed, usual))
-        for panel_id in sorted(self._docks, key=lambda name: name not in wanted):  # open before closing
-            self._docks[panel_id].setVisible(panel_id in wanted)
-        self._sized_for = mode
-        self._size()
+        self._keep_choices()
+        self._layout, self._usual = layout, usual
+        chosen = workspace.memory.get("open_panels", {}).get(layout, {})
+        wanted = [
+            name
+            for name, panel in self.panels.items()
+            if self.allowed(name)
+            and (chosen.get(name, name in usual) if panel.needs_session else self.is_open(name))
+        ]
+        self._arrange(wanted, sorted(wanted, key=lambda name: name not in usual))
 
     def remember(self) -> None:
-        self._keep_sizes()
-        self._window.workspace.memory["panels"] = self._usually_open()
-        preferences.put("docks", bytes(self._window.saveState().toBase64().data()).decode())
+        self._keep_choices()
+        preferences.put(_PLACES, bytes(self._window.saveState().toBase64().data()).decode())
 
     def clear(self, *, everything: bool = False) -> None:
         """Drop the panels of the session that is closing."""
-        self._set_aside, self._sized_for = None, ""
+        self._layout, self._sized_for, self._arranging = "", "", True
+        reopen = [
+            name for name, panel in self.panels.items() if self.is_open(name) and not panel.needs_session
+        ]
         for panel_id, dock in self._docks.items():
-            reopen = self.is_open(panel_id) and not self.panels[panel_id].needs_session
             if everything or self.panels[panel_id].needs_session:
                 dock.hide()
                 if self._built.pop(panel_id, None) is not None:
@@ -156,24 +150,51 @@ class Docks:
                     dock.setWidget(QWidget())
                     if frame:
                         frame.deleteLater()
-                if reopen:
-                    self.show(panel_id)
+        self._arranging = False
+        for panel_id in reopen:
+            self.show(panel_id)
 
     def reset(self) -> None:
-        for dock in self._docks.values():
-            dock.hide()
-        if layout := self._window.layout():
-            layout.activate()  # puts the tab bars away; restoring would leave them on the screen
+        self._layout, self._sized_for = "", ""
+        self._arrange([], [])  # puts the tab bars away; restoring would leave them on the screen
         self._window.restoreState(self._first_state)
-        self._window.workspace.memory["panels"] = []
-        self._set_aside, self._sized_for = None, ""
+        self._window.workspace.memory["open_panels"] = {}
         preferences.put(_SIZES, {})
-        self.open_usual()
+        self.follow()
 
-    def _usually_open(self) -> list[str]:
-        return list(filter(self.is_open, self._docks)) if self._set_aside is None else self._set_aside
+    def _arrange(self, wanted: list[str], foremost_first: list[str]) -> None:
+        fronts = {self.panels[name].area: name for name in reversed(foremost_first)}
+        self._arranging = True  # each tab is seen for a moment, and must not be built for that
+        try:
+            for name in sorted(self._docks, key=lambda name: name not in wanted):  # open before closing
+                self._docks[name].setVisible(name in wanted)
+            self._activate_layout()
+            for name in fronts.values():
+                self.widget(name)
+                self._docks[name].raise_()
+            self._activate_layout()
+        finally:
+            self._arranging = False
+        for name in wanted:  # the user may have pulled tabs apart
+            if self._docks[name].geometry().right() >= 0:
+                self.widget(name)
+        self._size()
+        self._spell_out_tabs()
+        self._window.workspace.set_front_panel(fronts.get("side", ""))
 
-    def _make(self, panel: Panel) -> QDockWidget:
+    def _activate_layout(self) -> None:
+        if layout := self._window.layout():
+            layout.activate()
+
+    def _spell_out_tabs(self) -> None:
+        for bar in self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            bar.setElideMode(Qt.TextElideMode.ElideNone)
+            bar.setUsesScrollButtons(True)
+
+    def _open_in(self, area: str) -> list[str]:
+        return [name for name, panel in self.panels.items() if panel.area == area and self.is_open(name)]
+
+    def _make(self, panel: PanelOf[Window]) -> QDockWidget:
         dock = QDockWidget(panel.title, self._window)
         dock.setObjectName(panel.id)
         dock.toggleViewAction().setVisible(False)
@@ -181,12 +202,17 @@ class Docks:
         return dock
 
     def _build_if(self, panel_id: str, seen: bool) -> None:
-        if seen and self.allowed(panel_id):
+        if seen and not self._arranging and self.allowed(panel_id):
             self.widget(panel_id)
+
+    def _came_to_front(self, panel_id: str) -> None:
+        panel = self.panels[panel_id]
+        if panel.steps and panel.area == "side" and self._window.has_session and not self._arranging:
+            self._window.workspace.set_front_panel(panel_id)
 
     def _place_all(self) -> None:
         first: dict[str, QDockWidget] = {}
-        for panel in sorted(self.panels.values(), key=lambda each: (each.area != "top", each.id != "review")):
+        for panel in sorted(self.panels.values(), key=lambda each: each.area != "top"):
             dock = self._docks[panel.id]
             if panel.area in first:
                 self._window.tabifyDockWidget(first[panel.area], dock)
@@ -197,8 +223,31 @@ class Docks:
         for dock in self._docks.values():
             dock.hide()
 
+    def _keep_choices(self) -> None:
+        if self._layout:
+            self._keep_sizes()
+            changed = {
+                name: self.is_open(name)
+                for name in self._docks
+                if self.is_open(name) != (name in self._usual)
+            }
+            self._window.workspace.memory.setdefault("open_panels", {})[self._layout] = changed
+
+    def _sizes_key(self) -> str:
+        areas = [area for area in ("top", "side", "bottom") if self._open_in(area)]
+        return " ".join([self._layout, *areas, f"{self._side_share():g}"])
+
+    def _side_share(self) -> float:
+        """Of the window's width. The video is larger where it is the main thing."""
+        if not (self._window.has_session and self._open_in("top")):
+            return 0.3
+        workspace = self._window.workspace
+        if not workspace.document.channels or (workspace.blind and workspace.blind.hide_traces):
+            return 0.55
+        return 0.42 if workspace.clinician else 0.3
+
     def _keep_sizes(self) -> None:
-        if self._sized_for and ("video" in self._sized_for) == self.is_open("video"):
+        if self._sized_for and self._sized_for.split()[1:-1] == self._sizes_key().split()[1:-1]:
             sizes = {
                 name: [dock.width(), dock.height()]
                 for name, dock in self._docks.items()
@@ -207,17 +256,17 @@ class Docks:
             preferences.put(_SIZES, preferences.get(_SIZES, {}) | {self._sized_for: sizes})
 
     def _size(self) -> None:
-        """As this user left them in this mode. At first, the video is larger where it is the main thing."""
-        window, docks = self._window, self._docks
-        share, height = _WIDTH_SHARES.get(self._sized_for, 0.3), window.height()
-        width, video_height = max(400, round(window.width() * share)), round(height * (0.33 + share / 2.4))
-        first = {
-            name: [width, video_height if self.panels[name].area == "top" else height - video_height]
-            for name in filter(self.is_open, docks)
-            if window.dockWidgetArea(docks[name]) == _SIDE
-        }
-        left = preferences.get(_SIZES, {}).get(self._sized_for, {})
-        for sizes in (first, left):
-            names = [name for name in sizes if name in docks and self.is_open(name)]
+        """As this user left them in this layout, or else by shares of the window."""
+        window, docks, share = self._window, self._docks, self._side_share()
+        self._sized_for, height = self._sizes_key(), window.height()
+        width, top_px = (
+            max(_LEAST_SIDE_PX, round(window.width() * share)),
+            round(height * (0.3 + share / 2.4)),
+        )
+        first = {name: [width, top_px] for name in self._open_in("top")}
+        first |= {name: [width, height - top_px] for name in self._open_in("side")}
+        first |= {name: [0, round(height * 0.42)] for name in self._open_in("bottom")}
+        for sizes in (first, preferences.get(_SIZES, {}).get(self._sized_for, {})):
             for axis, direction in enumerate((Qt.Orientation.Horizontal, Qt.Orientation.Vertical)):
+                names = [name for name in sizes if name in docks and self.is_open(name) and sizes[name][axis]]
                 window.resizeDocks([docks[n] for n in names], [sizes[n][axis] for n in names], direction)

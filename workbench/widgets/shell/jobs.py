@@ -63,7 +63,7 @@ class Jobs(QObject):
 
     progressed = Signal()
     changed = Signal()  # a job started or ended
-    warned = Signal(str)
+    warned = Signal(object)  # a list, since Qt would turn an `Advice` into bare text
     failed = Signal(object)
     _ended = Signal(object)
 
@@ -161,7 +161,7 @@ class Jobs(QObject):
             elif not isinstance(error, CancelledError):
                 self.failed.emit(error)
         if job.warnings:
-            self.warned.emit("\n".join(dict.fromkeys(job.warnings)))
+            self.warned.emit(list(dict.fromkeys(job.warnings)))
         self.changed.emit()
 
 

@@ -2,8 +2,8 @@
 
 import contextlib
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import QMessageBox
@@ -12,25 +12,35 @@ from workbench.io.store.journal import journal_path
 from workbench.io.store.session import Session
 from workbench.model.errors import CancelledError, InputError, StorageError, WorkbenchError
 from workbench.model.progress import Progress
-from workbench.widgets.shell import kit, preferences, welcome
-
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
+from workbench.widgets.shell import kit, preferences
+from workbench.widgets.shell.frame import Frame
 
 KINDS = "Sessions (*.h5)"
 _ELSEWHERE = "Save elsewhere…"
+_RECENT = 8
+
+
+def recent_sessions() -> list[Path]:
+    return [Path(name) for name in preferences.get("recent", [])]
+
+
+def _note_recent(path: Path) -> None:
+    others = [str(other) for other in recent_sessions() if other != path]
+    preferences.put("recent", [str(path), *others][:_RECENT])
 
 
 class Sessions:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
+    def __init__(self, window: Frame, attach: Callable[[Session], None], detach: Callable[[], None]) -> None:
+        self._window, self._attach, self._detach = window, attach, detach
 
     def is_open(self, path: Path) -> bool:
         return self._window.has_session and self._window.workspace.session.path == path.resolve()
 
-    def ask_open(self) -> None:
-        if paths := kit.ask_open(self._window, "Open a session", f"{KINDS};;All files (*)"):
-            self._window.open_files(paths)
+    def try_open(self, path: Path) -> None:
+        try:
+            self.open(path)
+        except WorkbenchError as error:
+            self._window.show_error(error)
 
     def open(self, path: Path, *, read_only: bool = False) -> None:
         window = self._window
@@ -49,16 +59,16 @@ class Sessions:
             return
         session.author = preferences.get("scorer", session.author)
         try:
-            window.attach(session)
+            self._attach(session)
         except Exception:
             if window.has_session:
                 window.workspace.memory.clear()  # the remembered view may be the cause
-                window.detach()
+                self._detach()
             session.close(save=False)
             raise
-        welcome.note_recent(session.path)
+        _note_recent(session.path)
         if reason:
-            buttons = ("Try again", lambda: window.open_session(path)), ("Save a copy…", self.save_as)
+            buttons = ("Try again", lambda: self.try_open(path)), ("Save a copy…", self.save_as)
             text = f"Read-only, as it stood at {time.strftime('%H:%M')}. {reason}"
             window.banners.post("read-only", text, *buttons, closable=False)
         elif session.has_unsaved:
@@ -72,7 +82,7 @@ class Sessions:
 
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
         if self.close():
-            self._window.jobs.run("Simulating a night", work, self._window.open_session)
+            self._window.jobs.run("Simulating a night", work, self.try_open)
 
     def save(self) -> None:
         window = self._window
@@ -133,7 +143,7 @@ class Sessions:
     def _release(self) -> None:
         session = self._window.workspace.session
         self._window.jobs.cancel_all()
-        self._window.detach()
+        self._detach()
         self._window.banners.clear()
         self._window.status.clearMessage()
         session.close(save=False)

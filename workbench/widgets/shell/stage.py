@@ -1,29 +1,30 @@
-"""The middle of the window: the overview, the traces, and the strips below them."""
+"""The middle of the window: the views that features declare for it, one above the other."""
 
-from typing import TYPE_CHECKING
+from typing import Any, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from workbench.widgets.review.label_keys import LabelKeys
-from workbench.widgets.review.strips import FiguresStrip, ScoringStrip
 from workbench.widgets.shell import kit
-from workbench.widgets.traces.view import TraceView
 
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
+_View = TypeVar("_View", bound=QWidget)
 
 
 class Stage(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, views: dict[str, QWidget]) -> None:
         super().__init__()
-        self.traces, self.scoring, self.figures = (
-            TraceView(window),
-            ScoringStrip(window),
-            FiguresStrip(window),
-        )
-        LabelKeys(self, window.workspace)
-        page = kit.column(self.traces, self.scoring, self.figures)
+        self._views = views
+        page = kit.column(*views.values())
         page.setSpacing(0)
         page.setStretch(0, 1)
         self.setLayout(page)
-        self.setFocusProxy(self.traces)
+        self.setFocusProxy(next(iter(views.values())))
+
+    def view(self, kind: type[_View]) -> _View:
+        return next(view for view in self._views.values() if isinstance(view, kind))
+
+    def __getattr__(self, view_id: str) -> Any:
+        """A view by its id, for scripts that drive the window. Features use `view`, which is typed."""
+        try:
+            return self.__dict__["_views"][view_id]
+        except KeyError:
+            raise AttributeError(view_id) from None

@@ -15,6 +15,7 @@ from workbench.model.segments import Segment, Segments
 from workbench.model.timetext import clock_text, elapsed_text, parse_time
 from workbench.model.track import Track
 from workbench.widgets.shell.jobs import Jobs, Latest
+from workbench.widgets.shell.steps import Step
 from workbench.widgets.shell.timeline import Playback, Timeline
 
 _Service = TypeVar("_Service")
@@ -28,7 +29,8 @@ class Workspace(QObject):
         object
     )  # after any edit, with the document before it; untouched parts are the same objects
     selection_changed = Signal()  # the track being worked on, or the segment in it
-    mode_changed = Signal()  # blind, clinician or clock time
+    mode_changed = Signal()  # the step, blind, clinician or clock time
+    front_changed = Signal()  # which of the step's panels is in front
     preview_changed = Signal()
     upcoming = Signal(float)  # where the cursor will probably jump next, for fetching ahead
     lanes_outdated = Signal()  # emit it to have the computed lanes asked for and computed again
@@ -46,6 +48,8 @@ class Workspace(QObject):
         self.playback = Playback(self, self.timeline)
         self.blind = Blind.of(self.document)
         self.clinician = False
+        self.step: Step = "review"
+        self.front_panel = ""
         self.clock_time = False
         self.preview: Segments | None = None
         self.busy_checks: list[Callable[[], bool]] = []  # a screenshot waits until all say False
@@ -112,6 +116,7 @@ class Workspace(QObject):
             self._resyncs += any(self.document.clock(key) != old.clock for key, old in before.sources.items())
         if self.blind != Blind.of(self.document):
             self.blind, self.clinician = Blind.of(self.document), False
+            self.step = "review"
             self.mode_changed.emit()
         self.changed.emit(before)
 
@@ -175,8 +180,19 @@ class Workspace(QObject):
         self.preview_changed.emit()
 
     def set_clinician(self, on: bool) -> None:
-        self.clinician = on
+        self.clinician, self.step = on, "review"
         self.mode_changed.emit()
+
+    def set_step(self, step: Step) -> None:
+        """Leaves the clinician's view. Blind scoring stays in the review step."""
+        if not self.blind and (step, False) != (self.step, self.clinician):
+            self.step, self.clinician = step, False
+            self.mode_changed.emit()
+
+    def set_front_panel(self, panel_id: str) -> None:
+        if panel_id != self.front_panel:
+            self.front_panel = panel_id
+            self.front_changed.emit()
 
     def set_clock_time(self, on: bool) -> None:
         self.clock_time = on

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from workbench.widgets.shell.feature import Action, Feature, Panel
+from workbench.widgets.shell.lanes import ComputedLane
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.sync.syncing import Syncing
-from workbench.widgets.traces.lanes import ComputedLane
 
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
@@ -38,13 +38,13 @@ def _lanes(workspace: Workspace) -> Iterable[ComputedLane]:
 
 
 def _can_sync(window: "MainWindow") -> bool:
-    return len(window.workspace.document.sources) > 1 and window.docks.allowed("sync")
+    return len(window.workspace.document.sources) > 1
 
 
 _sync = partial(Action, menu="Edit", enabled=_can_sync)
 
 FEATURE = Feature(
-    panels=(Panel(id="sync", title="Sync", icon="timeline-clock-outline", build=_build),),
+    panels=(Panel(id="sync", title="Sync", icon="timeline-clock-outline", build=_build, steps=("sync",)),),
     lanes=_lanes,
     actions=(
         _sync(id="sync.show", text="Sync…", icon="timeline-clock-outline", order=40,

@@ -12,8 +12,8 @@ from workbench.algorithms.sync.marks import clock_through
 from workbench.analysis.sync import Sync, estimate_sync, move_source, recordings_of, stored_fit
 from workbench.model.errors import InputError
 from workbench.model.source import Clock, Source
+from workbench.widgets.shell.lanes import ComputedLane, Curves
 from workbench.widgets.shell.workspace import Workspace
-from workbench.widgets.traces.lanes import ComputedLane, Curves
 
 SOURCE, REFERENCE = 0, 1  # the two sides of a marked moment
 LANE = "shared movement"
@@ -149,5 +149,9 @@ class Syncing(QObject):
             return Curves(start_s=start_s, rate_hz=RATE_HZ, values=tuple(curves))
 
         yield ComputedLane(
-            name=LANE, compute=compute, longest_span_s=_MAX_LANE_POINTS / RATE_HZ, value_range=(0, 1.5)
+            name=LANE,
+            steps=("sync",),
+            compute=compute,
+            longest_span_s=_MAX_LANE_POINTS / RATE_HZ,
+            value_range=(0, 1.5),
         )

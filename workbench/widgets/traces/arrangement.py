@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.algorithms.display_filter import DisplayFilter
 from workbench.widgets.shell import preferences
+from workbench.widgets.shell.steps import STEPS, Step
 from workbench.widgets.shell.workspace import Workspace
 
 _LAYOUTS = "layouts"
@@ -27,13 +28,18 @@ class Arrangement(QObject):
         super().__init__(workspace)
         self._workspace = workspace
         self._adopt(workspace.memory.get("lanes", {}))
-        workspace.lanes_wanted.connect(self.show)
+        workspace.lanes_wanted.connect(self._want)
 
     def is_shown(self, name: str, by_default: bool) -> bool:
-        return self._chosen["shown"].get(name, by_default)
+        shown = self._chosen["shown"]
+        return shown.get(self._in_step(name), shown.get(name, by_default))
+
+    def is_wanted(self, name: str) -> bool:
+        """Whether its feature has asked for it."""
+        return self._chosen["wanted"].get(name, False)
 
     def show(self, names: Iterable[str], shown: bool) -> None:
-        self._set("shown", dict.fromkeys(names, shown))
+        self._set("shown", dict.fromkeys(map(self._in_step, names), shown))
 
     def ordered(self, names: Sequence[str]) -> list[str]:
         return sorted(names, key=lambda name: self._chosen["places"].get(name, float("inf")))
@@ -74,8 +80,21 @@ class Arrangement(QObject):
         preferences.put(_LAYOUTS, layouts)
         self.changed.emit()
 
+    def _in_step(self, name: str, step: Step | None = None) -> str:
+        """A channel is ticked for every step; anything else for one, or lanes would pile up."""
+        return name if name in self._workspace.document.channels else f"{name}@{step or self._workspace.step}"
+
+    def _want(self, names: list[str], wanted: bool) -> None:
+        for name in names:
+            for key in (name, *(self._in_step(name, step) for step in STEPS)):
+                self._chosen["shown"].pop(key, None)
+            self._chosen["shown" if name in self._workspace.document.channels else "wanted"][name] = wanted
+        self.changed.emit()
+
     def _adopt(self, chosen: dict[str, Any]) -> None:
-        self._chosen = {part: chosen.get(part, {}) for part in ("shown", "places", "half_ranges", "filters")}
+        self._chosen = {
+            part: chosen.get(part, {}) for part in ("shown", "wanted", "places", "half_ranges", "filters")
+        }
         self._workspace.memory["lanes"] = self._chosen
         self.changed.emit()
 

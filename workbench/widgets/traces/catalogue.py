@@ -1,6 +1,7 @@
 """Every lane and track that the session offers, and those that show in the present mode."""
 
 from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
 
 from PySide6.QtCore import QObject, Signal
 
@@ -9,10 +10,10 @@ from workbench.model.document import WORKED_ON, Document
 from workbench.model.track import Track
 from workbench.widgets.shell.feature import Feature
 from workbench.widgets.shell.jobs import Latest
+from workbench.widgets.shell.lanes import ComputedLane
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces.arrangement import Arrangement, track_key
 from workbench.widgets.traces.lane_data import BackgroundLane, ChannelLane, Lane, SeriesLane
-from workbench.widgets.traces.lanes import ComputedLane
 from workbench.widgets.traces.scales import round_scale
 
 _CLINICIAN_LANES = 4
@@ -29,25 +30,45 @@ class Catalogue(QObject):
         self.shown: list[Lane] = []
         self.omission = ""  # such as "16 of 100 channels"
         self._workspace, self._features = workspace, features
+        self._panels = {panel.id: panel for feature in features for panel in feature.panels}
+        self._usual_channels: list[str] = []
+        self._owners: dict[str, Feature] = {}
         self._workers: dict[str, Latest] = {}
         self._collect()
         workspace.changed.connect(self._follow_edit)
         workspace.lanes_outdated.connect(self._collect)
         workspace.mode_changed.connect(self._arrange)
+        workspace.front_changed.connect(self._arrange)
         self.arrangement.changed.connect(self._arrange)
 
     def offered(self) -> list[Lane]:
-        """In the user's order. Computed lanes would give the detector away in blind scoring."""
+        """In the user's order, and only what may be seen."""
         blind = self._workspace.blind
         lanes = [self.lanes[name] for name in self.arrangement.ordered(list(self.lanes))]
+        if blind is None:
+            return lanes
         return [
-            lane for lane in lanes if not blind or (isinstance(lane, ChannelLane) and not blind.hide_traces)
+            lane
+            for lane in lanes
+            if (not blind.hide_traces if isinstance(lane, ChannelLane) else lane.declared.while_blind)
         ]
+
+    def is_shown(self, lane: Lane) -> bool:
+        if isinstance(lane, ChannelLane):
+            return self.arrangement.is_shown(lane.name, lane.name in self._usual_channels)
+        step, owner = self._workspace.step, self._owners.get(lane.name)
+        tabs = (
+            [each.id for each in owner.panels if each.area == "side" and step in each.steps] if owner else []
+        )
+        belongs = step in lane.declared.steps and (not tabs or self._workspace.front_panel in tabs)
+        return self.arrangement.is_shown(lane.name, belongs and self.arrangement.is_wanted(lane.name))
 
     def track_is_shown(self, track: Track) -> bool:
         # Tens of thousands of beats are asked for, not thrust upon the scorer.
         marks = track.topic == "vitals" and len(track.segments) and not track.segments[0].duration_s
-        return self.arrangement.is_shown(track_key(track.name), not marks)
+        tabs = [panel.id for panel in self._panels.values() if track.topic in panel.topics]
+        belongs = not tabs or self._workspace.front_panel in tabs
+        return self.arrangement.is_shown(track_key(track.name), belongs and not marks)
 
     def shown_tracks(self) -> list[Track]:
         workspace = self._workspace
@@ -77,12 +98,16 @@ class Catalogue(QObject):
 
     def _collect(self) -> None:
         workspace, old = self._workspace, self.lanes
-        lanes: list[Lane] = []
-        for place, name in enumerate(workspace.document.channels):
-            lanes.append(ChannelLane(workspace, name))
-            lanes[-1].shown_by_default = place < _DEFAULT_LANES
-        lanes += map(SeriesLane, workspace.document.series.values())
-        for spec in self._computed():
+        lanes: list[Lane] = [ChannelLane(workspace, name) for name in workspace.document.channels]
+        self._owners = {}
+        for series in workspace.document.series.values():
+            lanes.append(SeriesLane(series))
+            for feature in self._features:
+                for stored in feature.stored_lanes:
+                    if fnmatchcase(series.name, stored.name):
+                        lanes[-1].declared, self._owners[series.name] = stored, feature
+        for feature, spec in self._computed():
+            self._owners[spec.name] = feature
             lane = BackgroundLane(spec, self._worker(spec.name), self.changed.emit)
             if isinstance(before := old.get(spec.name), BackgroundLane):
                 lane.inherit(before)
@@ -90,23 +115,31 @@ class Catalogue(QObject):
         self.lanes = {lane.name: lane for lane in lanes}
         self._arrange()
 
-    def _computed(self) -> Iterator[ComputedLane]:
+    def _computed(self) -> Iterator[tuple[Feature, ComputedLane]]:
         for feature in self._features:
             try:
-                yield from feature.lanes(self._workspace) if feature.lanes else ()
+                for spec in feature.lanes(self._workspace) if feature.lanes else ():
+                    yield feature, spec
             except Exception as error:  # one feature must not keep the session from opening
                 self._workspace.failed.emit(error)
 
+    def _channels_of_step(self) -> list[str]:
+        """Loading shows everything that was read; later steps, what the work in hand rests on."""
+        workspace = self._workspace
+        front = self._panels.get(workspace.front_panel)
+        roles = front.roles if front and front.roles else BED_ROLES + WORN_ROLES
+        channels = list(workspace.document.channels.values())
+        fitting = [each for each in channels if each.role in roles and workspace.step != "load"]
+        return [channel.name for channel in fitting or channels][:_DEFAULT_LANES]
+
     def _arrange(self) -> None:
-        offered = self.offered()
+        offered, self._usual_channels = self.offered(), self._channels_of_step()
         if self._workspace.clinician:
             channels = [lane for lane in offered if isinstance(lane, ChannelLane)]
             bed = [lane for lane in channels if lane.channel.role in BED_ROLES]
             self.shown = [*(bed or channels)[:_CLINICIAN_LANES]]
         else:
-            self.shown = [
-                lane for lane in offered if self.arrangement.is_shown(lane.name, lane.shown_by_default)
-            ]
+            self.shown = list(filter(self.is_shown, offered))
         channels = [lane for lane in self.shown if isinstance(lane, ChannelLane)]
         for lane in channels:
             lane.set_filter(self.arrangement.filter_of(lane.name), self._worker(lane.name), self.changed.emit)

@@ -1,9 +1,12 @@
 from functools import partial
 
-from workbench.widgets.shell.feature import Action, Feature, Panel
+from workbench.widgets.shell.feature import Action, Feature, Panel, View
 from workbench.widgets.traces.panel import LanesPanel
+from workbench.widgets.traces.view import TraceView
 
-_view = partial(Action, menu="View", enabled=lambda window: window.workspace.document.channels)
+_view = partial(
+    Action, menu="View", while_blind=True, enabled=lambda window: window.workspace.document.channels
+)
 
 FEATURE = Feature(
     actions=(
@@ -14,7 +17,7 @@ FEATURE = Feature(
             keys=("+", "="),
             order=20,
             repeats=True,
-            run=lambda window: window.stage.traces.step_gain(1),
+            run=lambda window: window.stage.view(TraceView).step_gain(1),
         ),
         _view(
             id="lanes.smaller",
@@ -23,7 +26,7 @@ FEATURE = Feature(
             keys=("-",),
             order=21,
             repeats=True,
-            run=lambda window: window.stage.traces.step_gain(-1),
+            run=lambda window: window.stage.view(TraceView).step_gain(-1),
         ),
         _view(
             id="lanes.fit",
@@ -31,7 +34,7 @@ FEATURE = Feature(
             icon="fit-to-screen-outline",
             keys=("Z",),
             order=22,
-            run=lambda window: window.stage.traces.fit_to_view(),
+            run=lambda window: window.stage.view(TraceView).fit_to_view(),
         ),
         _view(
             id="lanes.filter",
@@ -40,7 +43,7 @@ FEATURE = Feature(
             tip="Draw the channels through a band or a mains notch",
             icon="filter-outline",
             order=23,
-            run=lambda window: window.stage.traces.ask_filter(),
+            run=lambda window: window.stage.view(TraceView).ask_filter(),
         ),
         Action(
             id="lanes.choose",
@@ -50,10 +53,19 @@ FEATURE = Feature(
             icon="view-sequential-outline",
             order=24,
             toolbar=80,
+            while_blind=True,
             run=lambda window: window.docks.show("lanes"),
         ),
     ),
+    views=(View(id="traces", build=TraceView, order=0),),
     panels=(
-        Panel(id="lanes", title="Lanes", icon="view-sequential-outline", build=LanesPanel, while_blind=True),
+        Panel(
+            id="lanes",
+            title="Lanes",
+            icon="view-sequential-outline",
+            build=LanesPanel,
+            order=90,
+            while_blind=True,
+        ),
     ),
 )

@@ -15,8 +15,9 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.signal import Series
 from workbench.model.timetext import length_text
 from workbench.widgets.shell.jobs import Latest
+from workbench.widgets.shell.lanes import ComputedLane, Curves, DeclaredLane, Picture
+from workbench.widgets.shell.steps import STEPS
 from workbench.widgets.shell.workspace import Workspace
-from workbench.widgets.traces.lanes import ComputedLane, Curves, Picture
 
 Drawing = list[Envelope] | Picture
 _MOST_FILTERED_SAMPLES = 600_000
@@ -27,7 +28,7 @@ class Lane:
     name: str
     unit: str
     remark = ""  # such as why nothing is drawn
-    shown_by_default = False
+    declared = DeclaredLane(name="", steps=STEPS)  # for a series that no feature speaks of
     value_range: tuple[float, float] | None = None  # None fits what is in view
 
     def drawing(self, start_s: float, end_s: float, pixels: int) -> Drawing:
@@ -86,6 +87,7 @@ class BackgroundLane(Lane):
     def __init__(self, spec: ComputedLane, worker: Latest, on_ready: Callable[[], None]) -> None:
         self.name, self.unit, self.value_range = spec.name, spec.unit, spec.value_range
         self._spec, self._worker, self._on_ready = spec, worker, on_ready
+        self.declared = spec
         self._asked = (0.0, 0.0)
         self._result: list[_Thinner] | Picture = []
         self._problem = ""
@@ -132,8 +134,6 @@ class BackgroundLane(Lane):
 
 
 class ChannelLane(Lane):
-    shown_by_default = True
-
     def __init__(self, workspace: Workspace, name: str) -> None:
         self.channel = workspace.document.channels[name]
         self.name, self.unit = name, self.channel.unit

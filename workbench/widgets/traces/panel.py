@@ -8,6 +8,7 @@ from workbench.widgets.shell import kit, theme
 from workbench.widgets.shell.window import MainWindow
 from workbench.widgets.traces.arrangement import track_key
 from workbench.widgets.traces.lane_data import ChannelLane
+from workbench.widgets.traces.view import TraceView
 
 _KEY = Qt.ItemDataRole.UserRole
 
@@ -15,7 +16,7 @@ _KEY = Qt.ItemDataRole.UserRole
 class LanesPanel(QWidget):
     def __init__(self, window: MainWindow) -> None:
         super().__init__()
-        self._workspace, self._catalogue = window.workspace, window.stage.traces.catalogue
+        self._workspace, self._catalogue = window.workspace, window.stage.view(TraceView).catalogue
         self._arrangement = arrangement = self._catalogue.arrangement
         self.list = kit.named(QListWidget(), "Lanes", "Tick to show; Shift+click for many; drag to reorder")
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
@@ -50,9 +51,7 @@ class LanesPanel(QWidget):
         ]
         for lane in catalogue.offered():
             icon = "pulse" if isinstance(lane, ChannelLane) else "function-variant"
-            listed.append(
-                (lane.name, lane.name, icon, arrangement.is_shown(lane.name, lane.shown_by_default))
-            )
+            listed.append((lane.name, lane.name, icon, catalogue.is_shown(lane)))
         with QSignalBlocker(self.list):
             if [entry[0] for entry in listed] != self._keys():
                 self.list.clear()

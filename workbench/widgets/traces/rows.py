@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QGraphicsScene
 
 from workbench.io.store.samples import Envelope
 from workbench.widgets.shell import theme
+from workbench.widgets.shell.lanes import Picture
 from workbench.widgets.traces.bars import Bars
 from workbench.widgets.traces.lane_data import ChannelLane, Lane
-from workbench.widgets.traces.lanes import Picture
 from workbench.widgets.traces.scales import TimeScale, round_scale, value_text
 
 _EVERYWHERE = QRectF(-1e5, -1e5, 2e5, 2e5)

@@ -1,7 +1,5 @@
 """The overview and the canvas together, with what can be done to their lanes."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QMenu, QScrollBar, QWidget
@@ -9,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QMenu, QSc
 from workbench.algorithms.display_filter import DisplayFilter
 from workbench.widgets.review.scoring import Scoring
 from workbench.widgets.shell import kit
+from workbench.widgets.shell.window import MainWindow
 from workbench.widgets.traces.canvas import Canvas
 from workbench.widgets.traces.catalogue import Catalogue
 from workbench.widgets.traces.gestures import Gestures
@@ -17,14 +16,11 @@ from workbench.widgets.traces.overview import Overview
 from workbench.widgets.traces.rows import LaneRow
 from workbench.widgets.traces.scales import round_scale
 
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
-
 _SEGMENT_MENU = ("accept", "reject", "flag", "split", "merge", "delete", "details")
 
 
 class TraceView(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: MainWindow) -> None:
         super().__init__()
         self._window, workspace = window, window.workspace
         self.catalogue = Catalogue(workspace, window.features)

@@ -5,17 +5,13 @@ from workbench.widgets.shell.window import MainWindow
 from workbench.widgets.tracks import dialogs, disagreement, history, period
 
 
-def _sighted(window: MainWindow) -> bool:
-    return not window.workspace.blind
-
-
 def _signed(window: MainWindow) -> bool | None:
     """None where there is no track to act on."""
     track = window.workspace.track
-    return bool(track.signed_by) if track and _sighted(window) else None
+    return bool(track.signed_by) if track else None
 
 
-_tracks = partial(Action, menu="Tracks", enabled=_sighted)
+_tracks = partial(Action, menu="Tracks")
 _unsigned = partial(Action, menu="Tracks", enabled=lambda w: _signed(w) is False)
 _disagreement = partial(
     Action,
@@ -23,7 +19,7 @@ _disagreement = partial(
     tip="Where this track and the reference, or the one in the review filter, differ",
     enabled=lambda w: disagreement.rival(w.workspace),
 )
-_period = partial(Action, menu="Score")
+_period = partial(Action, menu="Score", while_blind=True)
 
 FEATURE = Feature(
     actions=(
@@ -32,11 +28,11 @@ FEATURE = Feature(
         _unsigned(id="tracks.delete", text="Delete track", order=2, run=dialogs.delete),
         _tracks(id="tracks.special", text="Result and reference…", icon="compare-horizontal", order=10,
                 tip="Choose the two tracks that figures and reports compare", run=dialogs.ask_special),
-        _tracks(id="tracks.blind", text="Score blind…", icon="eye-off-outline", order=20, enabled=None,
+        _tracks(id="tracks.blind", text="Score blind…", icon="eye-off-outline", order=20, while_blind=True,
                 tip="Score the camera's truth with the detector and the other tracks hidden",
-                checked=lambda w: not _sighted(w), run=dialogs.toggle_blind),
+                checked=lambda w: w.blind, run=dialogs.toggle_blind),
         _tracks(id="tracks.consensus", text="Make a consensus track…", icon="set-center", order=21,
-                enabled=lambda w: _sighted(w) and len(w.workspace.document.scratch_tracks) > 1,
+                enabled=lambda w: len(w.workspace.document.scratch_tracks) > 1,
                 run=dialogs.ask_consensus),
         _unsigned(id="tracks.sign", text="Sign off…", icon="draw-pen", order=30, tip="Lock the track",
                   run=dialogs.ask_sign_off),
@@ -47,7 +43,7 @@ FEATURE = Feature(
         Action(id="history.export", text="History…", short="Export", menu="File/Export", icon="export",
                order=59, tip="Every change, as a CSV file", run=history.export),
         Action(id="edit.scorer", text="Who is scoring…", menu="Edit", icon="account-outline", order=81,
-               run=dialogs.ask_scorer),
+               while_blind=True, run=dialogs.ask_scorer),
         _disagreement(id="go.next_disagreement", text="Next disagreement", keys=("D",), order=12,
                       run=lambda w: disagreement.step(w.workspace, 1)),
         _disagreement(id="go.previous_disagreement", text="Previous disagreement", keys=("Shift+D",),
@@ -62,7 +58,8 @@ FEATURE = Feature(
                 tip="Lights-off, lights-on, excluded stretches and Tm", run=lambda w: w.docks.show("period")),
     ),
     panels=(
-        Panel(id="period", title="Period", icon="timer-sand", build=period.PeriodPanel, while_blind=True),
+        Panel(id="period", title="Period", icon="timer-sand", build=period.PeriodPanel, steps=("load",),
+              order=60, while_blind=True),
         Panel(id="history", title="History", icon="history", build=history.HistoryPanel, area="bottom"),
     ),
 )  # fmt: skip

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from workbench.model.channel import Role
 from workbench.widgets.shell.feature import Action, Feature, Panel
+from workbench.widgets.shell.lanes import StoredLane
 from workbench.widgets.video import tasks
 from workbench.widgets.video.panel import VideoPanel, VideoWindow
 
@@ -44,15 +45,20 @@ def _has_sound(window: "MainWindow") -> bool:
     )
 
 
-_video = partial(Action, menu="Video", enabled=_has_video)
+_video = partial(Action, menu="Video", while_blind=True, enabled=_has_video)
 
 FEATURE = Feature(
+    stored_lanes=(
+        StoredLane(name="*motion*", about="How much the picture changes.", steps=("sync", "review")),
+    ),
     panels=(
         Panel(
             id="video",
             title="Video",
             icon="video-outline",
             area="top",
+            steps=("sync", "review"),
+            for_clinician=True,
             build=VideoPanel,
             while_blind=True,
             shown=lambda workspace: workspace.document.videos,
@@ -165,7 +171,7 @@ FEATURE = Feature(
             icon="movie-open-outline",
             order=40,
             tip="Save the selected segment as a short video with its traces",
-            enabled=lambda w: not w.workspace.blind,
+            while_blind=False,
             run=tasks.ask_clip,
         ),
         _video(

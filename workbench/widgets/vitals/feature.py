@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from workbench.analysis.vitals.stored import vitals_tracks
+from workbench.model.channel import BED_ROLES, Role
 from workbench.widgets.shell.feature import Action, Feature, Panel
 from workbench.widgets.vitals.lanes import rate_lanes
 from workbench.widgets.vitals.running import export, find
@@ -44,6 +45,16 @@ FEATURE = Feature(
             enabled=_has_vitals,
         ),
     ),
-    panels=(Panel(id="vitals", title="Vitals", build=_build, icon="heart-pulse"),),
+    panels=(
+        Panel(
+            id="vitals",
+            title="Vitals",
+            build=_build,
+            icon="heart-pulse",
+            steps=("detect",),
+            topics=("vitals",),
+            roles=(*BED_ROLES, Role.MAT, Role.PPG, Role.ECG, Role.BREATHING),
+        ),
+    ),
     lanes=rate_lanes,
 )

@@ -10,8 +10,8 @@ from workbench.algorithms.vitals.rates import EPOCH_S, Floats, epochs_of
 from workbench.analysis.vitals.stored import Kind, VitalsRun, track_rates, vitals_changed, vitals_tracks
 from workbench.model.document import Document
 from workbench.model.track import Track
+from workbench.widgets.shell.lanes import ComputedLane, Curves
 from workbench.widgets.shell.workspace import Workspace
-from workbench.widgets.traces.lanes import ComputedLane, Curves
 
 LANES: dict[Kind, tuple[str, str]] = {"beats": ("heart rate", "bpm"), "breaths": ("breathing rate", "/min")}
 _POINTS = 1500  # across the view, so that an epoch is drawn as a level step

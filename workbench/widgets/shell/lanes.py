@@ -1,10 +1,16 @@
-"""Lanes that a feature computes for the visible span. Channels and stored series get lanes by themselves."""
+"""The lanes that a feature declares. Channels get lanes by themselves.
+
+A feature's lane is hidden until the user ticks it or `Workspace.lanes_wanted` asks for it. One that was
+asked for shows in its steps only, and there only while the feature's panel, if it has one, is in front.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
+
+from workbench.widgets.shell.steps import Step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +33,22 @@ class Picture:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ComputedLane:
-    """Hidden until the user, or `Workspace.lanes_wanted`, asks for it."""
-
+class DeclaredLane:
     name: str
+    about: str = ""  # what it shows, in a sentence that needs no glossary
+    steps: tuple[Step, ...] = ("detect",)
+    while_blind: bool = False  # it gives away nothing of the detector or other scorers
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredLane(DeclaredLane):
+    """The lanes of the session's series whose names match `name`, in which * stands for anything."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComputedLane(DeclaredLane):
+    """Computed for the visible span."""
+
     compute: Callable[[float, float], Curves | Picture]  # from start_s to end_s; runs on a worker thread
     unit: str = ""
     longest_span_s: float = 600.0  # zoomed out further, the lane asks the user to zoom in

@@ -2,30 +2,22 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from workbench.widgets.shell import kit, preferences, theme
-
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
-
-_RECENT = 8
+from workbench.widgets.shell import kit, theme
+from workbench.widgets.shell.sessions import KINDS, recent_sessions
+from workbench.widgets.shell.window import MainWindow
 
 
-def recent_sessions() -> list[Path]:
-    return [Path(name) for name in preferences.get("recent", [])]
-
-
-def note_recent(path: Path) -> None:
-    others = [str(other) for other in recent_sessions() if other != path]
-    preferences.put("recent", [str(path), *others][:_RECENT])
+def ask_open(window: MainWindow) -> None:
+    if paths := kit.ask_open(window, "Open a session", f"{KINDS};;All files (*)"):
+        window.open_files(paths)
 
 
 class Welcome(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: MainWindow) -> None:
         super().__init__()
         title = kit.label("Scratch Workbench")
         font = title.font()
@@ -45,7 +37,7 @@ class Welcome(QWidget):
                 "Make a session from your files",
                 partial(window.open_files, []),
             ),
-            ("Open a session…", "folder-open-outline", "Open an .h5 session", window.sessions.ask_open),
+            ("Open a session…", "folder-open-outline", "Open an .h5 session", partial(ask_open, window)),
         ):
             button = kit.button(text, run, tip, icon=icon, primary=not buttons)
             button.setMinimumHeight(44)
@@ -73,7 +65,7 @@ class Welcome(QWidget):
         self.setLayout(kit.row(None, holder, None, margin=16))
 
     @staticmethod
-    def _recent_list(window: "MainWindow", recent: list[Path]) -> QListWidget:
+    def _recent_list(window: MainWindow, recent: list[Path]) -> QListWidget:
         listing = kit.named(QListWidget(), "Recent sessions", "Click a session to open it")
         listing.setTextElideMode(Qt.TextElideMode.ElideRight)
         listing.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

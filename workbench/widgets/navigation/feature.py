@@ -1,25 +1,13 @@
-"""The window's own actions: files, undo, time, playback, appearance and help."""
-
-from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QLineEdit, QMenu
+from PySide6.QtWidgets import QLineEdit
 
-from workbench.model.version import __version__
-from workbench.widgets.shell import guide, kit, search, theme, welcome
-from workbench.widgets.shell.feature import Action, Panel
-
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
-
-_ABOUT = (
-    f"Scratch Workbench {__version__}\n\nResearch software, not a medical device. Scratch detection from "
-    "bed sensors has been validated on simulated beds only.\n\nMIT licence."
-)
+from workbench.widgets.shell import kit, theme
+from workbench.widgets.shell.feature import Action, Feature
+from workbench.widgets.shell.window import MainWindow
 
 
-def _ask_time(window: "MainWindow") -> None:
+def _ask_time(window: MainWindow) -> None:
     workspace = window.workspace
     field = kit.named(QLineEdit(workspace.time_text(workspace.timeline.cursor_s)), "Time")
     field.selectAll()
@@ -30,39 +18,24 @@ def _ask_time(window: "MainWindow") -> None:
     )
 
 
-def _step(window: "MainWindow", share: float) -> None:
+def _step(window: MainWindow, share: float) -> None:
     timeline = window.workspace.timeline
     timeline.go_to(timeline.cursor_s + timeline.span_s * share)
 
 
-def _zoom_to_all(window: "MainWindow") -> None:
+def _zoom_to_all(window: MainWindow) -> None:
     window.workspace.timeline.show(*window.workspace.timeline.limits_s)
 
 
-def _go_to_limit(window: "MainWindow", which: int) -> None:
+def _go_to_limit(window: MainWindow, which: int) -> None:
     window.workspace.timeline.go_to(window.workspace.timeline.limits_s[which])
 
 
-def _writable(window: "MainWindow") -> bool:
-    return not window.workspace.session.read_only
+_action = partial(Action, while_blind=True)
+_edit, _go = partial(_action, menu="Edit", repeats=True), partial(_action, menu="Go", repeats=True)
+_view = partial(_action, menu="View")
 
-
-_file, _edit = partial(Action, menu="File"), partial(Action, menu="Edit", repeats=True)
-_go, _view = partial(Action, menu="Go", repeats=True), partial(Action, menu="View")
-_help = partial(Action, menu="Help", needs_session=False)
-
-ACTIONS = (
-    _file(id="file.open", text="Open…", icon="folder-open-outline", keys=("Ctrl+O",), order=0, toolbar=0,
-          tip="Open a session", needs_session=False, run=lambda w: w.sessions.ask_open()),
-    _file(id="file.save", text="Save", icon="content-save-outline", keys=("Ctrl+S",), order=30,
-          tip="Every edit is on the disk already; this folds them into the one session file",
-          enabled=_writable, run=lambda w: w.sessions.save()),
-    _file(id="file.save_as", text="Save as…", keys=("Ctrl+Shift+S",), order=31,
-          run=lambda w: w.sessions.save_as()),
-    _file(id="file.close", text="Close session", keys=("Ctrl+W",), order=90,
-          run=lambda w: w.sessions.close()),
-    _file(id="file.quit", text="Quit", keys=("Ctrl+Q",), order=91, needs_session=False,
-          run=lambda w: w.close()),
+_ACTIONS = (
     _edit(id="edit.undo", text="Undo", icon="undo", keys=("Ctrl+Z",), order=0, toolbar=10,
           enabled=lambda w: w.workspace.session.next_undo, run=lambda w: w.workspace.undo()),
     _edit(id="edit.redo", text="Redo", icon="redo", keys=("Ctrl+Shift+Z", "Ctrl+Y"), order=1, toolbar=11,
@@ -101,45 +74,6 @@ ACTIONS = (
           enabled=lambda w: not w.jobs.running, checked=lambda w: theme.is_dark(),
           run=lambda w: w.set_dark(not theme.is_dark())),
     _view(id="view.reset", text="Put the panels back", order=61, run=lambda w: w.docks.reset()),
-    _help(id="help.search", text="Find a command…", icon="magnify", keys=("Ctrl+K", "Ctrl+Shift+P"), order=0,
-          toolbar=99, run=search.CommandSearch),
-    _help(id="help.keys", text="All keys", icon="keyboard-outline", keys=("?", "F1"), order=1,
-          run=search.KeyList),
-    _help(id="help.demo", text="Open the demo", icon="play-circle-outline", order=10,
-          tip="A simulated night, ready to score", run=lambda w: w.sessions.demo()),
-    _help(id="help.guide", text="Show the guide", icon="map-marker-path", order=11, needs_session=True,
-          run=guide.show_step),
-    _help(id="help.about", text="About", icon="information-outline", order=90,
-          run=lambda w: kit.message(w, "About", _ABOUT, problem=False)),
 )  # fmt: skip
 
-
-def panel_actions(panels: Iterable[Panel]) -> list[Action]:
-    def toggle(panel: Panel) -> Action:
-        return Action(
-            id=f"panel.{panel.id}",
-            text=panel.title,
-            menu="View/Panels",
-            icon=panel.icon,
-            tip=f"Show or hide the panel '{panel.title}'",
-            order=60,
-            needs_session=panel.needs_session,
-            enabled=lambda window: window.docks.allowed(panel.id),
-            run=lambda window: window.docks.toggle(panel.id),
-        )
-
-    return [toggle(panel) for panel in sorted(panels, key=lambda panel: panel.title) if panel.listed]
-
-
-def add_recent_menu(window: "MainWindow") -> None:
-    file_menu = window.commands.menus["File"]
-    menu = QMenu("Open recent", file_menu)
-    file_menu.insertMenu(file_menu.actions()[1], menu)
-
-    def fill() -> None:
-        menu.clear()
-        for path in welcome.recent_sessions():
-            menu.addAction(kit.plain_item(str(path)), partial(window.open_session, path))
-        menu.setEnabled(not menu.isEmpty())
-
-    file_menu.aboutToShow.connect(fill)
+FEATURE = Feature(actions=_ACTIONS)

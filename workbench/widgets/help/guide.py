@@ -1,11 +1,7 @@
 """A few sentences that take a newcomer through the main job."""
 
-from typing import TYPE_CHECKING
-
 from workbench.widgets.shell import preferences
-
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
+from workbench.widgets.shell.window import MainWindow
 
 STEPS = (
     "The detector has proposed scratching (the pale bars). Press Shift+Space to replay the selected one "
@@ -20,13 +16,13 @@ STEPS = (
 )
 
 
-def offer(window: "MainWindow") -> None:
+def offer(window: MainWindow) -> None:
     workspace = window.workspace
     if workspace.document.simulated and not (workspace.blind or preferences.get("guide_seen", False)):
         show_step(window)
 
 
-def show_step(window: "MainWindow", step: int = 0) -> None:
+def show_step(window: MainWindow, step: int = 0) -> None:
     def finish() -> None:
         preferences.put("guide_seen", True)
         window.banners.remove("guide")

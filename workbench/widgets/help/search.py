@@ -1,7 +1,5 @@
 """The command search and the list of keys, both made from the table of actions."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem
@@ -9,9 +7,7 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTreeWidget, QTre
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.commands import keys_text
 from workbench.widgets.shell.feature import Action
-
-if TYPE_CHECKING:
-    from workbench.widgets.shell.window import MainWindow
+from workbench.widgets.shell.window import MainWindow
 
 MOUSE = (
     ("Move the cursor", "Click the traces or the axis"),
@@ -26,7 +22,7 @@ MOUSE = (
 
 
 class _Listing(QDialog):
-    def __init__(self, window: "MainWindow", title: str, columns: list[str]) -> None:
+    def __init__(self, window: MainWindow, title: str, columns: list[str]) -> None:
         super().__init__(window)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -42,7 +38,7 @@ class _Listing(QDialog):
 
 
 class KeyList(_Listing):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: MainWindow) -> None:
         super().__init__(window, "All keys", ["Command", "Keys"])
         groups: dict[str, list[tuple[str, str]]] = {"Score": [], "Go": []}  # these two come first
         for action in window.commands.declared:
@@ -60,7 +56,7 @@ class KeyList(_Listing):
 
 
 class CommandSearch(_Listing):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: MainWindow) -> None:
         super().__init__(window, "Find a command", ["Command", "Menu", "Keys"])
         self._commands = window.commands
         self._found: list[Action] = []

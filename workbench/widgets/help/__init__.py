@@ -1,0 +1,1 @@
+"""Help: the command search, the keys, the guide and the manual."""

@@ -1,0 +1,1 @@
+"""Undo, moving through time, playback and appearance."""

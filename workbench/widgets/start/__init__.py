@@ -1,0 +1,1 @@
+"""Opening and saving sessions, and the page that shows while none is open."""

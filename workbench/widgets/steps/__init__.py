@@ -1,0 +1,1 @@
+"""The bar of steps: where the night stands, and the one next action."""
