@@ -38,10 +38,7 @@ def test_a_feature_whose_lanes_fail_is_named_and_scoring_goes_on(window, opened,
     assert statuses(workspace)[0] == "accepted"
 
 
-def test_a_remembered_view_that_cannot_be_used_is_forgotten_and_the_session_let_go(window, opened, tmp_path):
+def test_a_remembered_view_that_cannot_be_used_is_forgotten(opened, tmp_path):
     with Session.open(scored_night(tmp_path)) as session:
-        preferences.put("places", {session.id: {"filter": {"from a later version": True}}})
-    with pytest.raises(TypeError):
-        opened(session.path)
-    assert not window.has_session
-    assert not opened(session.path).session.read_only
+        preferences.put("places", {session.id: {"filter": "from a later version", "place": {"view_s": 3}}})
+    assert opened(session.path).segment.start_s == 10

@@ -177,12 +177,16 @@ def test_putting_the_panels_back_restores_one_set_of_tabs(window, night):
             settle(window)
         run(window, "view.reset")
         settle(window)
-    for panel_id in ("period", "vitals"):
+    for panel_id in ("lanes", "vitals"):
         window.docks.show(panel_id)
         settle(window)
     bars = [bar for bar in window.findChildren(QTabBar) if not bar.visibleRegion().isEmpty()]
     assert [[bar.tabText(tab) for tab in range(bar.count())] for bar in bars] == [
-        ["Review", "Period", "Vitals"]
+        [
+            each.title
+            for each in window.docks.panels.values()
+            if "detect" in each.steps and each.area == "side"
+        ]
     ]
 
 

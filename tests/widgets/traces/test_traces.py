@@ -52,6 +52,8 @@ def test_a_one_sample_spike_is_painted_in_its_place_at_every_zoom(window, opened
 
 
 def test_keys_wheel_and_mouse_move_the_one_time_range(window, night):
+    night.set_step("load")
+    settle(window)
     timeline = night.timeline
     press(window, "PgDown")
     assert (timeline.start_s, timeline.end_s) == (30, 60)
@@ -89,6 +91,8 @@ def test_the_axis_shows_elapsed_or_clock_time(window, opened, tmp_path):
 
 
 def test_lanes_are_reordered_rescaled_hidden_and_kept_as_a_layout(window, night):
+    night.set_step("load")
+    settle(window)
     canvas = window.stage.traces.canvas
     drag(window, point(window, None, "ppg"), point(window, None, "e_hl") - QPoint(0, 30))
     assert lane_names(window) == ["ppg", "e_hl", "e_fl"]

@@ -24,7 +24,7 @@ def test_blind_scoring_hides_the_rest_outlasts_reopening_and_marks_the_track(win
     run(window, "tracks.blind")
     assert spans(workspace, "second").tolist() == [[11, 14]]
     assert workspace.document.tracks["second"].blind
-    assert len(canvas.track_rows) == len(canvas.lane_rows) == 3
+    assert (len(canvas.track_rows), len(canvas.lane_rows)) == (3, 2)
 
 
 def test_disagreements_are_stepped_through_and_a_consensus_made(window, night):

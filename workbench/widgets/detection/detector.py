@@ -1,7 +1,7 @@
 """How this session's next detection is set up. The action, the panel and the lanes share it."""
 
 import contextlib
-from dataclasses import asdict
+from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -14,9 +14,22 @@ from workbench.analysis.scratch.detectors import DEFAULT, detectors
 from workbench.model.errors import InputError
 from workbench.model.plural import count_text
 from workbench.model.progress import SILENT, Progress
+from workbench.model.records import Setting
 from workbench.widgets.shell.workspace import Workspace
 
 FAULTS_LANE = "faulty sensors"
+
+
+@dataclass(frozen=True)
+class _Choices:
+    method: str
+    profile: Profile | None
+    left_out: list[str]
+    channel: str
+    settings: dict[str, dict[str, Any]]  # by method, what was set by hand
+
+
+_CHOICES = Setting("detector", _Choices)
 
 
 class Detector(QObject):
@@ -32,29 +45,23 @@ class Detector(QObject):
         self.left_out: set[str] = set()  # by the detectors that read every other channel that they can
         self.channel = ""  # of the detectors that read one; empty for their own choice
         self._settings: dict[str, dict[str, Any]] = {method: {} for method in detectors()}
-        if kept := workspace.memory.get("detector"):
+        if kept := workspace.memory.get(_CHOICES):
             self._recall(kept)
         self.changed.connect(self._remember)
 
     def _remember(self) -> None:
         """A change of theme builds the workspace anew, as reopening the session does."""
-        self._workspace.memory["detector"] = {
-            "method": self.method,
-            "profile": asdict(self.profile) if self.profile else None,
-            "left_out": sorted(self.left_out),
-            "shino_channel": self.channel,
-            "settings": self._settings,
-        }
+        choices = _Choices(self.method, self.profile, sorted(self.left_out), self.channel, self._settings)
+        self._workspace.memory.put(_CHOICES, choices)
 
-    def _recall(self, kept: dict[str, Any]) -> None:
-        self.channel, self.left_out = kept["shino_channel"], set(kept["left_out"])
-        profile = Profile(**kept["profile"]) if kept["profile"] else None
-        for method, values in kept["settings"].items():
+    def _recall(self, kept: _Choices) -> None:
+        self.channel, self.left_out = kept.channel, set(kept.left_out)
+        for method, values in kept.settings.items():
             with contextlib.suppress(InputError):  # a plug-in may have changed or gone since
-                settle(method, values, profile if method == kept["method"] else None)
+                settle(method, values, kept.profile if method == kept.method else None)
                 self._settings[method] = values
-                if method == kept["method"]:
-                    self.method, self.profile = method, profile
+                if method == kept.method:
+                    self.method, self.profile = method, kept.profile
 
     def params(self, method: str = "") -> Any:
         method = method or self.method

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 def _run(window: "MainWindow") -> None:
     from workbench.widgets.detection.detector import Detector
 
+    if window.workspace.step in ("load", "sync"):
+        window.docks.show("detection")
     window.workspace.service(Detector).run()
 
 

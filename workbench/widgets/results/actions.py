@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QFormLayout, QLineEdit
 from workbench.analysis.comparison.sensors import run_sensors
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
+from workbench.model.records import Setting
 from workbench.model.track import Track
 from workbench.reports.comparison.tables import TITLES, comparison_table
 from workbench.reports.content import Table
@@ -20,6 +21,8 @@ from workbench.widgets.shell import kit
 
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
+
+_REPORT_NAME = Setting("report_name", str)
 
 
 def compare_sensors(window: "MainWindow") -> None:
@@ -92,7 +95,7 @@ def ask_report(window: "MainWindow") -> None:
     document = workspace.document
     names = [(track.name, track.name) for track in document.scratch_tracks]
     name = kit.named(
-        QLineEdit(workspace.memory.get("report_name", workspace.session.path.stem)),
+        QLineEdit(workspace.memory.get(_REPORT_NAME) or workspace.session.path.stem),
         "Name",
         "The patient or the night, as it heads every page.",
     )
@@ -128,7 +131,7 @@ def ask_report(window: "MainWindow") -> None:
         )
         if path:
             report_suffix(path)
-            workspace.memory["report_name"] = name.text()
+            workspace.memory.put(_REPORT_NAME, name.text())
             _write(window, path, None, track.currentData(), reference.currentData())
 
     kit.dialog(window, "Night report", form, "Save…", save)
@@ -154,7 +157,7 @@ def _beside(window: "MainWindow", ending: str) -> Path:
 def _write(
     window: "MainWindow", path: Path | None, figures: Path | None, track: str | None, reference: str
 ) -> None:
-    session, name = window.workspace.session, window.workspace.memory.get("report_name")
+    session, name = window.workspace.session, window.workspace.memory.get(_REPORT_NAME)
     written = path or figures
     assert written is not None
 

@@ -9,7 +9,7 @@ from workbench.widgets.review.details import SegmentField
 from workbench.widgets.review.listing import SegmentList
 from workbench.widgets.review.scoring import Scoring
 from workbench.widgets.review.strips import figure
-from workbench.widgets.shell import kit, memory
+from workbench.widgets.shell import kit, place
 from workbench.widgets.shell.window import MainWindow
 
 
@@ -18,7 +18,7 @@ def toggle(window: MainWindow) -> None:
     workspace.set_clinician(not workspace.clinician)
     if workspace.clinician:
         workspace.playback.pause()
-        memory.go_to_first_undecided(workspace)
+        place.go_to_first_undecided(workspace)
 
 
 class ClinicianPanel(QWidget):

@@ -12,12 +12,15 @@ from workbench.model.blind import Blind
 from workbench.model.document import Document, free_name
 from workbench.model.edit import Edit
 from workbench.model.errors import InputError
+from workbench.model.records import Setting
 from workbench.model.review import ReviewFilter
 from workbench.model.segments import SCRATCH, Segment
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.model.track_edits import add_track
 from workbench.widgets.shell.workspace import Workspace
+
+_FILTER = Setting("filter", ReviewFilter)
 
 _REPLAY_MARGIN_S = 1.0
 
@@ -47,7 +50,7 @@ class Scoring(QObject):
         self.marked_s: float | None = None  # the start of a segment whose end is still to come
         self._marked_track = ""  # a click or a finished detection may make another one active meanwhile
         self._workspace = workspace
-        self._filter = ReviewFilter(**workspace.memory.get("filter", {}))
+        self._filter = workspace.memory.get(_FILTER) or ReviewFilter()
         self._queue: tuple[tuple[Any, ...], NDArray[np.intp], NDArray[np.bool_]] | None = None
         workspace.timeline.cursor_moved.connect(self._show_mark)
         workspace.changed.connect(self._follow_blind)
@@ -64,7 +67,7 @@ class Scoring(QObject):
 
     def set_filter(self, chosen: ReviewFilter) -> None:
         self._filter = chosen
-        self._workspace.memory["filter"] = vars(chosen)
+        self._workspace.memory.put(_FILTER, chosen)
         self.queue_changed.emit()
 
     @property

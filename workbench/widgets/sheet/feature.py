@@ -24,7 +24,7 @@ FEATURE = Feature(
             build=_build,
             icon="grid",
             area="top",
-            steps=("detect",),
+            steps=("load", "detect"),
             shown=lambda workspace: any(channel.grid for channel in workspace.document.channels.values()),
         ),
     )

@@ -6,12 +6,16 @@ from typing import Generic
 from PySide6.QtCore import QByteArray, QPoint, QSize, Qt
 from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QTabBar, QTabWidget, QWidget
 
+from workbench.model.records import Setting
 from workbench.widgets.shell import kit, preferences
 from workbench.widgets.shell.declarations import PanelOf, Window
 
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 _PLACES = "dock_places"
-_SIZES = "dock_sizes"  # {layout: {panel: [width, height]}}; Qt forgets the size of a dock that was hidden
+_SIZES = (
+    "dock_sizes"  # {areas in use: {panel: [width, height]}}; Qt forgets the size of a dock that was hidden
+)
+_OPENED = Setting("open_panels", dict[str, dict[str, bool]])  # {layout: {panel: open}}, where not as usual
 _LEAST_SIDE_PX = 420
 
 
@@ -123,7 +127,7 @@ class Docks(Generic[Window]):
             return
         self._keep_choices()
         self._layout, self._usual = layout, usual
-        chosen = workspace.memory.get("open_panels", {}).get(layout, {})
+        chosen = (workspace.memory.get(_OPENED) or {}).get(layout, {})
         wanted = [
             name
             for name, panel in self.panels.items()
@@ -158,7 +162,7 @@ class Docks(Generic[Window]):
         self._layout, self._sized_for = "", ""
         self._arrange([], [])  # puts the tab bars away; restoring would leave them on the screen
         self._window.restoreState(self._first_state)
-        self._window.workspace.memory["open_panels"] = {}
+        self._window.workspace.memory.put(_OPENED, {})
         preferences.put(_SIZES, {})
         self.follow()
 
@@ -231,11 +235,12 @@ class Docks(Generic[Window]):
                 for name in self._docks
                 if self.is_open(name) != (name in self._usual)
             }
-            self._window.workspace.memory.setdefault("open_panels", {})[self._layout] = changed
+            memory = self._window.workspace.memory
+            memory.put(_OPENED, (memory.get(_OPENED) or {}) | {self._layout: changed})
 
     def _sizes_key(self) -> str:
         areas = [area for area in ("top", "side", "bottom") if self._open_in(area)]
-        return " ".join([self._layout, *areas, f"{self._side_share():g}"])
+        return " ".join([*areas, f"{self._side_share():g}"])
 
     def _side_share(self) -> float:
         """Of the window's width. The video is larger where it is the main thing."""
@@ -247,7 +252,7 @@ class Docks(Generic[Window]):
         return 0.42 if workspace.clinician else 0.3
 
     def _keep_sizes(self) -> None:
-        if self._sized_for and self._sized_for.split()[1:-1] == self._sizes_key().split()[1:-1]:
+        if self._sized_for and self._sized_for.split()[:-1] == self._sizes_key().split()[:-1]:
             sizes = {
                 name: [dock.width(), dock.height()]
                 for name, dock in self._docks.items()
@@ -256,7 +261,7 @@ class Docks(Generic[Window]):
             preferences.put(_SIZES, preferences.get(_SIZES, {}) | {self._sized_for: sizes})
 
     def _size(self) -> None:
-        """As this user left them in this layout, or else by shares of the window."""
+        """As this user left them with these areas in use, or else by shares of the window."""
         window, docks, share = self._window, self._docks, self._side_share()
         self._sized_for, height = self._sizes_key(), window.height()
         width, top_px = (

@@ -12,7 +12,7 @@ from workbench.io.store.session import Session, is_session
 from workbench.model.advice import advice_in
 from workbench.model.document import Document
 from workbench.model.errors import InputError
-from workbench.widgets.shell import kit, memory, preferences, theme
+from workbench.widgets.shell import kit, place, preferences, theme
 from workbench.widgets.shell.commands import Commands
 from workbench.widgets.shell.declarations import ActionOf, FeatureOf, PanelOf
 from workbench.widgets.shell.docks import Docks
@@ -90,7 +90,7 @@ class MainWindow(Frame):
 
     def _attach(self, session: Session) -> None:
         workspace = self._workspace = Workspace(self, session, self.jobs)
-        memory.recall(workspace)
+        place.recall(workspace)
         for changed in (workspace.changed, workspace.selection_changed, workspace.playback.changed):
             changed.connect(self.refresh)
         workspace.mode_changed.connect(self._follow_mode)
@@ -110,7 +110,7 @@ class MainWindow(Frame):
         workspace.settling.emit()
         self.docks.remember()
         workspace.closing.emit()
-        memory.keep(workspace)
+        place.keep(workspace)
         workspace.blockSignals(True)
         self._workspace = None
         self.docks.clear()

@@ -15,6 +15,7 @@ from workbench.model.segments import Segment, Segments
 from workbench.model.timetext import clock_text, elapsed_text, parse_time
 from workbench.model.track import Track
 from workbench.widgets.shell.jobs import Jobs, Latest
+from workbench.widgets.shell.memory import Memory
 from workbench.widgets.shell.steps import Step
 from workbench.widgets.shell.timeline import Playback, Timeline
 
@@ -53,7 +54,7 @@ class Workspace(QObject):
         self.clock_time = False
         self.preview: Segments | None = None
         self.busy_checks: list[Callable[[], bool]] = []  # a screenshot waits until all say False
-        self.memory: dict[str, Any] = {}  # JSON data that is given back when this user reopens the session
+        self.memory = Memory(session.id)
         self._resyncs = 0
         self._track_name = ""
         self._segment_id: int | None = None

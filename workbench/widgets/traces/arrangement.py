@@ -1,17 +1,31 @@
 """Which lanes show, in what order, at what scale and through which filter."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
-from typing import Any
+from dataclasses import dataclass, field
 
 from PySide6.QtCore import QObject, Signal
 
 from workbench.algorithms.display_filter import DisplayFilter
+from workbench.model.records import Setting, record_from, stored
 from workbench.widgets.shell import preferences
 from workbench.widgets.shell.steps import STEPS, Step
 from workbench.widgets.shell.workspace import Workspace
 
 _LAYOUTS = "layouts"
+
+
+@dataclass
+class Layout:
+    """Only what was chosen, by lane name, so that a saved layout suits any night of the rig."""
+
+    shown: dict[str, bool] = field(default_factory=dict)  # ticked by the user; "name@step" for one step
+    wanted: dict[str, bool] = field(default_factory=dict)  # asked for by the lane's feature
+    places: dict[str, int] = field(default_factory=dict)
+    half_ranges: dict[str, float | None] = field(default_factory=dict)
+    filters: dict[str, DisplayFilter] = field(default_factory=dict)
+
+
+_LAYOUT = Setting("layout", Layout)
 
 
 def track_key(name: str) -> str:
@@ -20,59 +34,63 @@ def track_key(name: str) -> str:
 
 
 class Arrangement(QObject):
-    """Holds only what the user chose, by lane name, so that a saved layout suits any night of the rig."""
-
     changed = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
-        self._adopt(workspace.memory.get("lanes", {}))
+        self._layout = workspace.memory.get(_LAYOUT) or Layout()
         workspace.lanes_wanted.connect(self._want)
+        workspace.closing.connect(self._remember)
 
     def is_shown(self, name: str, by_default: bool) -> bool:
-        shown = self._chosen["shown"]
+        shown = self._layout.shown
         return shown.get(self._in_step(name), shown.get(name, by_default))
 
     def is_wanted(self, name: str) -> bool:
-        """Whether its feature has asked for it."""
-        return self._chosen["wanted"].get(name, False)
+        return self._layout.wanted.get(name, False)
 
     def show(self, names: Iterable[str], shown: bool) -> None:
-        self._set("shown", dict.fromkeys(map(self._in_step, names), shown))
+        self._layout.shown |= dict.fromkeys(map(self._in_step, names), shown)
+        self.changed.emit()
 
     def ordered(self, names: Sequence[str]) -> list[str]:
-        return sorted(names, key=lambda name: self._chosen["places"].get(name, float("inf")))
+        return sorted(names, key=lambda name: self._layout.places.get(name, float("inf")))
 
     def reorder(self, names: Sequence[str]) -> None:
-        self._set("places", {name: place for place, name in enumerate(names)})
+        self._layout.places |= {name: place for place, name in enumerate(names)}
+        self.changed.emit()
 
     def half_range(self, name: str) -> float | None:
-        return self._chosen["half_ranges"].get(name)
+        return self._layout.half_ranges.get(name)
 
     def rescale(self, half_ranges: dict[str, float | None]) -> None:
         """None returns a lane to its automatic scale."""
-        self._set("half_ranges", half_ranges)
+        self._layout.half_ranges |= half_ranges
+        self.changed.emit()
 
     def filter_of(self, name: str) -> DisplayFilter:
-        return DisplayFilter(**self._chosen["filters"].get(name, {}))
+        return self._layout.filters.get(name, DisplayFilter())
 
     def set_filter(self, names: Iterable[str], chosen: DisplayFilter) -> None:
-        self._set("filters", dict.fromkeys(names, asdict(chosen)))
+        self._layout.filters |= dict.fromkeys(names, chosen)
+        self.changed.emit()
 
     def reset(self) -> None:
-        self._adopt({})
+        self._layout = Layout()
+        self.changed.emit()
 
     @staticmethod
     def layouts() -> list[str]:
         return sorted(preferences.get(_LAYOUTS, {}))
 
     def save_layout(self, name: str) -> None:
-        preferences.put(_LAYOUTS, preferences.get(_LAYOUTS, {}) | {name: self._chosen})
+        preferences.put(_LAYOUTS, preferences.get(_LAYOUTS, {}) | {name: stored(self._layout)})
         self.changed.emit()
 
     def load_layout(self, name: str) -> None:
-        self._adopt(preferences.get(_LAYOUTS, {})[name])
+        self._layout = record_from(preferences.get(_LAYOUTS, {})[name], Layout, f"The layout '{name}'")
+        self.changed.emit()
 
     def delete_layout(self, name: str) -> None:
         layouts = preferences.get(_LAYOUTS, {})
@@ -85,19 +103,12 @@ class Arrangement(QObject):
         return name if name in self._workspace.document.channels else f"{name}@{step or self._workspace.step}"
 
     def _want(self, names: list[str], wanted: bool) -> None:
+        layout = self._layout
         for name in names:
             for key in (name, *(self._in_step(name, step) for step in STEPS)):
-                self._chosen["shown"].pop(key, None)
-            self._chosen["shown" if name in self._workspace.document.channels else "wanted"][name] = wanted
+                layout.shown.pop(key, None)
+            (layout.shown if name in self._workspace.document.channels else layout.wanted)[name] = wanted
         self.changed.emit()
 
-    def _adopt(self, chosen: dict[str, Any]) -> None:
-        self._chosen = {
-            part: chosen.get(part, {}) for part in ("shown", "wanted", "places", "half_ranges", "filters")
-        }
-        self._workspace.memory["lanes"] = self._chosen
-        self.changed.emit()
-
-    def _set(self, part: str, values: dict[str, Any]) -> None:
-        self._chosen[part].update(values)
-        self.changed.emit()
+    def _remember(self) -> None:
+        self._workspace.memory.put(_LAYOUT, self._layout)

@@ -49,7 +49,7 @@ _video = partial(Action, menu="Video", while_blind=True, enabled=_has_video)
 
 FEATURE = Feature(
     stored_lanes=(
-        StoredLane(name="*motion*", about="How much the picture changes.", steps=("sync", "review")),
+        StoredLane(name="*motion*", about="How much the picture changes.", steps=("load", "sync", "review")),
     ),
     panels=(
         Panel(
@@ -57,7 +57,7 @@ FEATURE = Feature(
             title="Video",
             icon="video-outline",
             area="top",
-            steps=("sync", "review"),
+            steps=("load", "sync", "review"),
             for_clinician=True,
             build=VideoPanel,
             while_blind=True,

@@ -1,15 +1,16 @@
 """One camera's picture at the cursor."""
 
-from dataclasses import astuple
-
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QImage
 
 from workbench.io.video.linking import cameras_of, part_at, parts_of
 from workbench.io.video.serving import Answer, FrameServer, Place, Request
 from workbench.model.document import Document
+from workbench.model.records import Setting
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.video.tone import Tone
+
+_TONES = Setting("tones", dict[str, Tone])
 
 
 class Feed(QObject):
@@ -23,7 +24,7 @@ class Feed(QObject):
         super().__init__(workspace)
         self.answer: Answer | None = None  # None where the camera did not film
         self.image: QImage | None = None
-        self._workspace, self._memory_key = workspace, memory_key
+        self._workspace, self._memory_key = workspace, Setting(memory_key, str)
         self._request: Request | None = None
         self._width: int | None = None  # None while nobody looks
         self._upcoming_s = _next_start_s(workspace)
@@ -55,16 +56,17 @@ class Feed(QObject):
         return chosen if chosen in cameras else next(iter(cameras), "")
 
     def set_camera(self, camera: str) -> None:
-        self._workspace.memory[self._memory_key] = camera
+        self._workspace.memory.put(self._memory_key, camera)
         self.camera_changed.emit()
         self.refresh()
 
     @property
     def tone(self) -> Tone:
-        return Tone(*self._workspace.memory.get("tones", {}).get(self.camera, ()))
+        return (self._workspace.memory.get(_TONES) or {}).get(self.camera, Tone())
 
     def set_tone(self, tone: Tone) -> None:
-        self._workspace.memory.setdefault("tones", {})[self.camera] = astuple(tone)
+        memory = self._workspace.memory
+        memory.put(_TONES, (memory.get(_TONES) or {}) | {self.camera: tone})
         self.refresh()
 
     def set_width(self, width: int | None) -> None:

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from workbench.analysis.video.motion import motion_region
 from workbench.io.video.linking import cameras_of, parts_of, video_of
+from workbench.model.records import Setting
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.video import tasks
@@ -25,6 +26,8 @@ from workbench.widgets.video.picture import PictureView
 
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
+
+_ZOOMS = Setting("zooms", dict[str, tuple[float, float, float]])  # zoom, and the centre's x and y
 
 _STALE_MS = 150
 
@@ -83,7 +86,7 @@ class VideoPanel(QWidget):
         cameras = cameras_of(self._workspace.document)
         kit.fill(self.cameras, cameras, self.feed.camera)
         self.cameras.setVisible(len(cameras) > 1)
-        zoom, x, y = self._workspace.memory.get("zooms", {}).get(self.feed.camera, (1.0, 0.5, 0.5))
+        zoom, x, y = (self._workspace.memory.get(_ZOOMS) or {}).get(self.feed.camera, (1.0, 0.5, 0.5))
         self.picture.look(zoom, QPointF(x, y))
         self._follow_region()
         self._show()
@@ -91,7 +94,8 @@ class VideoPanel(QWidget):
     def _follow_view(self) -> None:
         picture = self.picture
         view = (picture.zoom, picture.centre.x(), picture.centre.y())
-        self._workspace.memory.setdefault("zooms", {})[self.feed.camera] = view
+        memory = self._workspace.memory
+        memory.put(_ZOOMS, (memory.get(_ZOOMS) or {}) | {self.feed.camera: view})
         if self.isVisible():
             self.feed.set_width(picture.useful_width)
 
