@@ -13,7 +13,7 @@ from workbench.widgets.shell.declarations import PanelOf, Window
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
 _PLACES = "dock_places"
 _SIZES = (
-    "dock_sizes"  # {areas in use: {panel: [width, height]}}; Qt forgets the size of a dock that was hidden
+    "area_sizes"  # {areas in use: {area: [width, height]}}; Qt forgets the size of a dock that was hidden
 )
 _OPENED = Setting("open_panels", dict[str, dict[str, bool]])  # {layout: {panel: open}}, where not as usual
 _LEAST_SIDE_PX = 420
@@ -254,7 +254,7 @@ class Docks(Generic[Window]):
     def _keep_sizes(self) -> None:
         if self._sized_for and self._sized_for.split()[:-1] == self._sizes_key().split()[:-1]:
             sizes = {
-                name: [dock.width(), dock.height()]
+                self.panels[name].area: [dock.width(), dock.height()]
                 for name, dock in self._docks.items()
                 if not dock.isFloating() and not dock.visibleRegion().isEmpty()
             }
@@ -269,9 +269,14 @@ class Docks(Generic[Window]):
             round(height * (0.3 + share / 2.4)),
         )
         first = {name: [width, top_px] for name in self._open_in("top")}
-        first |= {name: [width, height - top_px] for name in self._open_in("side")}
+        first |= {name: [width, 0] for name in self._open_in("side")}
         first |= {name: [0, round(height * 0.42)] for name in self._open_in("bottom")}
-        for sizes in (first, preferences.get(_SIZES, {}).get(self._sized_for, {})):
-            for axis, direction in enumerate((Qt.Orientation.Horizontal, Qt.Orientation.Vertical)):
-                names = [name for name in sizes if name in docks and self.is_open(name) and sizes[name][axis]]
-                window.resizeDocks([docks[n] for n in names], [sizes[n][axis] for n in names], direction)
+        left = preferences.get(_SIZES, {}).get(self._sized_for, {})
+        sizes = {name: left.get(self.panels[name].area, size) for name, size in first.items()}
+        self._activate_layout()
+        for name in sizes:
+            area = self.panels[name].area
+            if area != "bottom":
+                window.resizeDocks([docks[name]], [sizes[name][0]], Qt.Orientation.Horizontal)
+            if area != "side":
+                window.resizeDocks([docks[name]], [sizes[name][1]], Qt.Orientation.Vertical)
