@@ -274,9 +274,15 @@ class Docks(Generic[Window]):
         left = preferences.get(_SIZES, {}).get(self._sized_for, {})
         sizes = {name: left.get(self.panels[name].area, size) for name, size in first.items()}
         self._activate_layout()
-        for name in sizes:
+        for name, (width, height) in sizes.items():
             area = self.panels[name].area
-            if area != "bottom":
-                window.resizeDocks([docks[name]], [sizes[name][0]], Qt.Orientation.Horizontal)
-            if area != "side":
-                window.resizeDocks([docks[name]], [sizes[name][1]], Qt.Orientation.Vertical)
+            if area == "bottom":
+                window.resizeDocks([docks[name]], [height], Qt.Orientation.Vertical)
+                continue
+            window.resizeDocks([docks[name]], [width], Qt.Orientation.Horizontal)
+            if area == "top":  # Qt shares the column out in proportion, so the tabs below are given the rest
+                below = [docks[each] for each in self._open_in("side")]
+                rest = docks[name].height() + max((dock.height() for dock in below), default=0) - height
+                window.resizeDocks(
+                    [docks[name], *below], [height, *[max(rest, 1)] * len(below)], Qt.Orientation.Vertical
+                )
