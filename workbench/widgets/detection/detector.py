@@ -1,7 +1,7 @@
 """How this session's next detection is set up. The action, the panel and the lanes share it."""
 
 import contextlib
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal

@@ -53,6 +53,7 @@ class Docks(Generic[Window]):
         self._usual: list[str] = []  # what that layout opens by itself
         self._sized_for = ""
         self._arranging = False
+        window.setAnimated(False)  # sizes are read and set at once, never halfway through a slide
         window.setCorner(Qt.Corner.BottomRightCorner, _SIDE)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         window.tabifiedDockWidgetActivated.connect(lambda dock: self._came_to_front(dock.objectName()))
