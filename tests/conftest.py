@@ -54,3 +54,14 @@ def shared():
 def own_profiles(tmp_path_factory, monkeypatch):
     """No test reads or writes the profiles of whoever runs it."""
     monkeypatch.setenv("WORKBENCH_PROFILES", str(tmp_path_factory.getbasetemp() / "profiles"))
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A folder of installed packages, for `tests.support.plugins`."""
+    from tests.support.plugins import forget_plugins
+
+    (tmp_path / "site").mkdir()
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    yield tmp_path / "site"
+    forget_plugins()

@@ -67,7 +67,50 @@ def test_mistakes_raise_errors_that_name_the_remedy(recordings):
 
 def test_the_public_names_are_those_in_the_manual():
     manual = (DOCS / "python.md").read_text(encoding="utf-8")
-    methods = [name for name in vars(workbench.Night) if not name.startswith("_")]
+    methods = [name for name in dir(workbench.Night) if not name.startswith("_")]
     for name in {*workbench.__all__, *methods} - {"__version__"}:
         assert re.search(rf"[`.]{name}\b", manual), name
     assert all(getattr(workbench, name) for name in workbench.__all__)
+
+
+def test_a_script_corrects_a_night_and_reads_its_figures_without_a_reference(recordings):
+    with workbench.import_files("piezo.csv", "night.h5") as night:
+        first, second = workbench.Segment(10, 20, measurements={"strokes": 30}), workbench.Segment(50, 54)
+        night.add_track("mine", [first, second])
+        assert night.set_period(lights_off_s=20, excluded_s=[(100, 120)]) == pytest.approx(80)
+        assert night.summary()["tst_percent"] == pytest.approx(5)
+        assert night.set_period(lights_off_s=None) == pytest.approx(100)
+        night.decide("mine", second.id, "rejected")
+        night.edit_segment("mine", first.id, end_s=15, site="head")
+        summary = night.summary()
+        assert (summary["tst_s"], summary["median_bout_s"], summary["f1"]) == (5, 5, None)
+        assert night.table().select("end_s", "status", "site", "strokes", "confidence").rows() == [
+            (15, "edited", "head", 15, None),
+            (54, "rejected", "", None, None),
+        ]
+        night.undo()
+        assert night.summary()["tst_s"] == 10
+        with pytest.raises(workbench.InputError, match="has no segment with the id 7"):
+            night.decide("mine", 7, "accepted")
+        with pytest.raises(workbench.InputError, match="NaN"):
+            night.set_period(lights_on_s=np.nan)
+        with pytest.raises(workbench.InputError, match="has no score"):
+            night.score()
+        night.sign("mine", "A. Signer")
+        with pytest.raises(workbench.InputError, match="signed off by"):
+            night.delete_segment("mine", first.id)
+        assert night.history()[-1]["who"] == "A. Signer" != night.author
+
+
+def test_a_command_shares_a_night_that_the_script_has_open(recordings, capsys):
+    with workbench.import_files(["piezo.csv", "camera.csv"], "night.h5") as night:
+        night.author = "script"
+        assert workbench.command_result("period", "night.h5", "--lights-off", 30)["tm_s"] == pytest.approx(90)
+        assert capsys.readouterr().out == ""
+        assert workbench.run_command("track", "rename", "night.h5", "camera", "film", "--by", "other") == 0
+        with pytest.raises(workbench.InputError, match="no track named"):
+            workbench.run_command("track", "reopen", "night.h5", "camera")
+        assert (night.tracks, night.set_period(), night.author) == (["film"], pytest.approx(90), "script")
+        night.rename_track("film", "truth")
+    with workbench.open_session("night.h5") as night:
+        assert night.tracks == ["truth"]

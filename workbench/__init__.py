@@ -1,6 +1,7 @@
 """Scratch Workbench: score scratching during sleep. Research software, not a medical device.
 
-The names in `__all__` are the public API, and keep working in later releases. Every submodule is private.
+The names in `__all__` and in `workbench.plugin` are the public API, and keep working in later releases. Every
+other submodule is private.
 """
 
 import importlib
@@ -10,8 +11,18 @@ from workbench.model.errors import InputError, StorageError, WorkbenchError
 from workbench.model.version import __version__
 
 if TYPE_CHECKING:
-    from workbench.api import Comparison, Night, Segment, Trace, batch, compare, import_files, open_session
-    from workbench.cli import run_command
+    from workbench.api import (
+        Comparison,
+        Night,
+        Segment,
+        Trace,
+        batch,
+        compare,
+        import_files,
+        open_session,
+        tune,
+    )
+    from workbench.cli import command_result, run_command
 
 __all__ = [
     "Comparison",
@@ -23,20 +34,23 @@ __all__ = [
     "WorkbenchError",
     "__version__",
     "batch",
+    "command_result",
     "compare",
     "import_files",
     "open_session",
     "run_command",
+    "tune",
 ]
 
 
-def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that `workbench --help` does not wait for numpy and HDF5.
-    if name not in __all__:
-        raise AttributeError(f"module 'workbench' has no attribute {name!r}")
-    return getattr(
-        importlib.import_module("workbench.cli" if name == "run_command" else "workbench.api"), name
-    )
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> Any:
+        # Loaded on first use, so that `workbench --help` does not wait for HDF5.
+        if name not in __all__:
+            raise AttributeError(f"module 'workbench' has no attribute {name!r}")
+        module = "cli" if name in ("run_command", "command_result") else "api"
+        return getattr(importlib.import_module(f"workbench.{module}"), name)
 
 
 def __dir__() -> list[str]:

@@ -8,10 +8,12 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
 from workbench.cli import commands
+from workbench.cli.terminal import kept_json
 from workbench.model.discovery import PluginWarning
 from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.version import __version__
@@ -70,12 +72,22 @@ def workbench() -> None:
 def run_command(*arguments: object) -> int:
     """Run any command in this process, as in `run_command("sync", "night.h5", "--apply")`.
 
-    Returns its exit code; bad input raises `WorkbenchError`.
+    Returns its exit code; bad input raises `WorkbenchError`. A night that this process has open is shared.
     """
+    from workbench.io.store.session import sharing
+
     try:
-        return _run([str(argument) for argument in arguments])
+        with sharing():
+            return _run([str(argument) for argument in arguments])
     except click.ClickException as error:
         raise InputError(error.format_message()) from error
+
+
+def command_result(*arguments: object) -> Any:
+    """Run a command that has `--json`, and return that document instead of printing it."""
+    with kept_json() as documents:
+        run_command(*arguments, *["--json"] * ("--json" not in arguments))
+    return documents[-1] if documents else None
 
 
 def _run(arguments: Sequence[str] | None) -> int:

@@ -5,6 +5,7 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ import click
 from workbench.model.errors import InputError
 from workbench.model.names import text_width
 from workbench.model.progress import Progress
+
+_kept: ContextVar[list[Any]] = ContextVar("kept")
 
 
 @contextlib.contextmanager
@@ -35,8 +38,22 @@ def terminal_progress() -> Iterator[Progress]:
         )
 
 
+@contextlib.contextmanager
+def kept_json() -> Iterator[list[Any]]:
+    """Within this, JSON documents are collected and not printed."""
+    token = _kept.set([])
+    try:
+        yield _kept.get()
+    finally:
+        _kept.reset(token)
+
+
 def print_json(value: Any) -> None:
-    click.echo(json.dumps(_plain(value), indent=2, allow_nan=False))
+    text = json.dumps(_plain(value), indent=2, allow_nan=False)
+    if (kept := _kept.get(None)) is None:
+        click.echo(text)
+    else:
+        kept.append(json.loads(text))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -17,6 +17,7 @@ from workbench.model.intervals import Spans
 
 SCRATCH = "scratch"
 POSSIBLE_SCRATCH = "possible_scratch"  # a near miss: offered for review, not counted
+SCRATCH_MEASUREMENTS = ("strokes", "rate_hz", "intensity")  # columns of every table of bouts
 SITES = ("head", "trunk", "leg")
 
 _ids = random.Random()

@@ -2,13 +2,16 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
+from tests.support.plugins import install, install_example
 from tests.support.sessions import write_session
 from tests.widgets.driving import LEFT, press, run, type_into
 from workbench.algorithms.scratch.profile import Profile
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.analysis.tuning.profiles import save_profile
 from workbench.model.channel import Role
+from workbench.model.discovery import PluginWarning
 from workbench.widgets.detection.detector import Detector
 from workbench.widgets.detection.lanes import SHINO_LANES, detection_lanes
 from workbench.widgets.shell.application import settle
@@ -153,3 +156,20 @@ def test_the_settings_outlast_a_change_of_theme(window, workspace):
     assert after is not before
     assert (after.profile, after.channels()) == (profile, ("e_hl",))
     assert (after.params().sensitivity, after.params().bridge_s) == (0.7, 1.5)
+
+
+def test_an_installed_detector_has_a_form_a_preview_and_a_run(site, request):
+    install_example(site)
+    install(site, "gone", {"scratch_workbench.detectors": {"gone": "gone:DETECTOR"}})
+    with pytest.warns(PluginWarning):
+        window, workspace, panel = map(request.getfixturevalue, ("window", "workspace", "panel"))
+    assert any(
+        "'gone' is left out" in label.text() for label in panel.findChildren(QLabel) if label.isVisible()
+    )
+    QTest.keyClick(panel.method, Qt.Key.Key_End)
+    type_into(panel.forms["loudness"].controls["ratio"], "2")
+    settle(window)
+    assert len(workspace.preview)
+    QTest.mouseClick(panel.run, LEFT)
+    settle(window)
+    assert (workspace.track.name, workspace.track.run["parameters"]) == ("loudness", {"ratio": 2})

@@ -1,4 +1,3 @@
-import functools
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -14,41 +13,44 @@ from workbench.model.parameters import Parameter, parameters_of
 if TYPE_CHECKING:
     from workbench.analysis.importing.options import ImportOptions
 
+_OPTIONS = "workbench.detector_options"
+
 
 class _Detect(click.Command):
-    """It gains an option for each parameter of each detector, once it is asked for its options."""
-
-    @functools.cached_property
-    def settings(self) -> dict[str, list[tuple[str, Parameter]]]:
-        """By the name under which an option's value arrives: the detectors that have that flag."""
-        from workbench.analysis.scratch.detectors import detectors
-
-        taken = {flag for each in self.params for flag in each.opts} | {"--help"}
-        found: dict[str, list[tuple[str, Parameter]]] = {}
-        for method, detector in detectors().items():
-            for each in parameters_of(detector.parameters):
-                # A plug-in's parameter may be called as one of our own options is.
-                each = replace(each, flag=f"--{method}-{each.flag[2:]}") if each.flag in taken else each
-                found.setdefault(re.sub(r"\W", "_", each.flag), []).append((method, each))
-        for name, ((method, first), *others) in found.items():
-            option = option_for(first, name, f"{method}: ")
-            if others:  # the method that is run will check it
-                option.type, option.help = click.STRING, f"{option.help}  Also of {', '.join(dict(others))}."
-            self.params.append(option)
-        return found
+    """It has an option for each parameter of each detector, found only when they are asked for."""
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
-        _ = self.settings
-        return super().get_params(ctx)
+        if _OPTIONS not in ctx.meta:  # click tells options apart by identity
+            ctx.meta[_OPTIONS] = list(map(_option, _by_flag(self).items()))
+        return [*super().get_params(ctx), *ctx.meta[_OPTIONS]]
+
+
+def _by_flag(command: click.Command) -> dict[str, dict[str, Parameter]]:
+    """By the name under which an option's value arrives, then by the methods that have that flag."""
+    from workbench.analysis.scratch.detectors import detectors
+
+    taken = {flag for each in command.params for flag in each.opts} | {"--help"}
+    found: dict[str, dict[str, Parameter]] = {}
+    for method, detector in detectors().items():
+        for each in parameters_of(detector.parameters):
+            flag = f"--{method}-{each.flag[2:]}" if each.flag in taken else each.flag
+            found.setdefault(re.sub(r"\W", "_", flag), {})[method] = replace(each, flag=flag)
+    return found
+
+
+def _option(shared: tuple[str, dict[str, Parameter]]) -> click.Option:
+    name, (method, *others) = shared
+    option = option_for(shared[1][method], name, f"{method}: ")
+    if others and not option.is_flag:  # the method that is run will check it
+        option.type, option.help = click.STRING, f"{option.help}  Also of {', '.join(others)}."
+    return option
 
 
 def _parameters(method: str, settings: dict[str, Any]) -> dict[str, object]:
     context = click.get_current_context()
-    assert isinstance(context.command, _Detect)
-    values = {}
+    owners, values = _by_flag(context.command), {}
     for name, value in given(settings).items():
-        owners = context.command.settings[name]
-        parameter = dict(owners).get(method, owners[0][1])
+        parameter = owners[name].get(method) or next(iter(owners[name].values()))
         values[parameter.name] = option_for(parameter).type_cast_value(context, value)
     return values
 

@@ -13,10 +13,9 @@ from workbench.io.files import replacing
 from workbench.io.readers.audacity import NO_LABELS
 from workbench.io.spreadsheet import Row, Sheet, write_csv, write_workbook
 from workbench.model.progress import SILENT, Progress
-from workbench.model.segments import Segment
+from workbench.model.segments import SCRATCH_MEASUREMENTS, Segment
 from workbench.model.track import Track
 
-_SCRATCH_MEASUREMENTS = ("strokes", "rate_hz", "intensity")
 _BIDS_COLUMNS = ("onset", "duration", "trial_type")
 
 
@@ -50,7 +49,7 @@ def write_track(
 
 
 def _table(track: Track, segments: list[Segment]) -> tuple[list[str], list[Row]]:
-    leading = _SCRATCH_MEASUREMENTS if track.topic == "scratch" else ()
+    leading = SCRATCH_MEASUREMENTS if track.topic == "scratch" else ()
     fixed = ["start_s", "end_s", "label", "confidence", "flag", *leading, "site", "status", "note"]
     measured = dict.fromkeys(key for each in segments for key in each.measurements)
     others = [key for key in measured if key not in (*fixed, *_BIDS_COLUMNS)]

@@ -5,9 +5,11 @@ import copy
 import os
 import threading
 from collections.abc import Iterator
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
+from weakref import WeakSet
 
 from numpy.typing import NDArray
 
@@ -28,6 +30,19 @@ from workbench.model.track import now
 
 __all__ = ["Session", "is_session", "new_session"]
 
+_offered: "WeakSet[Session]" = WeakSet()
+_sharing = ContextVar("sharing", default=False)
+
+
+@contextlib.contextmanager
+def sharing() -> Iterator[None]:
+    """Within this, opening a session that a script has open gives that one, and closing gives it back."""
+    token = _sharing.set(True)
+    try:
+        yield
+    finally:
+        _sharing.reset(token)
+
 
 class Session:
     """Edits come from one thread. Reading and saving may run on others meanwhile."""
@@ -43,6 +58,7 @@ class Session:
         self._state_lock = threading.RLock()
         self._rewrite_lock = threading.Lock()
         self._extending = False
+        self._lenders: list[str] = []  # the authors to go back to, while it is shared
         # The journal comes first: a writer saving meanwhile then only makes its entries superfluous.
         entries, size = read_entries(journal_path(path))
         self._handle = Handle(path)
@@ -67,6 +83,10 @@ class Session:
             with contextlib.suppress(InputError):  # its writer may have saved between our two reads
                 return cls(path, None)
             return cls(path, None)
+        for session in _offered if _sharing.get() else ():
+            if session.path == path and not session.read_only and isinstance(session, cls):
+                session._lenders.append(session.author)
+                return session
         if not os.access(path, os.W_OK):
             raise StorageError(f"{path} is read-only. Work on a copy in a folder of your own.")
         journal = Journal(path)
@@ -76,6 +96,10 @@ class Session:
         except BaseException:
             journal.close()
             raise
+
+    def offer(self) -> None:
+        """See `sharing`."""
+        _offered.add(self)
 
     def __enter__(self) -> Self:
         return self
@@ -228,6 +252,9 @@ class Session:
                 self._extending = False
 
     def close(self, *, save: bool = True) -> None:
+        if self._lenders:
+            self.author = self._lenders.pop()
+            return
         try:
             if save and self._journal:
                 self.save()
