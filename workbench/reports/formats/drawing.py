@@ -11,7 +11,7 @@ from workbench.io import fonts
 from workbench.io.files import replacing, writing
 from workbench.model.progress import SILENT, Progress
 from workbench.reports.content import Chart
-from workbench.reports.formats.output import known_suffix
+from workbench.reports.formats.suffixes import known_suffix
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

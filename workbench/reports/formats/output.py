@@ -1,19 +1,11 @@
 """Writing a report in the format that its file's name asks for."""
 
-from collections.abc import Collection
 from pathlib import Path
 
 from workbench.io.files import replacing
-from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 from workbench.reports.content import Report
-
-
-def known_suffix(path: Path, suffixes: Collection[str]) -> str:
-    if path.suffix.lower() not in suffixes:
-        *others, last = suffixes
-        raise InputError(f"Cannot tell the format of {path}. End its name in {', '.join(others)} or {last}.")
-    return path.suffix.lower()
+from workbench.reports.formats.suffixes import known_suffix
 
 
 def report_suffix(path: Path) -> str:

@@ -10,7 +10,7 @@ from workbench.io.spreadsheet import Sheet, csv_text, write_csv, write_workbook
 from workbench.model.errors import InputError
 from workbench.model.names import text_width
 from workbench.reports.content import UNDEFINED, Cell, Table
-from workbench.reports.formats.output import known_suffix
+from workbench.reports.formats.suffixes import known_suffix
 
 TABLE_FORMATS = {".csv": "CSV", ".xlsx": "Excel workbook", ".md": "Markdown", ".tex": "LaTeX"}
 _PAGE_ROWS = 40

@@ -44,5 +44,14 @@ FEATURE = Feature(
             order=1,
         ),
     ),
-    panels=(Panel(id="outcomes", title="Outcomes", build=_build, icon="format-list-numbered"),),
+    panels=(
+        Panel(
+            id="outcomes",
+            title="Outcomes",
+            build=_build,
+            steps=("report",),
+            order=10,
+            icon="format-list-numbered",
+        ),
+    ),
 )
