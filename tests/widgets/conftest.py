@@ -2,7 +2,13 @@ import pytest
 
 from tests.widgets.driving import scored_night
 from workbench.widgets.shell import preferences
-from workbench.widgets.shell.application import collecting_on_this_thread, main_window, settle
+from workbench.widgets.shell.application import application, collecting_on_this_thread, main_window, settle
+
+
+@pytest.fixture(scope="session")
+def qapp():
+    """The program's own, with its fonts."""
+    return application()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,13 +1,20 @@
 """Writing a file so that it appears whole or not at all."""
 
 import contextlib
+import errno
 import glob
 import os
 import secrets
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 from workbench.model.errors import StorageError
+
+PATIENCE_S = 2.0  # a virus scanner or an indexer lets go within this; Excel does not
+_Result = TypeVar("_Result")
 
 
 @contextlib.contextmanager
@@ -44,13 +51,42 @@ def writing(path: Path) -> Iterator[None]:
         raise StorageError(f"Cannot write {path}: {reason}. Save to another folder or drive.") from error
 
 
+def patiently(path: Path, attempt: Callable[[], _Result]) -> _Result:
+    """Try again for a while where another program holds `path` open, which Windows and SMB take as a lock."""
+    deadline, pause_s = time.monotonic() + PATIENCE_S, 0.01
+    while True:
+        try:
+            return attempt()
+        except OSError as error:
+            # Python reports a sharing violation as it does a lack of rights, so ask about the rights.
+            if error.errno not in (errno.EACCES, errno.EBUSY, errno.ETXTBSY) or not os.access(path, os.W_OK):
+                raise
+            if time.monotonic() > deadline:
+                raise StorageError(
+                    f"Cannot write {path}: another program has it open. Close it there, and try again."
+                ) from error
+        time.sleep(pause_s)
+        pause_s = min(2 * pause_s, 0.2)
+
+
+def sync(descriptor: int) -> None:
+    """Returns once a power cut would lose nothing."""
+    if sys.platform == "darwin":  # whose fsync stops at the drive's own cache
+        import fcntl
+
+        with contextlib.suppress(OSError):  # some network drives offer only fsync
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
 def flush(path: Path) -> None:
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
+    with patiently(path, lambda: path.open("r+b")) as file:
+        sync(file.fileno())
 
 
 def publish(draft: Path, path: Path) -> None:
-    draft.replace(path)
+    patiently(path if path.exists() else draft, lambda: draft.replace(path))
     flush_folder(path.parent)
 
 
@@ -59,7 +95,7 @@ def flush_folder(folder: Path) -> None:
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            sync(descriptor)
         finally:
             os.close(descriptor)
 

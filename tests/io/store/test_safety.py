@@ -128,7 +128,8 @@ def test_a_refused_rename_keeps_the_journal_and_the_session_usable(path, monkeyp
     add_bout(session)
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", refuse)
-        with pytest.raises(StorageError, match=r"stay in night\.h5\.journal"):
+        patch.setattr("workbench.io.files.PATIENCE_S", 0.05)
+        with pytest.raises(StorageError, match=r"another program has it open.*stay in night\.h5\.journal"):
             session.save()
         assert session.stored("e_hl").values(10, 11) == [0.841]
         with pytest.raises(StorageError):

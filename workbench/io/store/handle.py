@@ -10,7 +10,7 @@ from typing import Any
 import h5py
 from numpy.typing import NDArray
 
-from workbench.io.files import flush, publish
+from workbench.io.files import flush, flush_folder, patiently
 from workbench.io.store import layout
 from workbench.model.errors import CancelledError
 from workbench.model.progress import Progress
@@ -56,25 +56,29 @@ class Handle:
             shutil.copymode(self.path, draft)
         old_file, old_bytes = self.file, self._bytes
         try:
-            publish(draft, self.path)
-        except PermissionError:  # Windows will not rename over a file that anyone has open
-            with self._lock:
-                self.close()
-                try:
-                    publish(draft, self.path)
-                finally:
-                    self._open()
+            draft.replace(self.path)
+        except OSError:  # Windows will not rename over a file that anyone has open, ourselves included
+            patiently(self.path, lambda: self._replace_while_closed(draft))
         else:
             with self._lock:
                 old_file.close()
                 self._open()
             old_bytes.close()  # the last close frees the old file, which is slow, so nobody waits on it
+        flush_folder(self.path.parent)
 
     def close(self) -> None:
         with self._lock:
             self._datasets = {}
             self.file.close()
             self._bytes.close()
+
+    def _replace_while_closed(self, draft: Path) -> None:
+        with self._lock:
+            self.close()
+            try:
+                draft.replace(self.path)
+            finally:
+                self._open()
 
     def _open(self) -> None:
         self.file = layout.open_to_read(self.path)

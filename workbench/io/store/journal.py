@@ -12,7 +12,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbench.io.files import flush_folder, writing
+from workbench.io.files import flush_folder, patiently, sync, writing
 from workbench.io.store import codec
 from workbench.model.edit import Edit
 from workbench.model.errors import InputError, StorageError
@@ -61,7 +61,7 @@ class Journal:
         self.path = journal_path(session_path)
         with writing(session_path):
             while True:
-                self._file = self.path.open("a+b", buffering=0)
+                self._file = patiently(self.path, lambda: self.path.open("a+b", buffering=0))
                 if not _try_lock(self._file.fileno()):
                     self._file.close()
                     raise StorageError(
@@ -86,7 +86,7 @@ class Journal:
                     rest, size = memoryview(piece), size + len(piece)
                     while rest:
                         rest = rest[self._file.write(rest) :]
-                os.fsync(self._file.fileno())
+                sync(self._file.fileno())
             except OSError:
                 with contextlib.suppress(OSError):
                     self._file.truncate(self.size)
@@ -94,6 +94,11 @@ class Journal:
         if not self.size:
             flush_folder(self.path.parent)
         self.size += size
+
+    def read(self) -> bytes:
+        """Through the locked descriptor: on an SMB mount the lock shuts out every other, even our own."""
+        self._file.seek(0)
+        return self._file.readall()
 
     def clear(self) -> None:
         with writing(self.path):
@@ -118,14 +123,17 @@ class Journal:
             return False
 
 
-def read_entries(path: Path) -> tuple[list[Entry], int]:
+def read_entries(path: Path, held: Journal | None = None) -> tuple[list[Entry], int]:
     """The whole entries and their size in bytes. A torn last entry was never confirmed, and is dropped."""
     try:
-        lines = path.read_bytes().split(b"\n")[:-1]
+        lines = (held.read() if held else path.read_bytes()).split(b"\n")[:-1]
     except FileNotFoundError:
         return [], 0
     except OSError as error:
-        raise InputError(f"Cannot read {path}, which may hold edits: {error.strerror}.") from error
+        raise InputError(
+            f"Cannot read {path}, which may hold edits: {error.strerror}. If the session is open on another "
+            "computer, close it there."
+        ) from error
     entries, size = [], 0
     for number, line in enumerate(lines, start=1):
         try:

@@ -13,7 +13,7 @@ from weakref import WeakSet
 
 from numpy.typing import NDArray
 
-from workbench.io.files import draft_of, flush, link_to, publish, remove_drafts
+from workbench.io.files import draft_of, flush, link_to, patiently, publish, remove_drafts
 from workbench.io.store import layout
 from workbench.io.store.handle import Handle
 from workbench.io.store.journal import Entry, Journal, journal_path, read_entries, unsaved
@@ -60,7 +60,7 @@ class Session:
         self._extending = False
         self._lenders: list[str] = []  # the authors to go back to, while it is shared
         # The journal comes first: a writer saving meanwhile then only makes its entries superfluous.
-        entries, size = read_entries(journal_path(path))
+        entries, size = read_entries(journal_path(path), journal)
         self._handle = Handle(path)
         try:
             with layout.reading(path):
@@ -271,7 +271,7 @@ class Session:
     @contextlib.contextmanager
     def _copy(self, draft: Path, pending: list[Done], progress: Progress) -> Iterator[Any]:
         self._handle.copy_to(draft, progress)
-        with layout.open_to_write(draft, new=False) as file:
+        with patiently(draft, lambda: layout.open_to_write(draft, new=False)) as file:
             layout.append_history(file, (row for done in pending for row in done.rows()))
             yield file
 

@@ -2,16 +2,18 @@
 
 import contextlib
 import gc
+import os
 import signal
 import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from importlib import resources
 from pathlib import Path
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QCoreApplication, QEvent, QTimer, qInstallMessageHandler
-from PySide6.QtGui import QFont, QFontDatabase, QFontInfo
+from PySide6.QtGui import QFont, QFontDatabase, QFontInfo, QIcon
 from PySide6.QtWidgets import QApplication
 
 from workbench.io import fonts
@@ -22,6 +24,9 @@ from workbench.widgets.shell.feature import find_features
 from workbench.widgets.shell.window import MainWindow
 
 _PATIENCE_S = 30.0
+# Every call into Qt gives up the interpreter's lock; a busy worker must hand it back quickly. Windows waits
+# in whole milliseconds, so there anything shorter would be a busy wait.
+_SWITCH_INTERVAL_S = 0.001 if sys.platform == "win32" else 0.0002
 
 
 def application(*, offscreen: bool = False) -> QApplication:
@@ -30,8 +35,12 @@ def application(*, offscreen: bool = False) -> QApplication:
         return running
     if offscreen:
         qInstallMessageHandler(_print_unless_harmless)
+    if sys.platform == "win32":
+        _prepare_windows()
     made = QApplication(["workbench", *(["-platform", "offscreen"] if offscreen else [])])
     made.setApplicationName("Scratch Workbench")
+    made.setDesktopFileName("scratch-workbench")
+    made.setWindowIcon(QIcon(str(resources.files("workbench.resources") / "icon.svg")))
     if not QFontInfo(made.font()).family():  # a system without fonts, such as a slim container
         _load_spare_font()
     QFontDatabase.addApplicationFont(str(fonts.japanese_file()))  # Qt falls back on it letter by letter
@@ -73,8 +82,7 @@ def running_window() -> Iterator[MainWindow]:
         sys.excepthook = lambda kind, error, trace: window.show_error(error)
         signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
         gc.freeze()
-        # Every call into Qt gives up the interpreter's lock; a busy worker must hand it back quickly.
-        sys.setswitchinterval(0.0002)
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         try:
             yield window
         finally:
@@ -124,6 +132,16 @@ def settle(window: MainWindow) -> None:
         QApplication.processEvents()
         calm = 0 if window.busy else calm + 1
         time.sleep(0.005)
+
+
+if sys.platform == "win32":
+    import ctypes
+
+    def _prepare_windows() -> None:
+        # Off the screen Qt does not ask Windows for fonts, but looks in a folder that is not there.
+        os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts")))
+        # Else the taskbar shows Python's icon, and groups the window with other Python programs.
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("ScratchWorkbench")
 
 
 def _load_spare_font() -> None:

@@ -1,5 +1,6 @@
 """Turns the declared actions into menus, a toolbar and keys, and keeps them enabled or not."""
 
+import sys
 from collections.abc import Sequence
 from typing import Generic
 
@@ -12,12 +13,16 @@ from workbench.widgets.shell import kit, theme
 from workbench.widgets.shell.declarations import MENUS, ActionOf, Window
 
 _RIGHT_FROM = 50  # toolbar places from here on are at its right end
+# Qt's Ctrl is the Command key there, and the system keeps these for Hide, Minimise and Show Desktop.
+_ON_MACOS = {"Ctrl+H": "Ctrl+Shift+H", "Ctrl+M": "Ctrl+Shift+M", "F11": "Ctrl+Shift+F"}
+
+
+def shortcuts(action: ActionOf[Window], platform: str = sys.platform) -> list[QKeySequence]:
+    return [QKeySequence(_ON_MACOS.get(keys, keys) if platform == "darwin" else keys) for keys in action.keys]
 
 
 def keys_text(action: ActionOf[Window]) -> str:
-    return (
-        QKeySequence(action.keys[0]).toString(QKeySequence.SequenceFormat.NativeText) if action.keys else ""
-    )
+    return shortcuts(action)[0].toString(QKeySequence.SequenceFormat.NativeText) if action.keys else ""
 
 
 def _with_alt_key(title: str) -> str:
@@ -70,7 +75,7 @@ class Commands(Generic[Window]):
 
     def _make(self, declared: ActionOf[Window]) -> QAction:
         action = QAction(kit.plain_item(declared.text), self._window)
-        action.setShortcuts([QKeySequence(keys) for keys in declared.keys])
+        action.setShortcuts(shortcuts(declared))
         action.setAutoRepeat(declared.repeats)
         action.setCheckable(declared.checked is not None)
         action.setMenuRole(QAction.MenuRole.NoRole)

@@ -41,7 +41,6 @@ class MainWindow(Frame):
         holder.setLayout(self._centre)
         self.setCentralWidget(holder)
         self.setAcceptDrops(True)
-        self.setWindowIcon(theme.icon("bed-outline", theme.LIGHT.accent))
         self.resize((self.screen().availableSize() - _FRAME_SIZE).boundedTo(QSize(1600, 900)))
         self.restoreGeometry(QByteArray.fromBase64(preferences.get("geometry", "").encode()))
         panels = [panel for feature in self.features for panel in feature.panels]
