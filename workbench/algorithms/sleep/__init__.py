@@ -1,0 +1,1 @@
+"""Sleep and wake from movement, with the sleep opportunity and non-wear."""
