@@ -16,6 +16,7 @@ from workbench.model.intervals import total_s
 from workbench.model.period import Period, measured_spans, set_period
 from workbench.model.records import record_from, stored
 from workbench.model.segments import Segment, Segments
+from workbench.model.sleep import sleep_of
 from workbench.model.track import Track
 from workbench.model.track_edits import add_track
 
@@ -25,6 +26,7 @@ class _PeriodFields(TypedDict, total=False):
     lights_on_s: float | None
     excluded_s: Iterable[tuple[float, float]]
     in_bed_only: bool
+    opportunity_only: bool
 
 
 class _SegmentFields(TypedDict, total=False):
@@ -136,6 +138,8 @@ class Edits(Reads):
             [period.lights_off_s or 0, period.lights_on_s or 0, *sum(period.excluded_s, ())]
         ).all():
             raise InputError("The period's times must be numbers of seconds, and not NaN or infinite.")
+        if wanted.get("opportunity_only") and not len(sleep_of(document, period.lights_out_s).opportunities):
+            raise InputError("No sleep opportunity is known. Call sleep() first, or import a diary.")
         if wanted:
             self._session.apply(set_period(period))
         return total_s(measured_spans(self._session.document))

@@ -100,6 +100,14 @@ class Night(Edits):
         """Find turnovers and other movements, and return the new track's name."""
         return self.analyse("movements")[0]
 
+    def sleep(self) -> str:
+        """Find sleep, wake, the sleep opportunity and non-wear, and return the new track's name."""
+        return self.analyse("sleep")[0]
+
+    def posture(self) -> str:
+        """Find the lying postures, and return the new track's name."""
+        return self.analyse("posture")[0]
+
     def vitals(self, *, channels: Sequence[str] = ()) -> dict[str, NDArray[np.float64]]:
         """Store beats, breaths and pauses. Returns the columns of rates.csv, NaN where unreliable."""
         from workbench.analysis.vitals.stored import required_rates

@@ -89,14 +89,15 @@ class Document:
         if (chosen := RESULT.get(self) or "") in self.tracks:
             return self.tracks[chosen]
         reference = self.reference
-        return self._foremost(track for track in self.scratch_tracks if track is not reference)
+        return self.foremost(track for track in self.scratch_tracks if track is not reference)
 
     @property
     def movements(self) -> Track | None:
         """The movement track that a person last worked on, else the latest one found."""
-        return self._foremost(track for track in self.tracks.values() if track.topic == "movement")
+        return self.foremost(track for track in self.tracks.values() if track.topic == "movement")
 
-    def _foremost(self, tracks: Iterable[Track]) -> Track | None:
+    def foremost(self, tracks: Iterable[Track]) -> Track | None:
+        """The one that a person last worked on, else the latest detection, else the latest."""
         candidates = {track.name: track for track in tracks}
         for name in self.worked_on:
             if name in candidates:

@@ -10,6 +10,7 @@ from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans, intersect, subtract
 from workbench.model.records import Setting
+from workbench.model.sleep import sleep_of
 
 BED_EXIT = "bed_exit"
 BED_ENTRY = "bed_entry"
@@ -21,6 +22,7 @@ class Period:
     lights_on_s: float | None = None
     excluded_s: tuple[tuple[float, float], ...] = ()
     in_bed_only: bool = False
+    opportunity_only: bool = False  # Tm is the sleep opportunity, less non-wear
 
     @classmethod
     def of(cls, document: Document) -> "Period":
@@ -50,6 +52,9 @@ def measured_spans(document: Document) -> Spans:
     """The recorded time between lights-off and lights-on, less what is excluded. Tm is its total."""
     period = Period.of(document)
     spans = subtract(intersect(_recorded(document), period.lights_out_s), period.excluded_s)
+    if period.opportunity_only:
+        sleep = sleep_of(document, period.lights_out_s)
+        spans = subtract(intersect(spans, sleep.opportunities), sleep.non_wear)
     return subtract(spans, out_of_bed_spans(document)) if period.in_bed_only else spans
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -67,6 +67,15 @@ class Signal:
     def index_at(self, time_s: float) -> int:
         """The first sample at or after a time; it may lie outside the recording."""
         return math.ceil((time_s - self.start_s) * self.rate_hz - 1e-6)
+
+    def cropped(self, start_s: float, end_s: float) -> "Signal":
+        low, high = (min(max(self.index_at(time_s), 0), self.n_samples) for time_s in (start_s, end_s))
+        return replace(
+            self,
+            start_s=self.start_s + low / self.rate_hz,
+            n_samples=high - low,
+            fetch=lambda first, stop: self.fetch(low + first, low + stop),
+        )
 
     def read(self, first: int, stop: int) -> Samples:
         """Samples [first, stop) in `unit`, as a new array: (n,), or (n, cells) for a pressure sheet.

@@ -11,7 +11,7 @@ from workbench.model.segments import Segments
 
 Origin = Literal["detector", "scorer", "imported"]
 # Only "scratch" tracks are compared, or serve as the result or the reference.
-Topic = Literal["scratch", "movement", "vitals", "quality", "stages", "other"]
+Topic = Literal["scratch", "movement", "vitals", "quality", "stages", "sleep", "posture", "other"]
 
 
 def now() -> str:

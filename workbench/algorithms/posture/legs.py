@@ -35,7 +35,10 @@ def leg_postures(movements: Segments, across: Series | None, recorded: Spans) ->
     events = list(movements.where(np.any([movements.labelled(label) for label in changes], axis=0)))
     extent_s = float(recorded[0, 0]), float(recorded[-1, 1])
     gaps = subtract(extent_s, union(recorded, bridge_s=_LONGEST_GAP_S))
-    events = sorted(events + [Segment(*gap, _GAP) for gap in gaps.tolist()], key=lambda event: event.start_s)
+    events = sorted(
+        events + [Segment(first_s, last_s, _GAP) for first_s, last_s in gaps.tolist()],
+        key=lambda event: event.start_s,
+    )
     chances = _posteriors(_transitions(events, across))
     found = []
     for before, after, chance in zip([None, *events], [*events, None], chances, strict=True):
@@ -47,7 +50,7 @@ def leg_postures(movements: Segments, across: Series | None, recorded: Spans) ->
             label = _STATES[int(chance.argmax())]
             found.append(Segment(start_s, end_s, label, confidence=round(float(chance.max()), 2)))
     rest = subtract(extent_s, [(each.start_s, each.end_s) for each in found])
-    return found + [Segment(*span, UNKNOWN) for span in rest.tolist()]
+    return found + [Segment(start_s, end_s, UNKNOWN) for start_s, end_s in rest.tolist()]
 
 
 def _transitions(events: list[Segment], across: Series | None) -> list[Floats]:

@@ -7,10 +7,13 @@ from dataclasses import replace
 
 from workbench.algorithms.movement.labels import LABELS as MOVEMENT_LABELS
 from workbench.algorithms.movement.labels import NO_TURN
+from workbench.algorithms.posture.labels import POSTURES, SUPINE, UNKNOWN
 from workbench.analysis.importing.roles import matches
 from workbench.io.exports.labels import REJECTED_PREFIX
 from workbench.model.document import REFERENCE_NAMES
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segment, Status
+from workbench.model.sleep import diary_label
+from workbench.model.stages import SLEEP, WAKE, stage_of
 from workbench.model.track import Topic
 
 _SCRATCHING = (
@@ -73,6 +76,12 @@ def topic_of(track_name: str, segments: list[Segment], beside_signals: bool) -> 
     labels = {segment.label for segment in segments}
     if labels & {SCRATCH, POSSIBLE_SCRATCH}:
         return "scratch"
+    if any(map(diary_label, labels)) and all(
+        diary_label(it) or stage_of(it) in (SLEEP, WAKE) for it in labels
+    ):
+        return "sleep"
+    if SUPINE in labels and labels <= {*POSTURES, UNKNOWN}:
+        return "posture"
     words = {label: _words(label) for label in labels}
     if sum(bool(_STAGE.fullmatch(words[each.label])) for each in segments) > len(segments) / 2:
         return "stages"

@@ -1,0 +1,1 @@
+"""The lying posture, and the time spent in each."""

@@ -1,0 +1,1 @@
+"""Sleep and wake, the nights of a long recording, and the outcomes that trials report."""
