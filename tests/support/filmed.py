@@ -3,10 +3,12 @@
 import numpy as np
 
 from tests.support.sessions import write_session
+from workbench.analysis.importing.options import DEFAULTS
+from workbench.analysis.importing.pipeline import add_files
 from workbench.io.store.session import Session
 from workbench.io.video.encoding import write_video
-from workbench.io.video.linking import add_video
 from workbench.model.channel import Role
+from workbench.model.progress import SILENT
 
 RATE_HZ = 15
 
@@ -45,8 +47,8 @@ def filmed_session(path, videos, duration_s=30, spans=(), tracks=()):
     values = shaking(times_s, spans) + np.random.default_rng(1).normal(0, 0.005, len(times_s))
     write_session(path, {"wrist": (values.round(3), Role.ACCEL)}, tracks)
     with Session.open(path) as session, session.extend() as writer:
-        for video in videos:
-            add_video(writer, video)
+        if videos:
+            add_files(writer, videos, DEFAULTS, SILENT)
     return path
 
 

@@ -11,6 +11,7 @@ from workbench.analysis.importing.inputs import open_inputs
 from workbench.analysis.importing.options import ImportOptions
 from workbench.io.readers.axivity import PACKET
 from workbench.io.readers.contract import ReadOptions
+from workbench.io.video.encoding import write_video
 from workbench.model.progress import Progress
 
 NIGHT = datetime(2024, 3, 1, 22, 30)
@@ -69,6 +70,12 @@ def write_edf(path, signals=None, start=NIGHT, annotations=None, limit=1.0):
         starttime=start and start.time(),
         annotations=annotations and [edfio.EdfAnnotation(*each) for each in annotations],
     ).write(path)
+    return path
+
+
+def write_film(path, length_s=4):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_video(path, [(time_s, np.zeros((16, 16, 3), np.uint8)) for time_s in range(length_s)], rate_hz=1)
     return path
 
 
@@ -154,7 +161,7 @@ def write_wfdb(path, samples, start=""):
     return write_text(path, "\n".join([*lines, ""]))
 
 
-def write_boris(path, observations, media="camera.mp4"):
+def write_boris(path, observations, media=("camera.mp4",)):
     """`observations` maps a name to rows of (time, subject, behaviour). 'cough' is a point event."""
     kinds = {"rub": "State event", "Scratching": "State event", "cough": "Point event"}
     project = {
@@ -162,7 +169,10 @@ def write_boris(path, observations, media="camera.mp4"):
             str(n): {"code": code, "type": kind} for n, (code, kind) in enumerate(kinds.items())
         },
         "observations": {
-            name: {"events": [[*row, "", ""] for row in rows], "file": {"1": [f"C:\\films\\{media}"]}}
+            name: {
+                "events": [[*row, "", ""] for row in rows],
+                "file": {"1": [f"C:\\films\\{name}" for name in media]},
+            }
             for name, rows in observations.items()
         },
     }

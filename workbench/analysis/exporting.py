@@ -5,8 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
-from workbench.analysis.importing.files import AUDIO_FORMATS
-from workbench.analysis.importing.inputs import stem_of
+from workbench.analysis.importing.files import AUDIO_FORMATS, stem_of
 from workbench.io.exports.edf import write_signals_edf
 from workbench.io.exports.formats import SIGNAL_FORMATS, format_for
 from workbench.io.exports.signal_table import write_signals_csv

@@ -4,7 +4,7 @@ import math
 from datetime import timedelta
 from typing import Any
 
-from workbench.analysis.importing.placing import is_dated, start_text
+from workbench.analysis.importing.anchors import is_dated, start_text
 from workbench.io.store.session import Session
 from workbench.model.channel import Channel
 
@@ -36,6 +36,8 @@ def session_info(session: Session) -> dict[str, Any]:
                 "n_frames": video.n_frames,
                 "duration_s": video.duration_s,
                 "camera": video.camera,
+                "path": video.path,
+                "offset_s": source.clock.offset_s,
             }
             for source in document.sources.values()
             if (video := source.video)
@@ -48,6 +50,7 @@ def session_info(session: Session) -> dict[str, Any]:
                 "start_time": source.start_time and start_text(source.start_time),
                 "offset_s": source.clock.offset_s,
                 "drift_ppm": source.clock.drift_ppm,
+                "placed_by": source.placed_by,
             }
             for source in document.sources.values()
         ],

@@ -37,6 +37,8 @@ class Reading(TypedDict, total=False):
     join: bool
     starts: Mapping[str, datetime]
     zone: tzinfo
+    frame_rates_hz: Mapping[str, float]
+    close_jumps: bool
 
 
 def listed(items: Any) -> list[Any]:

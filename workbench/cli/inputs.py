@@ -91,6 +91,14 @@ def _starts(texts: tuple[str, ...]) -> dict[str, datetime]:
         raise click.BadParameter(f"Give a file's name, then a date and time, as in {example}.") from None
 
 
+def _frame_rates_hz(texts: tuple[str, ...]) -> dict[str, float]:
+    from workbench.analysis.importing.options import parse_frame_rate_hz
+
+    return {
+        Path(name).name: parse_frame_rate_hz(rate) for name, _, rate in (t.rpartition("=") for t in texts)
+    }
+
+
 def _encoding(name: str) -> str:
     from workbench.io.readers.contract import parse_encoding
 
@@ -161,7 +169,21 @@ _OPTIONS = (
         multiple=True,
         metavar="FILE=TIME",
         callback=_parsed(_starts),
-        help="When a file starts, as in piezo.csv=2024-03-01T22:30:00. Repeatable.",
+        help="When a file or a camera starts, as in piezo.csv=2024-03-01T22:30:00. Repeatable.",
+    ),
+    click.option(
+        "--frame-rate",
+        "import__frame_rates_hz",
+        multiple=True,
+        metavar="[FILE=]FPS",
+        callback=_parsed(_frame_rates_hz),
+        help="The frame rate of videos that state none, or of those named; * is a wildcard. Repeatable.",
+    ),
+    click.option(
+        "--close-jumps",
+        "import__close_jumps",
+        is_flag=True,
+        help="Where a video's clock jumps forward, the camera did not pause.",
     ),
     click.option(
         "--time-zone",

@@ -73,10 +73,16 @@ def check_output(out: Path | None, inputs: Iterable[Path]) -> None:
     """Refuse, before any work is done, an output that is an input or cannot be written."""
     if out is None:
         return
-    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
+    if out.exists() and _is_among(out, inputs):
         raise InputError(f"{out} is one of the inputs, and inputs are never replaced. Choose another name.")
     if not out.absolute().parent.is_dir():
         raise InputError(f"Cannot write {out}: the folder {out.parent} is not there. Make it first.")
+
+
+def _is_among(out: Path, inputs: Iterable[Path]) -> bool:
+    from workbench.analysis.importing.folders import files_in
+
+    return any(path.exists() and out.samefile(path) for path in files_in(inputs))
 
 
 def _plain(value: Any) -> Any:

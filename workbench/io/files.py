@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
+from workbench.io.shares import share_of
 from workbench.model.errors import StorageError
 
 PATIENCE_S = 2.0  # a virus scanner or an indexer lets go within this; Excel does not
@@ -109,10 +110,14 @@ def remove_drafts(path: Path) -> None:
 
 def link_to(target: Path, session_path: Path) -> str:
     """How a session names another file: relative to its folder, so that the two can move together."""
+    named, folder = os.path.abspath(target), os.path.dirname(os.path.realpath(session_path))  # noqa: PTH100, PTH120
+    # Resolving a path on another share would call its server.
+    real = named if share_of(named) not in (None, share_of(folder)) else os.path.realpath(target)
     try:
-        return Path(os.path.relpath(target.resolve(), session_path.resolve().parent)).as_posix()
-    except ValueError:  # another Windows drive
-        return target.resolve().as_posix()
+        link = os.path.relpath(real, folder)
+    except ValueError:  # another Windows drive. A mapped one keeps its letter, which resolving would drop.
+        link = named if share_of(real) else real
+    return link.replace(os.path.sep, "/")
 
 
 def _draft_prefix(path: Path) -> str:

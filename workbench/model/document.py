@@ -14,7 +14,7 @@ from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans, union
 from workbench.model.records import Setting, Stored
 from workbench.model.signal import Series
-from workbench.model.source import Clock, Source
+from workbench.model.source import Clock, ClockChange, Source
 from workbench.model.track import Track
 
 REFERENCE_NAMES = ("camera", "truth")
@@ -112,6 +112,14 @@ class Document:
             if source.start_time:
                 return source.start_time - timedelta(seconds=source.clock.offset_s)
         return None
+
+    @property
+    def clock_changes(self) -> tuple[ClockChange, ...]:
+        """Summer time's, on the session clock, from the first source that knows of any."""
+        for source in self.sources.values():
+            if source.clock_changes:
+                return tuple((source.clock.to_session(at_s), jump_s) for at_s, jump_s in source.clock_changes)
+        return ()
 
     def recorded(self, channels: Iterable[Channel]) -> Spans:
         """The session time in which any of these channels holds readings."""

@@ -2,12 +2,17 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 
 def natural_key(name: str) -> list[str | int]:
     """A sort key that puts 'part2' before 'part10'."""
     pieces = re.split(r"(\d+)", name.casefold())
     return [int(piece) if position % 2 else piece for position, piece in enumerate(pieces)]
+
+
+def some_names(names: Sequence[str], most: int = 6) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def text_width(text: str) -> int:

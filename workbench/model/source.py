@@ -12,6 +12,7 @@ from workbench.model.errors import InputError
 
 Times = TypeVar("Times", float, NDArray[np.float64])
 MAX_DRIFT_PPM = 100_000.0
+ClockChange = tuple[float, float]  # when the wall clock was moved, and by how many seconds forward
 
 
 @dataclass(frozen=True)
@@ -59,3 +60,5 @@ class Source:
     start_time: datetime | None = None  # wall clock at own time 0; naive where the file gives no zone
     clock: Clock = Clock()
     video: Video | None = None
+    placed_by: str = ""  # the evidence for its place at import, as in 'the Unix time in the name'
+    clock_changes: tuple[ClockChange, ...] = ()  # in own time: summer time's start or end

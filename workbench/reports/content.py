@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from workbench.model.names import some_names as some_names
 from workbench.model.names import text_width
 from workbench.model.version import __version__
 
@@ -137,10 +138,6 @@ def cell_text(cell: Cell, decimals: int | None = 2) -> str:
     if cell is None or not math.isfinite(cell):
         return UNDEFINED
     return f"{cell:g}" if decimals is None else f"{cell:z.{decimals}f}"
-
-
-def some_names(names: Sequence[str], most: int = 6) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def shortened(name: str, columns: int = 28) -> str:

@@ -5,25 +5,21 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
 
-from workbench.analysis.importing.inputs import stem_of
+from workbench.analysis.importing.cameras.stamps import likeliest_moment
+from workbench.analysis.importing.files import stem_of
+from workbench.analysis.importing.folders import SESSION_SUFFIXES, Listing, clips_under, listing_of
 from workbench.io.video.linking import VIDEO_SUFFIXES
 from workbench.model.errors import InputError
-from workbench.model.names import natural_key
+from workbench.model.names import natural_key, some_names
 from workbench.model.progress import SILENT, Progress
-from workbench.reports.content import some_names
 
 MANIFEST = "study.json"  # marks a folder of results
 
-_SESSIONS = (".h5", ".hdf5")
-_PAPERS = (
-    *(".md", ".pdf", ".doc", ".docx", ".rtf", ".html", ".htm", ".pptx"),
-    *(".png", ".jpg", ".jpeg", ".svg", ".py", ".log"),
-)
 _SHEETS = re.compile(r"(subjects|participants|patients)\.(csv|tsv|xlsx)", re.IGNORECASE)
-_PAPER_NAMES = re.compile(r"read ?me|licen[cs]e|notes?", re.IGNORECASE)
-_LITTER = re.compile(r"\..*|~\$.*|.*\.journal|.*~|thumbs\.db|desktop\.ini|__macosx|@eadir", re.IGNORECASE)
+_LONGEST_NIGHT = timedelta(hours=18)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +35,13 @@ def find_nights(folder: Path, *, skip: Collection[Path] = (), progress: Progress
     if not folder.is_dir():
         what = "is not a folder" if folder.exists() else "is not there"
         raise InputError(f"{folder} {what}. Name the folder that holds the nights.")
-    files, folders = _listing(folder, skip)
-    left_out = [file for file in files if _is_paper(file) or file.suffix.lower() in VIDEO_SUFFIXES]
+    listing = _listing(folder, skip)
+    files, folders = listing.files, listing.folders
+    left_out = [
+        *listing.papers,
+        *listing.side_files,
+        *(file for file in files if file.suffix.lower() in VIDEO_SUFFIXES),
+    ]
     if left_out:
         names = some_names([file.name for file in left_out])
         progress.warn(f"Not taken as nights: {names}. Files that belong to one night go into one subfolder.")
@@ -63,24 +64,16 @@ def folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().replace("\\", "/").strip().strip("/")
 
 
-def _listing(folder: Path, skip: Collection[Path]) -> tuple[list[Path], list[Path]]:
-    entries = sorted(each for each in folder.iterdir() if not _LITTER.fullmatch(each.name))
-    entries = [each for each in entries if each.resolve() not in skip]
-    headers = {each.stem for each in entries if each.suffix.lower() == ".hea"}  # WFDB reads its own samples
-    files = [each for each in entries if not each.is_dir()]
-    files = [each for each in files if not (each.suffix.lower() == ".dat" and each.stem in headers)]
-    return files, [each for each in entries if each.is_dir() and not (each / MANIFEST).is_file()]
-
-
-def _is_paper(file: Path) -> bool:
-    return file.suffix.lower() in _PAPERS or bool(_PAPER_NAMES.fullmatch(file.stem))
+def _listing(folder: Path, skip: Collection[Path]) -> Listing:
+    listing = listing_of(folder, skip)
+    return replace(listing, folders=[each for each in listing.folders if not (each / MANIFEST).is_file()])
 
 
 def _of_files(files: list[Path]) -> Iterator[Found]:
-    sessions = {stem_of(file): file for file in files if file.suffix.lower() in _SESSIONS}
+    sessions = {stem_of(file): file for file in files if file.suffix.lower() in SESSION_SUFFIXES}
     for file in files:
         session = sessions.get(stem_of(file))
-        if file.suffix.lower() in _SESSIONS:
+        if file.suffix.lower() in SESSION_SUFFIXES:
             yield Found(name=file.stem, session=file)
         elif session is None or not _was_made_from(session, file):
             yield Found(name=stem_of(file), files=(file,))
@@ -100,36 +93,32 @@ def _of_folder(folder: Path, name: str, skip: Collection[Path], above: set[Path]
     if folder.resolve() in above:  # a link that leads back up
         return
     try:
-        files, folders = _listing(folder, skip)
+        listing = _listing(folder, skip)
     except OSError as error:
         yield Found(name=name, problem=f"Cannot read {folder}: {error.strerror}. Check that you may open it.")
         return
-    files = [file for file in files if not _is_paper(file)]
-    sessions = [file for file in files if file.suffix.lower() in _SESSIONS]
+    files, folders = listing.files, listing.folders
+    cameras = {inner: clips_under(inner, {*above, folder.resolve()}) for inner in folders}
+    clips = [clip for some in cameras.values() for clip in some or ()]
+    takes_clips = bool(files) or (None not in cameras.values() and _are_of_one_night(clips))
+    sessions = [file for file in files if file.suffix.lower() in SESSION_SUFFIXES]
     if len(sessions) == 1:
         yield Found(name=name, session=sessions[0])
     elif sessions:
         yield from (Found(name=f"{name}/{session.stem}", session=session) for session in sessions)
-    elif files:
-        yield Found(name=name, files=(*files, *_videos_in(folders)))
+    elif takes_clips:
+        yield Found(name=name, files=(*files, *listing.side_files, *clips))
     elif not folders:
         yield Found(name=name, problem=f"{folder} holds no recording. Copy the night's files into it.")
     for inner in folders:
-        if not (files and _holds_only_videos(inner)):
+        if not takes_clips or cameras[inner] is None:
             yield from _of_folder(inner, f"{name}/{inner.name}", skip, above | {folder.resolve()})
 
 
-def _holds_only_videos(folder: Path) -> bool:
-    try:
-        files, folders = _listing(folder, ())
-    except OSError:
-        return False
-    return not folders and all(_is_paper(file) or file.suffix.lower() in VIDEO_SUFFIXES for file in files)
-
-
-def _videos_in(folders: list[Path]) -> Iterator[Path]:
-    for folder in filter(_holds_only_videos, folders):
-        yield from (file for file in _listing(folder, ())[0] if not _is_paper(file))
+def _are_of_one_night(clips: list[Path]) -> bool:
+    """Whether subfolders with nothing but video are a camera's hours and days, not a person's nights."""
+    moments = [moment for clip in clips if (moment := likeliest_moment(clip))]
+    return len(moments) > len(clips) / 2 and max(moments) - min(moments) < _LONGEST_NIGHT
 
 
 def _named_apart(nights: list[Found]) -> Iterator[Found]:

@@ -2,26 +2,25 @@
 
 import hashlib
 import itertools
+import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from workbench.analysis.importing.files import OpenFile
-from workbench.analysis.importing.options import ImportOptions
+from workbench.analysis.importing.folders import is_side_file, tell_of_side_files
 from workbench.analysis.importing.pipeline import add_files
 from workbench.io.store.session import Session, new_session
 from workbench.io.store.writer import SessionWriter
 from workbench.io.video.linking import VIDEO_SUFFIXES
 from workbench.model.edit import Edit
-from workbench.model.errors import AmbiguousInputError, InputError
-from workbench.model.progress import SILENT, Progress
+from workbench.model.names import some_names
+from workbench.model.progress import Progress
 from workbench.model.records import Setting
 from workbench.study.job import Job, import_options, size_and_time
 from workbench.study.records import make_folder
 
 AUTHOR = "workbench batch"  # in the history, where anyone else's later line shows that a person has worked
-_SIDE_FILES = (".txt", ".json", ".xml", ".yaml", ".yml", ".ini", ".cfg")
-_MOST_SIDE_BYTES = 100_000
 _VIDEO_SAMPLE_BYTES = 4 << 20
 
 
@@ -52,9 +51,10 @@ def bring_up_to_date(job: Job, progress: Progress) -> None:
     path, files = Path(job.session), [Path(file) for file in job.files]
     known = _made_from(path) if path.exists() else None
     old = known.files if known else {}
-    prints = {file.name: _fingerprint(file, old.get(file.name)) for file in files}
+    keys = _keys(files)
+    prints = {key: _fingerprint(file, old.get(key)) for file, key in keys.items()}
     changed = [name for name in old if name not in prints or prints[name].sha256 != old[name].sha256]
-    new = [file for file in files if file.name not in old]
+    new = [file for file in files if keys[file] not in old]
     same_reading = known is not None and known.reading == job.plan.reading
     if known and not changed and not new and same_reading:
         _repeat(known.warnings, progress)
@@ -73,12 +73,20 @@ def bring_up_to_date(job: Job, progress: Progress) -> None:
             with Session.open(path) as session, session.extend() as writer:
                 _add(writer, new, replace(state, warnings=known.warnings), job, progress)
         else:
-            what = ", ".join(changed) or ("the read options" if known else "the night's files")
+            what = some_names(changed) or ("the read options" if known else "the night's files")
             progress.warn(
                 f"Changed since the import: {what}. The session holds a person's work, so it was kept and "
                 "these figures are from the earlier data. "
                 f"To import afresh, move {path.name} out of {path.parent.name}."
             )
+
+
+def _keys(files: Sequence[Path]) -> dict[Path, str]:
+    """Each file's name; with its folders where the name recurs, as it does in a camera's hours."""
+    counts, common = Counter(file.name for file in files), os.path.commonpath(files)
+    return {
+        file: file.relative_to(common).as_posix() if counts[file.name] > 1 else file.name for file in files
+    }
 
 
 def _repeat(warnings: Sequence[str], progress: Progress) -> None:
@@ -117,31 +125,15 @@ def _fingerprint(file: Path, known: _Fingerprint | None) -> _Fingerprint:
 def _add(
     writer: SessionWriter, files: Sequence[Path], state: _Imported, job: Job, progress: Progress
 ) -> None:
-    warnings = list(state.warnings)
+    warnings, on_warning = list(state.warnings), progress.on_warning
 
     def warn(message: str) -> None:
         warnings.append(message)
-        progress.warn(message)
+        on_warning(message)
 
-    options = import_options(job.plan.reading)
-    aside = [file for file in files if len(job.files) > 1 and _is_no_recording(file, options)]
-    if len(aside) == len(job.files):
-        aside = []
-    if aside:
-        warn(f"Left out, as neither signals, video nor events: {', '.join(file.name for file in aside)}.")
+    options, progress = import_options(job.plan.reading), replace(progress, on_warning=warn)
+    aside = list(filter(is_side_file, files))
+    tell_of_side_files(aside, progress)
     if wanted := [file for file in files if file not in aside]:
-        add_files(writer, wanted, options, replace(progress, on_warning=warn))
+        add_files(writer, wanted, options, progress)
     writer.apply(Edit("Note the night's files", (_IMPORTED.put(replace(state, warnings=tuple(warnings))),)))
-
-
-def _is_no_recording(file: Path, options: ImportOptions) -> bool:
-    """Whether it is a note or a program's settings. A damaged recording must fail its night instead."""
-    if file.suffix.lower() not in _SIDE_FILES or file.stat().st_size > _MOST_SIDE_BYTES:
-        return False
-    try:
-        OpenFile.of(file, options, SILENT)
-    except AmbiguousInputError:
-        return False
-    except InputError:
-        return True
-    return False

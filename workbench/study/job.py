@@ -80,6 +80,8 @@ def plain_options(options: ImportOptions) -> dict[str, Any]:
         "roles": list(options.roles),
         "labels": list(options.labels.items()),
         "scored_on": dict(options.scored_on),
+        "frame_rates_hz": dict(options.frame_rates_hz),
+        "close_jumps": options.close_jumps,
         "zone": getattr(zone, "key", None if offset is None else [offset.total_seconds()]),
     }
     plain = {key: value for key, value in plain.items() if value}
@@ -98,5 +100,7 @@ def import_options(plain: Mapping[str, Any]) -> ImportOptions:
         labels=dict(plain.get("labels", ())),
         scored_on=plain.get("scored_on", {}),
         join=plain.get("join"),
+        frame_rates_hz=plain.get("frame_rates_hz", {}),
+        close_jumps=plain.get("close_jumps", False),
         zone=zone,
     )

@@ -7,12 +7,20 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support.recordings import NIGHT, Imported, wave, write_boris, write_edf, write_table, write_text
+from tests.support.recordings import (
+    NIGHT,
+    Imported,
+    wave,
+    write_boris,
+    write_edf,
+    write_film,
+    write_table,
+    write_text,
+)
 from workbench.analysis.exporting import export_track
+from workbench.analysis.importing.anchors import seconds_between
 from workbench.analysis.importing.inputs import add_to_session, open_inputs
-from workbench.analysis.importing.placing import seconds_between
 from workbench.analysis.importing.tracks import read_tracks
-from workbench.io.video.encoding import write_video
 from workbench.model.errors import InputError
 from workbench.model.source import Clock
 from workbench.model.track_edits import set_clocks
@@ -27,11 +35,6 @@ def later(seconds):
 def wrist(tmp_path, start):
     stamps = [(start + timedelta(seconds=n / 2)).isoformat(timespec="milliseconds") for n in range(10)]
     return write_table(tmp_path / "wrist.csv", stamps, accel_x=range(10))
-
-
-def film(path):
-    write_video(path, [(time_s, np.zeros((16, 16, 3), np.uint8)) for time_s in range(4)])
-    return path
 
 
 def test_parts_with_start_times_become_one_recording_in_any_order(tmp_path):
@@ -174,7 +177,7 @@ def test_two_files_in_clock_time_share_one_zero(tmp_path):
 )
 def test_events_follow_a_video_only_where_that_is_meant(tmp_path, name, videos, given, expected):
     events = write_text(tmp_path / f"{name}.csv", "start_s,end_s\n1,2\n")
-    films = [film(tmp_path / f"{video}.mp4") for video in videos]
+    films = [write_film(tmp_path / f"{video}.mp4") for video in videos]
     starts = {path.name: later(5) for path in films}
     found = Imported(events, *films, write_edf(tmp_path / "bed.edf"), scored_on=given, starts=starts)
     assert found.document.sources[found.tracks[name].source_id].name == expected
@@ -182,8 +185,8 @@ def test_events_follow_a_video_only_where_that_is_meant(tmp_path, name, videos, 
 
 
 def test_a_project_names_its_own_video(tmp_path):
-    project = write_boris(tmp_path / "rater.boris", {"o": [(1, "", "cough")]}, media="door.mp4")
-    found = Imported(project, film(tmp_path / "door.mp4"))
+    project = write_boris(tmp_path / "rater.boris", {"o": [(1, "", "cough")]}, media=["door.mp4"])
+    found = Imported(project, write_film(tmp_path / "door.mp4"))
     assert found.tracks["rater"].source_id == found.document.videos[0].id
     with pytest.raises(InputError, match="no video has that name"):
         Imported(project, scored_on={"rater": "roof"})
@@ -222,7 +225,7 @@ def test_events_far_outside_the_recording_are_told(tmp_path):
 
 def test_a_track_can_be_exported_on_its_videos_clock(tmp_path):
     truth = write_text(tmp_path / "truth.csv", "start_s,end_s\n3,4\n")
-    with open_inputs([write_edf(tmp_path / "bed.edf"), film(tmp_path / "top.mp4"), truth]) as session:
+    with open_inputs([write_edf(tmp_path / "bed.edf"), write_film(tmp_path / "top.mp4"), truth]) as session:
         session.apply(set_clocks(session.document, {1: Clock(2.5)}))
         export_track(session, tmp_path / "out.csv", video="top")
     assert Imported(tmp_path / "out.csv").events() == [(0.5, 1.5, "scratch")]

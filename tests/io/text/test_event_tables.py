@@ -185,7 +185,7 @@ def test_boris_pairs_by_subject_and_flags_what_has_no_partner(read):
         "1,C:\\v\\a.mp4,p,s,hard,START\n2,a.mp4,q,s,,START\n"
         "3,a.mp4,p,s,,STOP\n4,a.mp4,p,cough,,POINT\n"
     )
-    assert (result.events, result.contents.media) == ([(1, 3, "s"), (2, 2, "s"), (4, 4, "cough")], "a.mp4")
+    assert (result.events, result.contents.media) == ([(1, 3, "s"), (2, 2, "s"), (4, 4, "cough")], ["a.mp4"])
     assert {event.start_s: (event.note, bool(event.flag)) for event in result.contents.events} == {
         1: ("hard", False),
         2: ("", True),

@@ -5,8 +5,10 @@ from fractions import Fraction
 import av
 import numpy as np
 
+from workbench.analysis.importing.options import DEFAULTS
+from workbench.analysis.importing.pipeline import add_files
 from workbench.io.store.session import new_session
-from workbench.io.video.linking import add_video
+from workbench.model.progress import SILENT
 
 BITS = 10
 
@@ -47,6 +49,6 @@ def write_numbered(path, times_s, *, codec="libx264", tick_s=Fraction(1, 1000), 
 def session_of(path, *videos):
     """Write a session that links the videos, and return its path."""
     with new_session(path) as writer:
-        for video in videos:
-            add_video(writer, video)
+        if videos:
+            add_files(writer, videos, DEFAULTS, SILENT)
     return path

@@ -1,6 +1,5 @@
 import shutil
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -9,35 +8,12 @@ import pytest
 from tests.io.video.numbered import session_of, write_numbered
 from workbench.io.store.session import Session
 from workbench.io.video.linking import cameras_of, is_video, locate, part_at, relink
-from workbench.io.video.names import camera_of, start_of
 from workbench.model.errors import InputError
 
 
 def clip(path, count=50):
     path.parent.mkdir(parents=True, exist_ok=True)
     return write_numbered(path, np.arange(count) / 25)
-
-
-@pytest.mark.parametrize(
-    ("stem", "camera"),
-    [
-        ("cam1", "cam1"),
-        ("cam_2", "cam_2"),
-        ("cam1_part2", "cam1"),
-        ("door_002", "door"),
-        ("GOPR0012", "GOPR"),
-        ("00001", "camera"),
-        ("ch01_20240301231000", "ch01"),
-        ("door 2024-03-01 23.10.00", "door"),
-    ],
-)
-def test_parts_of_one_camera_share_a_name(stem, camera):
-    assert camera_of(stem) == camera
-
-
-def test_a_start_is_read_from_a_name_only_where_it_is_a_real_time():
-    assert start_of("VID_20240301_231005") == datetime(2024, 3, 1, 23, 10, 5)
-    assert start_of("VID_20241301_231005") is None
 
 
 def test_sound_and_text_are_not_taken_for_video():
@@ -49,8 +25,8 @@ def test_parts_without_a_start_follow_each_other_and_cameras_do_not(tmp_path):
     videos = [clip(tmp_path / name) for name in ("door_1.mp4", "door_2.mp4", "bed.mp4", "other/bed.mp4")]
     with Session.open(session_of(tmp_path / "night.h5", *videos)) as session:
         document = session.document
-    assert cameras_of(document) == ["door", "bed", "bed (other)"]
-    assert [source.clock.offset_s for source in document.videos] == [0, 2, 0, 0]
+    assert cameras_of(document) == ["bed", "door", "bed (other)"]
+    assert [source.clock.offset_s for source in document.videos] == [0, 0, 2, 0]
     assert part_at(document, "door", 2.0).name == "door_2.mp4"
     assert part_at(document, "door", 4.0) is None
 

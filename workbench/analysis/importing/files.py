@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from workbench.analysis.importing.inputs import stem_of
 from workbench.analysis.importing.options import ChannelChoice, ImportOptions
 from workbench.analysis.importing.roles import guess_role, role_given
 from workbench.analysis.importing.timing import Timing
-from workbench.io.readers.contract import ChannelHeader, Contents
-from workbench.io.readers.registry import read_file
+from workbench.io.readers.contract import ANY_TABLE, ChannelHeader, Contents
+from workbench.io.readers.registry import head_of, read_file, reader_for
+from workbench.io.video.linking import VIDEO_SUFFIXES, is_video
+from workbench.model.errors import InputError
 from workbench.model.names import natural_key
 from workbench.model.progress import Progress
 
@@ -67,6 +68,21 @@ class OpenFile:
             if not choice.skip:
                 channels[position] = replace(header, role=role or guess_role(header, self.stem, names, audio))
         return channels
+
+
+def stem_of(path: Path) -> str:
+    """'night.csv.gz' as 'night'."""
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def is_clip(path: Path) -> bool:
+    """Whether it is meant to be a video. A camera that loses power leaves an empty or garbled one."""
+    named_so = path.suffix.lower() in VIDEO_SUFFIXES and path.is_file()
+    try:
+        head = head_of(path)
+        return is_video(path, head) or (named_so and reader_for(path, head).order >= ANY_TABLE)
+    except InputError:
+        return named_so
 
 
 def natural_order(path: Path) -> list[str | int]:

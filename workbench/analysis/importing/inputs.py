@@ -5,11 +5,11 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from workbench.analysis.importing.files import stem_of
+from workbench.analysis.importing.folders import files_in
 from workbench.analysis.importing.options import DEFAULTS, ImportOptions
-from workbench.analysis.importing.roles import role_edit
+from workbench.analysis.importing.pipeline import add_files, corrections
 from workbench.io.store.session import Session, is_session, new_session
-from workbench.model.document import SIMULATED, Document
-from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 
@@ -26,10 +26,8 @@ def import_files(
 
     A session among `paths` is the starting point; where it is `out` itself, the files are added to it.
     """
-    from workbench.analysis.importing.pipeline import add_files
-
     base, files = _split(paths)
-    out = Path(out)
+    files, out = files_in(files, progress), Path(out)
     if out.exists() and any(path.exists() and out.samefile(path) for path in files):
         raise InputError(f"{out} is one of the inputs, and inputs are never replaced. Choose another name.")
     if base is None:
@@ -49,13 +47,11 @@ def add_to_session(
     session: Session, paths: Sequence[Path], options: ImportOptions = DEFAULTS, progress: Progress = SILENT
 ) -> None:
     """Add files to an open session, all or none. Role options reach its earlier channels too."""
-    from workbench.analysis.importing.pipeline import add_files
-
     if not paths:
         session.apply(corrections(session.document, options, progress))
         return
     with session.extend(progress.part(0, 0.1, "Copying the session")) as writer:
-        add_files(writer, paths, options, progress.part(0.1, 1))
+        add_files(writer, files_in(paths, progress), options, progress.part(0.1, 1))
 
 
 @contextlib.contextmanager
@@ -89,19 +85,6 @@ def open_inputs(
             else:
                 session.document, _ = edit.apply(session.document)
             yield session
-
-
-def corrections(document: Document, options: ImportOptions, progress: Progress) -> Edit:
-    """What the options say about the whole session, its earlier files included."""
-    edit = role_edit(document, options.roles, progress)
-    if options.simulated and not document.simulated:
-        return Edit("Mark as simulated", (*edit.changes, SIMULATED.put(True)))
-    return edit
-
-
-def stem_of(path: Path) -> str:
-    """'night.csv.gz' as 'night'."""
-    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
 
 def _split(paths: Iterable[Path]) -> tuple[Path | None, list[Path]]:

@@ -1,16 +1,17 @@
 """Tells which files are consecutive parts of one recording."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
+from workbench.analysis.importing.anchors import elapsed_s, is_dated
 from workbench.analysis.importing.files import OpenFile, natural_order
-from workbench.analysis.importing.placing import is_dated, seconds_between
 from workbench.io.readers.registry import read_file
 from workbench.io.text.stamps import NO_DATE
 from workbench.model.channel import LEG_ROLES
 from workbench.model.document import Document
 from workbench.model.progress import SILENT
+from workbench.model.source import ClockChange
 
 _LONGEST_PAUSE_S = 12 * 3600.0
 _STAMP_SLACK_S = 2.0  # headers give start times to the second
@@ -40,12 +41,19 @@ def families(files: Iterable[OpenFile], join: bool | None) -> list[list[Part]]:
 
 
 def next_part(
-    head: Part, last: Joint, reached_s: float, waiting: Iterable[Part], join: bool | None
+    head: Part,
+    last: Joint,
+    reached_s: float,
+    waiting: Iterable[Part],
+    join: bool | None,
+    changes: Sequence[ClockChange],
 ) -> Joint | None:
     """The first of `waiting` to continue a recording that began with `head` and has got to `reached_s`."""
     began_s = reached_s if last.shift_s is None else last.shift_s + last.part.first_s
     for part in sorted(waiting, key=lambda part: part.file.series != head.file.series):
-        shift_s = _stated_shift_s(head, part)
+        # In the hour that comes twice, a part cannot have begun while the one before it still ran.
+        *earlier_s, latest_s = _stated_shifts_s(head, part, changes)
+        shift_s = next((s for s in earlier_s if s + part.first_s >= reached_s - _STAMP_SLACK_S), latest_s)
         begins_s = shift_s + part.first_s
         slack_s = min(_STAMP_SLACK_S, (reached_s - began_s) / 2)
         if begins_s > began_s and -slack_s <= begins_s - reached_s <= _LONGEST_PAUSE_S:
@@ -100,7 +108,7 @@ def _in_order(files: list[OpenFile]) -> list[Part]:
     named_first, *others = parts = [_peeked(file) for file in files]
 
     def begins_s(part: Part) -> float:
-        return _stated_shift_s(named_first, part) + part.first_s
+        return _stated_shifts_s(named_first, part)[0] + part.first_s
 
     if len({file.series for file in files}) == 1:
         parts.sort(key=lambda part: natural_order(part.file.path))
@@ -111,9 +119,13 @@ def _in_order(files: list[OpenFile]) -> list[Part]:
     return parts
 
 
-def _stated_shift_s(head: Part, part: Part) -> float:
+def _stated_shifts_s(head: Part, part: Part, changes: Sequence[ClockChange] = ()) -> tuple[float, ...]:
     starts = head.file.contents.start_time, part.file.contents.start_time
-    return seconds_between(starts[0], starts[1], head.file.options.zone) if starts[0] and starts[1] else 0.0
+    return (
+        elapsed_s(starts[0], starts[1], head.file.options.zone, changes)
+        if starts[0] and starts[1]
+        else (0.0,)
+    )
 
 
 def _peeked(file: OpenFile) -> Part:

@@ -5,8 +5,12 @@ from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 from pathlib import Path
 
+from workbench.analysis.importing.roles import matches
 from workbench.io.readers.contract import ReadOptions
 from workbench.model.channel import Role
+from workbench.model.errors import InputError
+
+_FRAME_RATES_HZ = (0.01, 1000.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +32,10 @@ class FileChoices:
     start_time: datetime | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
     scored_on: str | None = None  # a video's name; empty for the session's own clock
+    frame_rate_hz: float | None = None
+    close_jumps: bool = False
+    camera: str = ""  # clips with the same name here are one camera
+    camera_start: datetime | None = None  # of its camera's first clip; the others keep their distance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,10 +45,19 @@ class ImportOptions:
     labels: Mapping[str, str] = field(default_factory=dict)  # --label: a file's word, and ours
     scored_on: Mapping[str, str] = field(default_factory=dict)  # --scored-on: a track's name, and a video's
     join: bool | None = None  # --join, --no-join; None joins what is plainly one recording
-    starts: Mapping[str, datetime] = field(default_factory=dict)  # --start-time: a file's name, and its start
+    starts: Mapping[str, datetime] = field(
+        default_factory=dict
+    )  # --start-time: a file or camera, and its start
+    # --frame-rate: by file name, with wildcards; the empty name stands for videos without timestamps
+    frame_rates_hz: Mapping[str, float] = field(default_factory=dict)
+    close_jumps: bool = False  # --close-jumps: a video whose clock jumps forward was filmed without a pause
     zone: tzinfo | None = None  # --time-zone: of the start times that state none
     simulated: bool = False  # --simulated: no person was recorded, which every result then says
     files: Mapping[Path, FileChoices] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for rate_hz in self.frame_rates_hz.values():
+            parse_frame_rate_hz(str(rate_hz))
 
     def choices(self, path: Path) -> FileChoices:
         return self.files.get(path) or FileChoices()
@@ -48,8 +65,28 @@ class ImportOptions:
     def start_time(self, path: Path) -> datetime | None:
         return self.choices(path).start_time or self.starts.get(path.name)
 
+    def frame_rate_hz(self, path: Path, *, stated: bool) -> float | None:
+        """`stated`: the video has timestamps, which only a rate given for it by name overrules."""
+        named = (
+            rate for name, rate in reversed(list(self.frame_rates_hz.items())) if matches(name, path.name)
+        )
+        unstated_hz = None if stated else self.frame_rates_hz.get("")
+        return self.choices(path).frame_rate_hz or next(named, unstated_hz)
+
     def read_options(self, path: Path) -> ReadOptions:
         return self.choices(path).read or self.read
 
 
 DEFAULTS = ImportOptions()
+
+
+def parse_frame_rate_hz(text: str) -> float:
+    """'30', '29.97 fps' or '30000/1001'."""
+    frames, _, seconds = text.lower().removesuffix("fps").replace(",", ".").partition("/")
+    try:
+        rate_hz = float(frames) / float(seconds or 1)
+    except (ValueError, ZeroDivisionError):
+        rate_hz = 0.0
+    if not _FRAME_RATES_HZ[0] <= rate_hz <= _FRAME_RATES_HZ[1]:
+        raise InputError(f"'{text}' is no frame rate. Give the frames per second, such as 30 or 29.97.")
+    return rate_hz

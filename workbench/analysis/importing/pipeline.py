@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from workbench.analysis.importing.files import OpenFile, natural_order
-from workbench.analysis.importing.inputs import corrections
+from workbench.analysis.importing.anchors import SessionClock, zone_changes
+from workbench.analysis.importing.files import OpenFile, is_clip, natural_order
 from workbench.analysis.importing.joining import (
     Joint,
     Part,
@@ -17,14 +18,16 @@ from workbench.analysis.importing.joining import (
     skips_a_number,
 )
 from workbench.analysis.importing.options import ImportOptions
-from workbench.analysis.importing.placing import clock_for
+from workbench.analysis.importing.placing import placed
 from workbench.analysis.importing.recording import Recording
+from workbench.analysis.importing.roles import matches, role_edit
 from workbench.analysis.importing.tracks import add_event_file, add_track, track_of
-from workbench.io.readers.registry import head_of
+from workbench.analysis.importing.videos import add_videos
 from workbench.io.readers.wfdb_record import header_of
 from workbench.io.store.writer import SessionWriter
-from workbench.io.video.linking import add_video, is_video, video_of
-from workbench.model.document import Document
+from workbench.io.video.linking import cameras_of
+from workbench.model.advice import Advice
+from workbench.model.document import SIMULATED, Document
 from workbench.model.edit import Edit, PutSource
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
@@ -55,6 +58,14 @@ def add_files(
         progress.warn(message)
 
 
+def corrections(document: Document, options: ImportOptions, progress: Progress) -> Edit:
+    """What the options say about the whole session, its earlier files included."""
+    edit = role_edit(document, options.roles, progress)
+    if options.simulated and not document.simulated:
+        return Edit("Mark as simulated", (*edit.changes, SIMULATED.put(True)))
+    return edit
+
+
 def _add_files(
     writer: SessionWriter, paths: Sequence[Path], options: ImportOptions, progress: Progress
 ) -> None:
@@ -63,12 +74,12 @@ def _add_files(
     known = {source.name for source in writer.document.sources.values()}
     for path in _once_each(paths, progress):
         progress.update(0, f"Opening {path.name}")
+        if is_clip(path):
+            videos.append(path)
+            continue
         if path.name in known:
             progress.warn(f"The session already has a file named {path.name}. This one was added beside it.")
-        if is_video(path, head_of(path)):
-            videos.append(path)
-        else:
-            files.append(OpenFile.of(path, options, progress))
+        files.append(OpenFile.of(path, options, progress))
     for file in files:
         if not file.contents.channels and file.contents.events is None:
             raise InputError(f"{file.path} holds neither signals nor events. Choose another file.")
@@ -80,17 +91,18 @@ def _add_files(
     bar = _Bar(progress, sum(_size(file.path) for file in recorded) + sum(video_costs.values()))
     for family in families(recorded, options.join):
         _add_family(writer, family, options, bar, progress)
-    for path, cost in video_costs.items():
-        before = writer.document
-        source = add_video(writer, path, bar.step(cost, f"Indexing {path.name}"))
-        source = replace(source, start_time=options.start_time(path) or source.start_time)
-        _place(writer, source, (0.0, video_of(source).duration_s), before, options, progress)
+    if videos:
+        steps = {path: partial(bar.step, cost, f"Indexing {path.name}") for path, cost in video_costs.items()}
+        add_videos(writer, steps, options, progress)
     for file in scored:
         add_event_file(writer, file, progress)
     for name in options.scored_on.keys() - {each for file in scored for each in (file.stem, file.path.name)}:
         progress.warn(f"--scored-on {name} matches no event file.")
-    for name in options.starts.keys() - {path.name for path in paths}:
-        progress.warn(f"--start-time {name} matches no file's name.")
+    for name in options.starts.keys() - {path.name for path in paths} - {*cameras_of(writer.document)}:
+        progress.warn(f"--start-time {name} matches no file's or camera's name.")
+    for name in filter(None, options.frame_rates_hz):
+        if not any(matches(name, path.name) for path in videos):
+            progress.warn(f"--frame-rate {name} matches no video's name.")
     if (edit := corrections(writer.document, options, progress)).changes:
         writer.apply(edit)
     progress.update(1)
@@ -110,10 +122,19 @@ def _add_family(
             waiting = [part for part in waiting if part is not joint.part]
             joints.append(joint)
             recording.add(joint, bar.step(_size(path) * _READING_SHARE, f"Reading {path.name}"))
-            joint = next_part(head, joint, recording.reached_s, waiting, options.join)
+            joint = next_part(
+                head, joint, recording.reached_s, waiting, options.join, recording.clock_changes
+            )
         cost = sum(_size(each.part.file.path) for each in joints) * (1 - _READING_SHARE)
         own_s = recording.finish(bar.step(cost, f"Preparing {head.file.path.name} for drawing"))
-        source = _place(writer, recording.source, own_s, before, options, progress)
+        source = placed(recording.source, own_s, SessionClock(before, options.zone), progress)
+        start = source.start_time
+        changes = tuple(recording.clock_changes) or (
+            zone_changes(start, options.zone, own_s) if start else ()
+        )
+        source = replace(source, clock_changes=changes)
+        if source != writer.document.sources[source.id]:
+            writer.apply(Edit("Place by start time", (PutSource(source),)))
         if recording.events:
             add_track(writer, track_of(head.file, recording.events, progress), source)
         _tell_of_joining(joints, progress)
@@ -125,16 +146,22 @@ def _add_family(
     )
     if len(heads) > 1 and options.join is None and in_doubt:
         progress.warn(
-            f"{_listed([file.path for file in heads])} have the same channels and were placed side by side. "
-            "If they are parts of one recording, give --join."
+            Advice(
+                f"{_listed([file.path for file in heads])} have the same channels and were placed "
+                "side by side.",
+                elsewhere="If they are parts of one recording, give --join.",
+            )
         )
 
 
 def _tell_of_joining(joints: list[Joint], progress: Progress) -> None:
     if any(joint.by_name for joint in joints):
         progress.warn(
-            f"{_listed([joint.part.file.path for joint in joints])} are numbered like parts of one recording "
-            "and were joined end to end. If they ran side by side, give --no-join."
+            Advice(
+                f"{_listed([joint.part.file.path for joint in joints])} are numbered like parts of one "
+                "recording and were joined end to end.",
+                elsewhere="If they ran side by side, give --no-join.",
+            )
         )
 
     for earlier, later in pairwise(joints):
@@ -157,20 +184,6 @@ def _tell_if_left_apart(file: OpenFile, source: Source, document: Document, prog
             f"{file.path.name} looks like another part of {name}, but became channels of its own. Parts join "
             "only if they are imported together, with the same channels, units and rates."
         )
-
-
-def _place(
-    writer: SessionWriter,
-    source: Source,
-    own_s: tuple[float, float],
-    before: Document,
-    options: ImportOptions,
-    progress: Progress,
-) -> Source:
-    placed = replace(source, clock=clock_for(source, own_s, before, options.zone, progress))
-    if placed != writer.document.sources[source.id]:
-        writer.apply(Edit("Place by start time", (PutSource(placed),)))
-    return placed
 
 
 def _once_each(paths: Sequence[Path], progress: Progress) -> list[Path]:

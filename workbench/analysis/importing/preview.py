@@ -11,12 +11,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.analysis.importing.files import OpenFile
+from workbench.analysis.importing.files import OpenFile, is_clip
 from workbench.analysis.importing.options import FileChoices, ImportOptions
 from workbench.io.readers.contract import ChannelHeader, ReadOptions
-from workbench.io.readers.registry import head_of
-from workbench.io.video.linking import is_video
-from workbench.io.video.names import start_of
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
 
@@ -57,8 +54,8 @@ def preview_file(path: Path, read: ReadOptions, progress: Progress = SILENT) -> 
     warnings: list[str] = []
     progress = replace(progress, on_warning=warnings.append)
     try:
-        if is_video(path, head_of(path)):
-            return Preview(kind="video", start_time=start_of(path.stem))
+        if is_clip(path):
+            return Preview(kind="video")
         file = OpenFile.of(path, ImportOptions(read=read), progress)
         with contextlib.closing(file):
             glimpses = _glimpses(file, progress)

@@ -19,6 +19,7 @@ from workbench.model.document import free_name
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment
+from workbench.model.source import ClockChange
 
 _LOOK_AHEAD_BYTES = 64 << 20
 
@@ -29,6 +30,7 @@ class Recording:
         self._sinks: dict[int, ChannelSink] = {}
         self._timings: dict[tuple[int, ...], Timing] = {}  # for each set of channels sampled together
         self.events: list[Segment] = []
+        self.clock_changes: list[ClockChange] = []
         self.source = writer.add_source(
             name=head.path.name,
             kind="signals",
@@ -60,6 +62,7 @@ class Recording:
                     self._sink(position).append(values)
         if not begun:
             raise InputError(f"{file.path} has a header but no samples. Copy or export it again.")
+        self.clock_changes += [(at_s + shift_s, jump_s) for at_s, jump_s in file.contents.clock_changes]
         self.events += [
             replace(event, start_s=event.start_s + shift_s, end_s=event.end_s + shift_s)
             for event in file.contents.events or ()

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from workbench.analysis.importing.inputs import stem_of
+from workbench.analysis.importing.files import stem_of
 from workbench.analysis.importing.options import ChannelChoice, FileChoices
 from workbench.analysis.importing.preview import Preview
 from workbench.io.readers.contract import ReadOptions

@@ -6,16 +6,22 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.analysis.importing.anchors import SessionClock, seconds_between
 from workbench.analysis.importing.files import OpenFile
 from workbench.analysis.importing.labels import in_our_words, may_mean_scratching, topic_of
 from workbench.analysis.importing.options import DEFAULTS, ImportOptions
-from workbench.analysis.importing.placing import clock_for, seconds_between
+from workbench.analysis.importing.placing import across_clock_changes, placed
+from workbench.analysis.importing.playlists import on_first_clip
 from workbench.io.store.writer import SessionWriter
 from workbench.io.text.stamps import NO_DATE
 from workbench.io.video.linking import cameras_of, parts_of
 from workbench.model.document import Document, free_name
 from workbench.model.edit import Edit, PutTrack
 from workbench.model.errors import InputError
+from workbench.model.names import some_names
 from workbench.model.progress import SILENT, Progress
 from workbench.model.segments import Segment, Segments
 from workbench.model.source import Clock, Source
@@ -93,22 +99,29 @@ def add_track(writer: SessionWriter, track: Track, source: Source) -> None:
 
 
 def add_event_file(writer: SessionWriter, file: OpenFile, progress: Progress) -> None:
-    track = track_of(file, file.contents.events or [], progress)
-    before = writer.document
-    if file.contents.may_be_clock and file.contents.start_time is None:
-        file.contents.start_time = _midnight_if_clock_times(file, track, before, progress)
-    source = _video_scored_on(before, file, progress)
-    if source is None:
-        source = Source(id=-1, name=file.path.name, kind="events", start_time=file.contents.start_time)
-        spans = track.segments.spans
+    before, contents = writer.document, file.contents
+    session, events = SessionClock(before, file.options.zone), contents.events or []
+    spans = np.array([(event.start_s, event.end_s) for event in events]).reshape(-1, 2)
+    on_wall_clock = contents.events_on_wall_clock and not file.options.start_time(file.path)
+    if contents.may_be_clock and contents.start_time is None:
+        contents.start_time = _midnight_if_clock_times(file, spans[:, 0], before, progress)
+        on_wall_clock = contents.start_time is not None
+    if video := _video_scored_on(before, file, progress):
+        source, spans = on_first_clip(file, spans, video, before, progress)
+    else:
+        source = Source(id=-1, name=file.path.name, kind="events", start_time=contents.start_time)
+        if on_wall_clock:
+            spans = across_clock_changes(source, spans, session, progress)
         own_s = (float(spans.min()), float(spans.max())) if len(spans) else (0.0, 0.0)
         source = writer.add_source(
             name=source.name,
             kind="events",
-            format=file.contents.format,
+            format=contents.format,
             start_time=source.start_time,
-            clock=clock_for(source, own_s, before, file.options.zone, progress),
+            clock=placed(source, own_s, session, progress).clock,
         )
+    timed = zip(events, spans.tolist(), strict=True)
+    track = track_of(file, [replace(event, start_s=a, end_s=b) for event, (a, b) in timed], progress)
     add_track(writer, track, source)
     start_s, end_s = before.extent_s
     placed_s = source.clock.to_session(track.segments.spans)
@@ -121,22 +134,21 @@ def add_event_file(writer: SessionWriter, file: OpenFile, progress: Progress) ->
 
 
 def _midnight_if_clock_times(
-    file: OpenFile, track: Track, document: Document, progress: Progress
+    file: OpenFile, starts_s: NDArray[np.float64], document: Document, progress: Progress
 ) -> datetime | None:
     """'01:10:05' is elapsed time, unless only the time of night puts it inside the recording."""
-    if document.start_time is None or not len(track.segments):
+    if document.start_time is None or not len(starts_s):
         return None
     start_s, end_s = document.extent_s
     midnight_s = seconds_between(document.start_time, NO_DATE, file.options.zone)
 
     def n_inside(offset_s: float) -> int:
-        starts_s = track.segments.spans[:, 0] + offset_s
-        return int(((starts_s >= start_s) & (starts_s <= end_s)).sum())
+        return int(((starts_s + offset_s >= start_s) & (starts_s + offset_s <= end_s)).sum())
 
     if n_inside(midnight_s) > n_inside(0.0):
         progress.warn(f"{file.path.name}: its times fit the recording as clock times, and were read so.")
         return NO_DATE
-    if midnight_s and n_inside(midnight_s) == len(track.segments):
+    if midnight_s and n_inside(midnight_s) == len(starts_s):
         midnight = document.start_time + timedelta(seconds=midnight_s)
         progress.warn(
             f"{file.path.name}: its times were read as time since the start. If they are clock times, give "
@@ -149,15 +161,18 @@ def plainly_scored_on(file: OpenFile, videos: dict[str, str]) -> str | None:
     """The video that a file of events clearly belongs to. `videos` gives each file name's camera."""
     if file.contents.start_time:
         return None
-    for name in videos:
-        if name == file.contents.media or Path(name).stem.casefold() == file.stem.casefold():
-            return name
+    alike = (name for name in videos if Path(name).stem.casefold() == file.stem.casefold())
+    if name := next((name for name in file.contents.media if name in videos), None) or next(alike, None):
+        return name
     only_camera = file.stem.casefold() == "camera" and len(set(videos.values())) == 1
     return next(iter(videos)) if only_camera else None
 
 
 def _video_scored_on(document: Document, file: OpenFile, progress: Progress) -> Source | None:
-    videos = {source.name: source for camera in cameras_of(document) for source in parts_of(document, camera)}
+    videos: dict[str, Source] = {}
+    for camera in cameras_of(document):
+        for source in parts_of(document, camera):
+            videos.setdefault(source.name, source)  # clips in hour folders repeat their names
     cameras = {name: source.video.camera for name, source in videos.items() if source.video}
     given = file.options.choices(file.path).scored_on
     if given is None:
@@ -170,7 +185,7 @@ def _video_scored_on(document: Document, file: OpenFile, progress: Progress) -> 
                 return videos[name]
         raise InputError(
             f"{file.path.name} cannot be scored on '{given}': no video has that name. "
-            f"The videos are: {', '.join(videos) or 'none'}."
+            f"The videos are: {some_names(list(videos)) or 'none'}."
         )
     if (video := plainly_scored_on(file, cameras)) is not None:
         progress.warn(

@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 @click.option("--force", is_flag=True, help="Replace an existing session.")
 @reads_inputs
 def command(inputs: list[Path], options: "ImportOptions", out: Path, force: bool) -> None:
-    """Make a session from signal, video and event files.
+    """Make a session from signal, video and event files, or from a night's or a camera's folder.
 
     To add files to a session, name it among them too: workbench import S.h5 wrist.csv -o S.h5
     """
     from workbench.analysis.importing.inputs import import_files
     from workbench.io.store.session import Session
+    from workbench.io.video.linking import cameras_of, parts_of
 
     with terminal_progress() as progress:
         import_files(inputs, out, options, force=force, progress=progress)
@@ -34,3 +35,8 @@ def command(inputs: list[Path], options: "ImportOptions", out: Path, force: bool
     counts = {"channel": len(document.channels), "video": len(document.videos), "track": len(document.tracks)}
     held = ", ".join(count_text(n, what) for what, n in counts.items() if n)
     click.echo(f"Wrote {out}: {held}; {document.duration_s:,.6g} s.")
+    for camera in cameras_of(document):
+        parts = parts_of(document, camera)
+        if placed_by := parts[0].placed_by:
+            from_s = parts[0].clock.offset_s
+            click.echo(f"  {camera}: {count_text(len(parts), 'clip')} from {from_s:,.6g} s, by {placed_by}.")

@@ -1,12 +1,17 @@
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from workbench.cli.terminal import print_json
 from workbench.model.errors import InputError
-from workbench.model.timetext import length_text, parse_time
+
+if TYPE_CHECKING:
+    from workbench.model.document import Document
+
+_DAY_S = 86_400
 
 
 @click.command()
@@ -15,7 +20,9 @@ from workbench.model.timetext import length_text, parse_time
 @click.option("--lights-on", metavar="TIME", help="When it ends.")
 @click.option("--exclude", nargs=2, multiple=True, metavar="FROM TO", help="Leave a stretch out. Repeatable.")
 @click.option("--in-bed/--whole-time", default=None, help="Count only time in bed; run 'movements' first.")
-@click.option("--clock", is_flag=True, help="The times are times of day, such as 23:15.")
+@click.option(
+    "--clock", is_flag=True, help="The times are times of day, such as 23:15 or '2025-03-01 23:15'."
+)
 @click.option("--clear", is_flag=True, help="Start from the whole recording again.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 def command(
@@ -35,6 +42,7 @@ def command(
     from workbench.io.store.session import Session
     from workbench.model.intervals import total_s
     from workbench.model.period import Period, measured_spans, set_period
+    from workbench.model.timetext import length_text, parse_time
 
     changing = clear or exclude or (lights_off, lights_on, in_bed) != (None, None, None)
     with Session.open(path, read_only=not changing) as session:
@@ -43,12 +51,12 @@ def command(
             raise InputError(f"{path} has no start time, so give elapsed times and leave out --clock.")
         if in_bed and not document.movements:
             raise InputError(f"Time in bed comes from the movements. Run 'workbench movements {path}' first.")
-        origin = document.start_time if clock else None
+        time_s = partial(_clock_s, document) if clock else parse_time
         period = Period() if clear else Period.of(document)
-        stretches = tuple((parse_time(start, origin), parse_time(end, origin)) for start, end in exclude)
+        stretches = tuple((time_s(start), time_s(end)) for start, end in exclude)
         fields: dict[str, Any] = {
-            "lights_off_s": lights_off and parse_time(lights_off, origin),
-            "lights_on_s": lights_on and parse_time(lights_on, origin),
+            "lights_off_s": lights_off and time_s(lights_off),
+            "lights_on_s": lights_on and time_s(lights_on),
             "excluded_s": period.excluded_s + stretches,
             "in_bed_only": in_bed,
         }
@@ -62,3 +70,19 @@ def command(
     click.echo(f"Tm is {total_s(spans):.1f} s ({length_text(total_s(spans))}), measured over:")
     for start_s, end_s in spans:
         click.echo(f"  {start_s:.1f} to {end_s:.1f} s")
+
+
+def _clock_s(document: "Document", text: str) -> float:
+    from workbench.model.timetext import has_date, parse_time
+
+    time_s = parse_time(text, document.start_time, document.clock_changes)
+    start_s, end_s = document.extent_s
+    if not start_s - _DAY_S < time_s < end_s + _DAY_S:
+        raise InputError(f"'{text}' is over a day from the recording. 'workbench info' shows its start.")
+    if ":" in text and not has_date(text) and time_s + _DAY_S < end_s:
+        click.echo(
+            f"Warning: {text} comes on more than one day of the recording, and the first was taken. "
+            f"For another, put its date first, as in '{document.start_time:%Y-%m-%d} {text}'.",
+            err=True,
+        )
+    return time_s

@@ -70,10 +70,12 @@ def _paired(rows: list[list[Any]], states: set[str]) -> Iterator[Segment]:
     yield from (replace(event, flag=_NEVER_STOPPED, status=Status.PROPOSED) for event in started.values())
 
 
-def _media(observation: dict[str, Any]) -> str:
+def _media(observation: dict[str, Any]) -> list[str]:
     players = observation.get("file")
     files = players.get("1") if isinstance(players, dict) else None
-    return PureWindowsPath(files[0]).name if files and not float(observation.get("time offset", 0)) else ""
+    return [
+        PureWindowsPath(file).name for file in files or () if not float(observation.get("time offset", 0))
+    ]
 
 
 READER = Reader(name="a BORIS project", recognises=_recognises, read=_read, order=0)

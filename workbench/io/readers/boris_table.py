@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from workbench.io.readers.contract import Contents
-from workbench.io.text.cells import words
+from workbench.io.text.cells import number, words
 from workbench.io.text.event_header import EventHeader, find_header
 from workbench.io.text.event_rows import EventRow, event_rows
 from workbench.io.text.events import events_of
@@ -60,8 +60,13 @@ def _read(text: Text) -> Contents:
     media = next(
         (columns[x] for x in ("media file name", "media file path", "media file") if x in columns), None
     )
-    videos = {re.split(r"[\\/]", row.cell(media))[-1] for row in rows}
-    contents.media = videos.pop() if len(videos) == 1 else ""
+    firsts_s: dict[str, float] = {}
+    for row in rows:
+        name = re.split(r"[\\/]", row.cell(media))[-1]
+        time_s = number(row.cell(parts["start"]).replace(",", "."))
+        if name and time_s is not None:
+            firsts_s[name] = min(time_s, firsts_s.get(name, time_s))
+    contents.media, contents.media_firsts_s = sorted(firsts_s, key=firsts_s.__getitem__), firsts_s
     contents.parts = observations
     return contents
 

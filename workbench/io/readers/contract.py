@@ -5,8 +5,8 @@ A reader is a module in this package with a `READER`. It knows one family of fil
 
 import codecs
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -18,8 +18,10 @@ from workbench.model.channel import Role
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment
+from workbench.model.source import ClockChange
 
 HEAD_BYTES = 65_536
+ANY_TABLE = 90  # the `order` of the reader that takes whatever text is left
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +79,7 @@ class Block:
 
 @dataclass(kw_only=True)
 class Contents:
-    """One file. `blocks` is lazy and read once; while it runs, a reader may still add to `events`."""
+    """One file. `blocks` is lazy and read once; while it runs, a reader may still add to its lists."""
 
     format: str
     start_time: datetime | None = None  # wall clock at own time 0
@@ -86,7 +88,12 @@ class Contents:
     blocks: Iterable[Block] = ()
     events: list[Segment] | None = None  # on the file's own clock; None where the file holds no track
     parts: Sequence[str] = ()  # what `ReadOptions.part` could choose instead
-    media: str = ""  # the name of the video file that the events say they were scored on
+    media: Sequence[str] = ()  # the video files that the events were scored on, in the order of play
+    media_firsts_s: Mapping[str, float] = field(
+        default_factory=dict
+    )  # the time of an event in each, if known
+    events_on_wall_clock: bool = False  # written as clock times, so that a clock change moves them
+    clock_changes: list[ClockChange] = field(default_factory=list)  # seen in the samples' timestamps
 
 
 @dataclass(frozen=True, kw_only=True)

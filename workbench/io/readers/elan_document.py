@@ -52,7 +52,7 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
         for each in root.iter("MEDIA_DESCRIPTOR")
         if each.get("TIME_ORIGIN", "0") == "0"
     ]
-    return Contents(format="ELAN", events=events, parts=list(tiers), media=next(iter(media), ""))
+    return Contents(format="ELAN", events=events, parts=list(tiers), media=media[:1])
 
 
 def _spans(root: "Element") -> dict[str, tuple[float, float]]:

@@ -51,6 +51,7 @@ def source_from(data: Json) -> Source:
         "start_time": data["start_time"] and datetime.fromisoformat(data["start_time"]),
         "clock": Clock(**data["clock"]),
         "video": data["video"] and Video(**data["video"]),
+        "clock_changes": tuple(map(tuple, data.get("clock_changes", ()))),
     }
     return Source(**data | rich)
 

@@ -1,6 +1,9 @@
 """Adds sources and channels to the draft of a session."""
 
+import contextlib
 import getpass
+import io
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -33,6 +36,14 @@ class SessionWriter:
         self.document = document
         self._file, self.author = file, author
 
+    @classmethod
+    @contextlib.contextmanager
+    def in_memory(cls, path: Path, document: Document) -> Iterator["SessionWriter"]:
+        """For trying an import out: nothing reaches the disk."""
+        with h5py.File(io.BytesIO(), "w") as file:
+            file.create_dataset("history", (0,), "u1", maxshape=(None,))
+            yield cls(file, path, document, "")
+
     def add_source(
         self,
         *,
@@ -42,6 +53,7 @@ class SessionWriter:
         start_time: datetime | None = None,
         clock: Clock | None = None,
         video: Video | None = None,
+        placed_by: str = "",
     ) -> Source:
         source = Source(
             id=len(self.document.sources),
@@ -51,6 +63,7 @@ class SessionWriter:
             start_time=start_time,
             clock=clock or Clock(),
             video=video,
+            placed_by=placed_by,
         )
         self.document = replace(self.document, sources={**self.document.sources, source.id: source})
         layout.append_history(self._file, [HistoryRow(now(), self.author, "Import", name, None, "", kind)])

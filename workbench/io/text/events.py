@@ -49,7 +49,11 @@ def events_of(
     if edge is not None:
         segments = _paired(text, segments, rows, edge)
     return Contents(
-        format=format, start_time=times.start_time, may_be_clock=times.may_be_clock, events=segments
+        format=format,
+        start_time=times.start_time,
+        may_be_clock=times.may_be_clock,
+        events=segments,
+        events_on_wall_clock=times.start_time is not None,
     )
 
 

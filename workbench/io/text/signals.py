@@ -101,15 +101,17 @@ def read_signals(
                 if together:
                     yield Block(values={n: values.pop(n)[taken] for n in together}, times_s=own_s[taken])
             yield from timed_blocks(channels, values, times_s - origin_s if origin_s else times_s)
+        contents.clock_changes += [(at_s - origin_s, jump_s) for at_s, jump_s in timeline.changes]
 
     headers = [
         replace(each.header, rate_hz=None if each.slower or each.time_column else rate_hz)
         for each in channels
     ]
     may_be_clock = bool(time.stamp and time.stamp.fields == 3) and start_time is None
-    return Contents(
+    contents = Contents(
         format=format, start_time=start_time, may_be_clock=may_be_clock, channels=headers, blocks=blocks()
     )
+    return contents
 
 
 def row_reader(

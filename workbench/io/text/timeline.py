@@ -12,6 +12,7 @@ from workbench.io.text.rows import Floats, Rows
 from workbench.io.text.stamps import DAY_S
 from workbench.io.text.text import Text
 from workbench.io.text.time_column import TimeColumn
+from workbench.model.source import ClockChange
 
 HOUR_S = 3600
 
@@ -20,6 +21,7 @@ class Timeline:
     def __init__(self, text: Text, time: TimeColumn) -> None:
         self._text, self._time = text, time
         self.zero_s = 0.0  # what a column of numbers says at time 0
+        self.changes: list[ClockChange] = []  # of summer time, on the scale of `times_s`
         self._zero = 0.0
         self._shift_s = 0.0
         self._last_s: float | None = None
@@ -49,6 +51,10 @@ class Timeline:
         shifts_s = np.zeros(len(said_s))
         for row in np.flatnonzero(jumps).tolist():
             shifts_s[row] = self._correction_s(float(steps_s[row]), float(said_s[row]), int(rows.lines[row]))
+            if abs(shifts_s[row]) == HOUR_S and not self._wraps_hourly:
+                self.changes.append(
+                    (float(said_s[row] + self._shift_s + shifts_s.sum()), -float(shifts_s[row]))
+                )
         shifts_s = self._shift_s + np.cumsum(shifts_s)
         self._shift_s = float(shifts_s[-1])
         return said_s + shifts_s
@@ -60,6 +66,12 @@ class Timeline:
     @property
     def _slack_s(self) -> float:
         return min(max(self._tick_s, 1.0), 120.0)
+
+    @property
+    def _wraps_hourly(self) -> bool:
+        """Whether the times are mm:ss."""
+        stamp = self._time.stamp
+        return bool(stamp and stamp.fields == 2 and not stamp.on_clock)
 
     def _said_s(self, rows: Rows) -> Floats:
         time, values = self._time, rows.values
@@ -115,7 +127,7 @@ class Timeline:
             )
             return -HOUR_S
         if stamp and not stamp.day:
-            wrap_s = HOUR_S if stamp.fields == 2 and not stamp.on_clock else DAY_S
+            wrap_s = HOUR_S if self._wraps_hourly else DAY_S
             if wrap_s / 2 < back_s <= wrap_s + self._slack_s and abs(back_s - DAY_S / 2) > self._slack_s:
                 return wrap_s
         hours = round(back_s / HOUR_S)
@@ -128,7 +140,7 @@ class Timeline:
     def _starts_summer_time(self, said_s: float) -> bool:
         """Clocks go forward on the hour, in the small hours, in spring. A gap seldom does all three."""
         stamp = self._time.stamp
-        if not stamp or stamp.zone_s is not None or (stamp.fields == 2 and not stamp.on_clock):
+        if not stamp or stamp.zone_s is not None or self._wraps_hourly:
             return False
         if not stamp.on_clock and stamp.seconds < 1:
             return False

@@ -1,15 +1,17 @@
 """Tying a video file to a session, and finding it again."""
 
 import os
+import posixpath
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workbench.io import shares
 from workbench.io.files import link_to
 from workbench.io.video.index import SLACK_S, FrameIndex
-from workbench.io.video.names import camera_of, start_of
 from workbench.model.document import Document
 from workbench.model.edit import Edit, PutSource
 from workbench.model.errors import InputError
@@ -19,10 +21,11 @@ from workbench.model.source import Clock, Source, Video
 if TYPE_CHECKING:
     from workbench.io.store.session import Session
     from workbench.io.store.writer import SessionWriter
+    from workbench.io.video.indexing import Scan
 
 VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".ts", ".mts", ".m2ts", ".mpg", ".mpeg"),
-    *(".wmv", ".asf", ".flv", ".3gp", ".ogv", ".mxf", ".dav", ".h264", ".264", ".h265", ".hevc"),
+    *(".wmv", ".asf", ".flv", ".3gp", ".ogv", ".mxf", ".dav", ".h264", ".264", ".h265", ".265", ".hevc"),
 )
 _SIGNATURES = (
     b"\x1a\x45\xdf\xa3",  # Matroska, WebM
@@ -48,44 +51,47 @@ def is_video(path: Path, head: bytes) -> bool:
 
 
 def add_video(writer: "SessionWriter", path: Path, progress: Progress = SILENT) -> Source:
-    """Index a video and link it. A further part that states no start follows its camera's last part."""
+    """Index a lone video and link it, as a camera of its own that starts with the session."""
     from workbench.io.video.indexing import scan_video
 
-    scan = scan_video(path, progress)
-    camera = _camera_for(writer.document, writer.path, path)
-    start_time = start_of(path.stem) or scan.created
-    earlier = parts_of(writer.document, camera)
-    clock = Clock()
-    if earlier and start_time is None:
-        last = earlier[-1]
-        clock = replace(last.clock, offset_s=last.clock.to_session(video_of(last).duration_s))
-        progress.warn(
-            f"{path.name} states no start time, so it was placed straight after {last.name}. "
-            "Sync it if the camera paused between them, or if it is another camera."
-        )
+    return link_video(writer, path, scan_video(path, progress), camera=path.stem)
+
+
+def link_video(
+    writer: "SessionWriter",
+    path: Path,
+    scan: "Scan",
+    *,
+    camera: str,
+    start_time: datetime | None = None,
+    clock: Clock | None = None,
+    placed_by: str = "",
+) -> Source:
     video = Video(
-        path=link_to(path, writer.path),
+        path=_chosen_link(path, writer.path),
         camera=camera,
         n_frames=scan.index.n_frames,
         duration_s=scan.index.duration_s,
         has_sound=scan.has_sound,
     )
     source = writer.add_source(
-        name=path.name, kind="video", format=scan.format, start_time=start_time, clock=clock, video=video
+        name=path.name,
+        kind="video",
+        format=scan.format,
+        start_time=start_time,
+        clock=clock,
+        video=video,
+        placed_by=placed_by,
     )
     for name, values in scan.index.arrays().items():
         writer.add_array(source.id, name, values)
     return source
 
 
-def _camera_for(document: Document, session_path: Path, path: Path) -> str:
-    camera = camera_of(path.stem)
-    folder = PurePosixPath(link_to(path, session_path)).parent
-    parts = parts_of(document, camera)
-    # Two cameras of one make give their files the same names, each in its own folder.
-    if parts and all(PurePosixPath(video_of(part).path).parent != folder for part in parts):
-        return f"{camera} ({path.absolute().parent.name})"
-    return camera
+def _chosen_link(path: Path, session_path: Path) -> str:
+    link = link_to(path, session_path)
+    shares.remember(link)
+    return link
 
 
 def video_of(source: Source) -> Video:
@@ -132,15 +138,15 @@ def locate(session_path: Path, source: Source) -> Path:
     folder = session_path.resolve().parent
     tails = PurePosixPath(stored).parts
     candidates = [folder.joinpath(*tails[-n:]) for n in (2, 1) if len(tails) > n]
-    # Merely looking at a network path makes Windows call that host, so a session may not name one.
-    is_remote = stored.startswith(("//", "/??/"))
+    share = shares.share_of(stored)
+    is_remote = share is not None and not shares.is_chosen(share, folder)
     for candidate in candidates if is_remote else [folder / stored, *candidates]:
         if os.path.isfile(candidate):  # noqa: PTH113 (Path.is_file raises on a vanished drive)
             return candidate
     if is_remote:
         raise InputError(
-            f"{source.name} is linked by the network path {stored}, which is never opened unasked. "
-            "Give that share a drive letter, then relink the video."
+            f"{source.name} is linked by the network path {stored}, on a share that you have not used here. "
+            "If you trust it, relink the video to that path once, or give the share a drive letter."
         )
     raise InputError(f"The video {stored} is not there. Put it back, or relink it in the video panel.")
 
@@ -155,10 +161,12 @@ def rename_camera(source: Source, camera: str) -> Edit:
 
 
 def relink(session: "Session", source: Source, path: Path, progress: Progress = SILENT) -> Edit:
-    """Point a video at its new place. Other missing videos that lie in the same folder follow."""
+    """Point a video at its new place. Other missing videos that have moved with it follow."""
     changes = [_relinked(session, source, path, progress)]
     for other in session.document.videos:
-        beside = path.with_name(PurePosixPath(video_of(other).path).name)
+        # A camera's other hours and days lie where they lay, as seen from this clip.
+        way = posixpath.relpath(f"/{video_of(other).path}", f"/{posixpath.dirname(video_of(source).path)}")
+        beside = next(filter(Path.is_file, [path.parent / way]), path.with_name(PurePosixPath(way).name))
         if other.id != source.id and beside != path and beside.is_file() and not _is_there(session, other):
             try:
                 changes.append(_relinked(session, other, beside, progress))
@@ -179,10 +187,14 @@ def _relinked(session: "Session", source: Source, path: Path, progress: Progress
     from workbench.io.video.indexing import scan_video
 
     found, stored = scan_video(path, progress).index, index_of(session, source)
-    if not all(map(np.array_equal, found.arrays().values(), stored.arrays().values())):
+    # By where the packets lie, since the stored times may follow a frame rate that the user gave.
+    if not (
+        np.array_equal(found.entries, stored.entries)
+        and np.array_equal(found.packet_frames, stored.packet_frames)
+    ):
         raise InputError(
             f"{path.name} ({found.n_frames} frames, {found.duration_s:.1f} s) is not the same file as "
             f"{source.name} ({stored.n_frames} frames, {stored.duration_s:.1f} s). Choose the original, "
             "or add this one to the session as a new video."
         )
-    return PutSource(replace(source, video=replace(video_of(source), path=link_to(path, session.path))))
+    return PutSource(replace(source, video=replace(video_of(source), path=_chosen_link(path, session.path))))

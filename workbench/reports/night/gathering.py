@@ -58,7 +58,7 @@ class Night:
     def clock_text(self, session_s: float, *, seconds: bool = False) -> str:
         """By the wall clock where it is known, else as the time elapsed."""
         if start := self.document.start_time:
-            return clock_text(start, session_s)[: None if seconds else 5]
+            return clock_text(start, session_s, changes=self.document.clock_changes)[: None if seconds else 5]
         hours = session_s / 3600
         return (
             f"{hours:g} h" if not seconds and self.is_long and hours.is_integer() else elapsed_text(session_s)

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.algorithms.movement.labels import LABELS as MOVEMENT_LABELS
+from workbench.analysis.importing.anchors import start_text
 from workbench.analysis.importing.labels import our_labels
 from workbench.analysis.importing.options import ChannelChoice
-from workbench.analysis.importing.placing import start_text
 from workbench.analysis.importing.tracks import plainly_scored_on
 from workbench.io.readers.contract import ReadOptions
 from workbench.model.channel import Role

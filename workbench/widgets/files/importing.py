@@ -20,7 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.analysis.importing.choosing import files_in
+from workbench.analysis.importing.cameras.grouping import name_of
+from workbench.analysis.importing.folders import files_in
 from workbench.analysis.importing.inputs import add_to_session, import_files
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.importing.preview import Preview, preview_file
@@ -28,7 +29,6 @@ from workbench.analysis.importing.rigs import Rigs
 from workbench.io.readers.contract import ReadOptions
 from workbench.io.store.session import is_session
 from workbench.io.video.linking import video_of
-from workbench.io.video.names import camera_of
 from workbench.model.errors import CancelledError, InputError, WorkbenchError
 from workbench.model.progress import Progress
 from workbench.widgets.files.destination import Destination
@@ -66,9 +66,7 @@ def import_dialog(
     others = [path for path in paths if path not in sessions]
     if not others:
         return None
-    if not (files := files_in(others)):
-        raise InputError(f"{others[0]} holds no signal, video or event files. Choose one night's folder.")
-    dialog = ImportDialog(host, files, True if sessions else add)
+    dialog = ImportDialog(host, files_in(others), True if sessions else add)
     dialog.open()
     return dialog
 
@@ -225,9 +223,7 @@ class ImportDialog(QDialog):
     def _videos(self) -> dict[str, str]:
         earlier = self._host.workspace.document.videos if self.destination.adding else []
         new = [entry.path for entry in self.entries if entry.preview and entry.preview.kind == "video"]
-        return {each.name: video_of(each).camera for each in earlier} | {
-            p.name: camera_of(p.stem) for p in new
-        }
+        return {each.name: video_of(each).camera for each in earlier} | {p.name: name_of(p) for p in new}
 
     def _refresh(self) -> None:
         colours = theme.colours()

@@ -203,7 +203,13 @@ class Workspace(QObject):
 
     def time_text(self, time_s: float, decimals: int = 1) -> str:
         start_time = self.document.start_time if self.clock_time else None
-        return clock_text(start_time, time_s, decimals) if start_time else elapsed_text(time_s, decimals)
+        return (
+            clock_text(start_time, time_s, decimals, self.document.clock_changes)
+            if start_time
+            else elapsed_text(time_s, decimals)
+        )
 
     def parse_time(self, text: str) -> float:
-        return parse_time(text, self.document.start_time if self.clock_time else None)
+        return parse_time(
+            text, self.document.start_time if self.clock_time else None, self.document.clock_changes
+        )

@@ -1,0 +1,1 @@
+"""Sorts video clips into cameras, and places each clip on the session clock."""
