@@ -38,5 +38,5 @@ FEATURE = Feature(
             order=41,
         ),
     ),
-    panels=(Panel(id="calibration", title="Calibration", build=_build, icon="hammer", steps=("load",)),),
+    panels=(Panel(id="calibration", title="Signal check", build=_build, icon="hammer", steps=("load",)),),
 )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
+from workbench.analysis.scratch.detectors import detectors
 from workbench.widgets.shell.feature import Action, Feature, Panel
 from workbench.widgets.shell.lanes import StoredLane
 
@@ -20,6 +21,12 @@ def _run(window: "MainWindow") -> None:
     if window.workspace.step in ("load", "sync"):
         window.docks.show("detection")
     window.workspace.service(Detector).run()
+
+
+def _can_detect(window: "MainWindow") -> bool:
+    workspace = window.workspace
+    readable = any(each.can_read(workspace.document) for each in detectors().values())
+    return readable and not workspace.session.read_only
 
 
 def _build(window: "MainWindow") -> QWidget:
@@ -46,9 +53,7 @@ FEATURE = Feature(
             icon="magnify-scan",
             keys=("Ctrl+D",),
             order=0,
-            enabled=lambda window: (
-                window.workspace.document.channels and not window.workspace.session.read_only
-            ),
+            enabled=_can_detect,
         ),
         Action(
             id="detection.settings",

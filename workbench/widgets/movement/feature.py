@@ -57,7 +57,7 @@ FEATURE = Feature(
         ),
     ),
     stored_lanes=(
-        StoredLane(name=P_RL, about="Where the body's weight lies across the bed, from right to left."),
-        StoredLane(name=P_FH, about="Where the body's weight lies along the bed, from foot to head."),
+        StoredLane(name=P_RL, about="Where the body's weight lies across the bed (up is to the right)."),
+        StoredLane(name=P_FH, about="Where the body's weight lies along the bed (up is to the foot)."),
     ),
 )

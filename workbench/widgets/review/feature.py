@@ -83,8 +83,8 @@ FEATURE = Feature(
                checked=lambda w: w.workspace.clinician,
                run=clinician.toggle),
     ),
-    views=(View(id="scoring", build=ScoringStrip, order=10),
-           View(id="figures", build=FiguresStrip, order=20)),
+    views=(View(id="scoring", build=ScoringStrip, order=10, steps=("load", "sync", "detect", "review")),
+           View(id="figures", build=FiguresStrip, order=20, steps=("detect", "review"))),
     opened=lambda window: LabelKeys(window.stage, window.workspace),
     panels=(
         Panel(id="review", title="Review", icon="format-list-checks", build=ReviewPanel,

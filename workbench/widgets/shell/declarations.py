@@ -15,7 +15,7 @@ from workbench.model.channel import Role
 from workbench.model.track import Topic
 from workbench.widgets.shell.frame import Frame
 from workbench.widgets.shell.lanes import ComputedLane, StoredLane
-from workbench.widgets.shell.steps import Step
+from workbench.widgets.shell.steps import STEPS, Step
 from workbench.widgets.shell.workspace import Workspace
 
 Window = TypeVar("Window", bound=Frame)
@@ -73,6 +73,7 @@ class ViewOf(Generic[Window]):
     build: Callable[[Window], QWidget]
     # The stage is the middle of the window, and the start page stands there while no session is open.
     place: Literal["stage", "start", "toolbar"] = "stage"
+    steps: tuple[Step, ...] = STEPS  # of the stage: it shows in these
     order: int = 50  # from the top down; the first takes the spare height and the keys
 
 

@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QMainWindow
 
-from workbench.model.advice import advice_in
 from workbench.model.errors import CancelledError, WorkbenchError
 from workbench.widgets.shell import crash
 from workbench.widgets.shell.jobs import Jobs
 from workbench.widgets.shell.notices import Banners, StatusBar
+from workbench.widgets.shell.remedies import in_window
 from workbench.widgets.shell.workspace import Workspace
 
 REMARK_MS = 6000
@@ -53,6 +53,6 @@ class Frame(QMainWindow):
         if isinstance(error, CancelledError):
             self.notify("Cancelled.")
         elif isinstance(error, WorkbenchError):
-            self.banners.interrupt(advice_in(error))
+            self.banners.interrupt(in_window(error))
         else:
             crash.report(self, error)

@@ -26,9 +26,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.model.advice import advice_in
 from workbench.model.errors import WorkbenchError
 from workbench.widgets.shell import preferences, theme
+from workbench.widgets.shell.remedies import in_window
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 _Box = TypeVar("_Box", bound=QBoxLayout)
@@ -205,7 +205,7 @@ def dialog(parent: QWidget, title: str, body: QLayout, verb: str, on_accept: Cal
         try:
             on_accept()
         except WorkbenchError as error:
-            problem.setText(advice_in(error).problem)
+            problem.setText(in_window(error).problem)
             problem.show()
         else:
             result.accept()
@@ -254,7 +254,7 @@ def guarded(parent: QWidget, work: Callable[[], object]) -> None:
     try:
         work()
     except WorkbenchError as error:
-        message(parent.window(), "Scratch Workbench", advice_in(error).problem)
+        message(parent.window(), "Scratch Workbench", in_window(error).problem)
 
 
 def ask_open(parent: QWidget, title: str, kinds: str = "All files (*)") -> list[Path]:

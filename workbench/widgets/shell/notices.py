@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QMessageBox, QProgressBar, QStatusBar, QWidget
 
-from workbench.model.advice import Advice, advice_in
+from workbench.model.advice import Advice
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.jobs import Jobs
+from workbench.widgets.shell.remedies import in_window
 
 _BANNER_LINES = 3
 _MOST_ADVICE = 2  # the rest waits its turn, or banners would crowd out the traces
@@ -33,7 +34,7 @@ class Banners(QWidget):
         self, topic: str, text: str, *buttons: tuple[str, Callable[[], object]], closable: bool = True
     ) -> None:
         """An `Advice` brings its own buttons."""
-        advice = advice_in(text)
+        advice = in_window(text)
         text, buttons = advice.problem, (*self._buttons_for(advice), *buttons)
         self.remove(topic)
         frame = QFrame()
@@ -65,7 +66,7 @@ class Banners(QWidget):
 
     def warn(self, warnings: Sequence[str]) -> None:
         said = {advice.problem for advice in self._standing}
-        news = [advice for advice in map(advice_in, warnings) if advice.problem not in said]
+        news = [advice for advice in map(in_window, warnings) if advice.problem not in said]
         if plain := [advice.problem for advice in news if not advice.actions]:
             self.post("warning", "\n".join(plain))
         self._passing = [advice for advice in news if advice.actions] or self._passing

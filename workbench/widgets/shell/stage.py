@@ -22,6 +22,10 @@ class Stage(QWidget):
     def view(self, kind: type[_View]) -> _View:
         return next(view for view in self._views.values() if isinstance(view, kind))
 
+    def show_only(self, view_ids: set[str]) -> None:
+        for view_id, view in self._views.items():
+            view.setVisible(view_id in view_ids)
+
     def __getattr__(self, view_id: str) -> Any:
         """A view by its id, for scripts that drive the window. Features use `view`, which is typed."""
         try:

@@ -32,6 +32,11 @@ class Colours:
     notice: str  # behind a banner
     series: tuple[str, ...]  # for curves and categories, in order
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """For labels other than scratching: amber, green, pink, vermilion and grey, but no blue."""
+        return tuple(self.series[place] for place in (4, 2, 3, 1, 6))
+
 
 LIGHT = Colours(
     window="#f3f4f6",

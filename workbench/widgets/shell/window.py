@@ -9,7 +9,6 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from workbench.io.store.session import Session, is_session
-from workbench.model.advice import advice_in
 from workbench.model.document import Document
 from workbench.model.errors import InputError
 from workbench.widgets.shell import kit, place, preferences, theme
@@ -17,6 +16,7 @@ from workbench.widgets.shell.commands import Commands
 from workbench.widgets.shell.declarations import ActionOf, FeatureOf, PanelOf
 from workbench.widgets.shell.docks import Docks
 from workbench.widgets.shell.frame import REMARK_MS, Frame
+from workbench.widgets.shell.remedies import in_window
 from workbench.widgets.shell.sessions import Sessions, recent_sessions
 from workbench.widgets.shell.side_effects import SideEffects
 from workbench.widgets.shell.stage import Stage
@@ -182,6 +182,8 @@ class MainWindow(Frame):
 
     def _follow_mode(self) -> None:
         self.refresh()
+        step = self.workspace.step
+        self.stage.show_only({view.id for each in self.features for view in each.views if step in view.steps})
         self.docks.follow()
         self.banners.remove("blind")
         if blind := self.workspace.blind:
@@ -204,7 +206,7 @@ class MainWindow(Frame):
 
     def _show_refusal(self, error: BaseException) -> None:
         if isinstance(error, InputError):  # a slip of the keys should not need a dialog dismissed
-            self.banners.post("refusal", advice_in(error))
+            self.banners.post("refusal", in_window(error))
             self._refusal_timer.start()
         else:
             self.sessions.offer_elsewhere(error)

@@ -7,11 +7,19 @@ from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 from workbench.widgets.shell import kit, theme
 from workbench.widgets.shell.steps import STEPS, Step
 from workbench.widgets.shell.window import MainWindow
+from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.steps.standing import Standing, next_up, standings
 
 _SIGN_PX = 18
 _MARGIN_PX = 7
 _SIGNS = {"done": "check-circle", "problem": "alert-circle", "needless": "minus-circle-outline"}
+
+
+def go_to(workspace: Workspace, step: Step) -> None:
+    """Reviewing and reporting are about the result, whichever track an analysis left in hand."""
+    workspace.set_step(step)
+    if workspace.track and workspace.track.topic != "scratch" and workspace.document.scratch_tracks:
+        workspace.select("")
 
 
 def do_next(window: MainWindow) -> None:
@@ -20,7 +28,7 @@ def do_next(window: MainWindow) -> None:
         return
     step, action = coming
     if not workspace.clinician or step not in ("review", "report"):
-        workspace.set_step(step)
+        go_to(workspace, step)
     result = workspace.document.result
     if step == "review" and result and workspace.track is not result:
         workspace.select(result.name)

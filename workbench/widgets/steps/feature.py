@@ -1,7 +1,8 @@
 from workbench.widgets.shell.feature import Action, Feature, View
 from workbench.widgets.shell.steps import STEPS, Step
-from workbench.widgets.steps.bar import StepBar, do_next
-from workbench.widgets.steps.standing import PURPOSES
+from workbench.widgets.steps.bar import StepBar, do_next, go_to
+from workbench.widgets.steps.standing import PURPOSES, undetectable
+from workbench.widgets.steps.strips import LoadStrip, ReportStrip
 
 
 def _go_to(step: Step) -> Action:
@@ -13,7 +14,7 @@ def _go_to(step: Step) -> Action:
         tip=PURPOSES[step],
         keys=(f"Ctrl+{place}",),
         order=place,
-        run=lambda window: window.workspace.set_step(step),
+        run=lambda window: go_to(window.workspace, step),
     )
 
 
@@ -30,5 +31,10 @@ FEATURE = Feature(
             run=do_next,
         ),
     ),
-    views=(View(id="steps", place="toolbar", build=StepBar),),
+    advice=lambda workspace: undetectable(workspace.document),
+    views=(
+        View(id="steps", place="toolbar", build=StepBar),
+        View(id="loading", build=LoadStrip, steps=("load",), order=30),
+        View(id="reporting", build=ReportStrip, steps=("report",), order=30),
+    ),
 )

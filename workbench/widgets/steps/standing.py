@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from workbench.model.channel import BED_ROLES, WORN_ROLES
+from workbench.analysis.scratch.detectors import DEFAULT, detectors
+from workbench.model.advice import Advice
 from workbench.model.document import Document
 from workbench.model.plural import count_text
 from workbench.model.source import Clock
@@ -49,7 +50,14 @@ def next_up(found: dict[Step, Standing]) -> tuple[Step, Next] | None:
 
 
 def _detectable(document: Document) -> bool:
-    return bool(document.channels_with(*BED_ROLES, *WORN_ROLES))
+    return detectors()[DEFAULT].can_read(document)
+
+
+def undetectable(document: Document) -> list[Advice]:
+    if not document.channels or _detectable(document) or document.scratch_tracks:
+        return []
+    problem = "Scratching cannot be detected yet: no channel is known to be a bed sensor or a worn one."
+    return [Advice(problem, "files.roles", "files.add")]
 
 
 def _load(document: Document) -> Standing:

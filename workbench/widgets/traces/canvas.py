@@ -16,11 +16,13 @@ from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces import labels, painting
 from workbench.widgets.traces.bars import Bars
 from workbench.widgets.traces.catalogue import Catalogue
-from workbench.widgets.traces.lane_data import ChannelLane
+from workbench.widgets.traces.gain import automatic_half_ranges
+from workbench.widgets.traces.lane_data import ChannelLane, Drawing, Lane
 from workbench.widgets.traces.rows import LaneRow, TrackRow
 from workbench.widgets.traces.scales import TimeScale
 
 _READOUT_MS = 100
+_AT_REST_MS = 250  # the scale holds still while the view moves
 
 
 class Canvas(pg.GraphicsView):
@@ -35,6 +37,7 @@ class Canvas(pg.GraphicsView):
         self.gutter_px = self.fontMetrics().horizontalAdvance("0") * 19
         self.track_rows: list[TrackRow] = []
         self.lane_rows: list[LaneRow] = []
+        self.tracks_left_out = 0  # for want of room
         self.first_lane = 0
         self.lanes_that_fit = 1
         self.draft_s: tuple[float, float] | None = None  # a segment being drawn, dragged or held
@@ -54,11 +57,15 @@ class Canvas(pg.GraphicsView):
         self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self._readout = QTimer(self, singleShot=True, interval=_READOUT_MS)
         self._readout.timeout.connect(self._update_gutter)
+        self._at_rest = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._at_rest.timeout.connect(self._rescale)
+        workspace.busy_checks.append(self._rescale_if_due)
         self._ready = True
         workspace.timeline.moved.connect(self._follow_view)
         workspace.timeline.cursor_moved.connect(self._move_cursor)
         workspace.changed.connect(self._follow_edit)
         workspace.selection_changed.connect(self._lay_out_tracks)
+        workspace.selection_changed.connect(self._rescale)
         workspace.preview_changed.connect(self._lay_out_tracks)
         catalogue.changed.connect(self.lay_out)
         self._follow_edit(None)
@@ -114,6 +121,7 @@ class Canvas(pg.GraphicsView):
         for place, (row, lane) in enumerate(zip(self.lane_rows, lanes, strict=True)):
             row.lane, row.top = lane, self.lanes_top + room * place // len(lanes)
             row.height = self.lanes_top + room * (place + 1) // len(lanes) - row.top
+            row.caption_px = self.line_px if lane.declared.about and row.height > 2.5 * self.line_px else 0
         self._half_ranges, self._stale = {}, True
         self.viewport().update()
         self.laid_out.emit()
@@ -123,10 +131,20 @@ class Canvas(pg.GraphicsView):
         if not self._stale:
             return
         self._stale, self.problem = False, ""
-        scale = self.time_scale
+        scale, ratio, chosen = (
+            self.time_scale,
+            self.devicePixelRatioF(),
+            self.catalogue.arrangement.half_range,
+        )
         try:
+            drawings = {
+                row.lane: row.lane.drawing(scale.start_s, scale.end_s, round(scale.width * ratio))
+                for row in self.lane_rows
+            }
+            self._half_ranges = self._half_ranges or self._automatic_half_ranges(drawings)
             for row in self.lane_rows:
-                row.show(scale, self.devicePixelRatioF(), self._half_range(row))
+                name = row.lane.name
+                row.show(drawings[row.lane], scale, ratio, chosen(name) or self._half_ranges.get(name))
         except WorkbenchError as error:  # such as a drive that has gone; editing must stay possible
             self.problem = str(error)
             for row in self.lane_rows:
@@ -153,11 +171,24 @@ class Canvas(pg.GraphicsView):
         if self._ready:
             self.lay_out()
 
-    def _half_range(self, row: LaneRow) -> float | None:
-        lane = row.lane
-        if isinstance(lane, ChannelLane) and lane.name not in self._half_ranges:
-            self._half_ranges[lane.name] = self.catalogue.automatic_half_range(lane)
-        return self.catalogue.arrangement.half_range(lane.name) or self._half_ranges.get(lane.name)
+    def _automatic_half_ranges(self, drawings: dict[Lane, Drawing]) -> dict[str, float]:
+        in_view = {
+            lane: drawing[0] if isinstance(drawing, list) and drawing else None
+            for lane, drawing in drawings.items()
+            if isinstance(lane, ChannelLane)
+        }
+        return automatic_half_ranges(self.workspace, in_view)
+
+    def _rescale_if_due(self) -> bool:
+        """A picture of the window need not wait for the view to rest."""
+        if due := self._at_rest.isActive():
+            self._rescale()
+        return due
+
+    def _rescale(self) -> None:
+        self._at_rest.stop()
+        self._half_ranges = {}
+        self._redraw()
 
     def _follow_edit(self, before: Document | None) -> None:
         document = self.workspace.document
@@ -168,13 +199,16 @@ class Canvas(pg.GraphicsView):
 
     def _lay_out_tracks(self, *, lanes_too: bool = True) -> None:
         workspace, lanes_top = self.workspace, self.lanes_top
+        previewing = workspace.preview is not None and not workspace.blind
+        room = self.height() * 2 // 5
+        tracks = self._foremost_tracks(max(room // (self.line_px + 2) - previewing, 1))
         entries: list[tuple[str | None, str, Segments | None]] = [
-            (track.name, _title(track), track.segments) for track in self.catalogue.shown_tracks()
+            (track.name, _title(track), track.segments) for track in tracks
         ]
-        if workspace.preview is not None and not workspace.blind:
+        if previewing:
             entries.append((None, "preview", workspace.preview))
         entries = entries or [(None, "no track yet", None)]
-        height = max(min(self.line_px + 10, self.height() * 2 // 5 // len(entries)), 8)
+        height = max(min(self.line_px + 10, room // len(entries)), self.line_px + 2)
         self._bars = {
             name: self._bars_of(name, segments) for name, _, segments in entries if segments is not None
         }
@@ -187,12 +221,27 @@ class Canvas(pg.GraphicsView):
         self.viewport().update(self.gutter_px, 0, self.width(), self.height())
         self._update_readout_soon()
 
+    def _foremost_tracks(self, most: int) -> list[Track]:
+        """Those that fit, in their order. The one in hand, the result and the reference go last."""
+        tracks, document = self.catalogue.shown_tracks(), self.workspace.document
+        self.tracks_left_out = max(len(tracks) - most, 0)
+        if not self.tracks_left_out:
+            return tracks
+        names = [track.name for track in tracks]
+        special = [each.name for each in (self.workspace.track, document.result, document.reference) if each]
+        kept = [name for name in dict.fromkeys([*special, *reversed(names)]) if name in names][:most]
+        return [track for track in tracks if track.name in kept]
+
     def _bars_of(self, name: str | None, segments: Segments) -> Bars:
         if name in self._bars and self._bars[name].segments is segments:
             return self._bars[name]
         return Bars(segments, labels.defined(self.workspace.document))
 
     def _follow_view(self) -> None:
+        self._at_rest.start()
+        self._redraw()
+
+    def _redraw(self) -> None:
         self._stale = True
         self.viewport().update(self.gutter_px, 0, self.width(), self.height())
         self._update_readout_soon()

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 
 from PySide6.QtCore import QObject, Signal
 
-from workbench.model.channel import BED_ROLES, LEG_ROLES, WORN_ROLES
+from workbench.model.channel import BED_ROLES, WORN_ROLES
 from workbench.model.document import WORKED_ON, Document
 from workbench.model.track import Track
 from workbench.widgets.shell.feature import Feature
@@ -14,10 +14,11 @@ from workbench.widgets.shell.lanes import ComputedLane
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces.arrangement import Arrangement, track_key
 from workbench.widgets.traces.lane_data import BackgroundLane, ChannelLane, Lane, SeriesLane
-from workbench.widgets.traces.scales import round_scale
 
 _CLINICIAN_LANES = 4
-_DEFAULT_LANES = 16
+_MOST_LOADED = 16  # channels shown unasked in the load step
+# In the other steps: what stays legible on a small screen. Each lane that a feature adds displaces two.
+_MOST_AT_WORK, _LEAST_AT_WORK = 10, 4
 
 
 class Catalogue(QObject):
@@ -67,7 +68,9 @@ class Catalogue(QObject):
         # Tens of thousands of beats are asked for, not thrust upon the scorer.
         marks = track.topic == "vitals" and len(track.segments) and not track.segments[0].duration_s
         tabs = [panel.id for panel in self._panels.values() if track.topic in panel.topics]
-        belongs = not tabs or self._workspace.front_panel in tabs
+        everywhere = track.topic in ("scratch", "other")
+        at_work = self._workspace.step in ("sync", "review")
+        belongs = self._workspace.front_panel in tabs if tabs else everywhere or not at_work
         return self.arrangement.is_shown(track_key(track.name), belongs and not marks)
 
     def shown_tracks(self) -> list[Track]:
@@ -76,17 +79,6 @@ class Catalogue(QObject):
         if workspace.clinician:
             return [active] if active else []
         return [track for track in workspace.visible_tracks if track is active or self.track_is_shown(track)]
-
-    def automatic_half_range(self, lane: ChannelLane) -> float:
-        """Like sensors share a scale, since which of them reads most tells where the scratching is."""
-
-        def kind(each: ChannelLane) -> tuple[object, ...]:
-            role = each.channel.role
-            family = "leg" if role in LEG_ROLES else role if role in BED_ROLES + WORN_ROLES else each.name
-            return family, each.unit, each.channel.source_id
-
-        alike = [each for each in self.shown if isinstance(each, ChannelLane) and kind(each) == kind(lane)]
-        return round_scale(0.95 * max(each.survey[1] for each in alike or [lane]))
 
     def _follow_edit(self, before: Document) -> None:
         now = self._workspace.document
@@ -123,17 +115,25 @@ class Catalogue(QObject):
             except Exception as error:  # one feature must not keep the session from opening
                 self._workspace.failed.emit(error)
 
-    def _channels_of_step(self) -> list[str]:
+    def _channels_of_step(self, other_lanes: int) -> list[str]:
         """Loading shows everything that was read; later steps, what the work in hand rests on."""
         workspace = self._workspace
+        channels = list(workspace.document.channels.values())
+        if workspace.step == "load":
+            return [channel.name for channel in channels[:_MOST_LOADED]]
         front = self._panels.get(workspace.front_panel)
         roles = front.roles if front and front.roles else BED_ROLES + WORN_ROLES
-        channels = list(workspace.document.channels.values())
-        fitting = [each for each in channels if each.role in roles and workspace.step != "load"]
-        return [channel.name for channel in fitting or channels][:_DEFAULT_LANES]
+        fitting = sorted(
+            (each for each in channels if each.role in roles), key=lambda each: each.role in WORN_ROLES
+        )
+        return [each.name for each in fitting or channels][
+            : max(_MOST_AT_WORK - 2 * other_lanes, _LEAST_AT_WORK)
+        ]
 
     def _arrange(self) -> None:
-        offered, self._usual_channels = self.offered(), self._channels_of_step()
+        offered = self.offered()
+        others = sum(self.is_shown(lane) for lane in offered if not isinstance(lane, ChannelLane))
+        self._usual_channels = self._channels_of_step(others)
         if self._workspace.clinician:
             channels = [lane for lane in offered if isinstance(lane, ChannelLane)]
             bed = [lane for lane in channels if lane.channel.role in BED_ROLES]

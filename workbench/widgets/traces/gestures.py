@@ -14,9 +14,11 @@ from workbench.model.segments import Segment
 from workbench.widgets.review.scoring import Scoring, segment_words
 from workbench.widgets.shell import kit
 from workbench.widgets.traces.canvas import Canvas
+from workbench.widgets.traces.explaining import about_lane, about_track
 from workbench.widgets.traces.rows import LaneRow
 from workbench.widgets.traces.scales import round_scale
 
+_LANE_GESTURES = "Turn the wheel to rescale, drag to reorder, right-click for more."
 _GRIP_PX = 5
 _CLICK_PX = 4
 _NOTCH = 120  # of a wheel, in Qt's units
@@ -198,7 +200,10 @@ class Gestures(QObject):
     def _tip(self, point: QPoint) -> str:
         row, hit = self._canvas.lane_row_at(point), self._hit(point)
         if row and point.x() < self._canvas.gutter_px:
-            return f"{row.lane.name}\nTurn the wheel to rescale, drag to reorder, right-click for more."
+            return f"{row.lane.name}\n{about_lane(row.lane)}\n{_LANE_GESTURES}"
+        track_row = self._canvas.track_row_at(point)
+        if track_row and track_row.name and point.x() < self._canvas.gutter_px:
+            return f"{track_row.name}\n{about_track(self._workspace.document.tracks[track_row.name])}"
         return segment_words(self._workspace, hit.segment) if hit and not row else ""
 
     def _time_s(self, point: QPoint) -> float:

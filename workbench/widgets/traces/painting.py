@@ -84,8 +84,7 @@ def _tracks(canvas: "Canvas", painter: QPainter) -> None:
             row.bars.paint(painter, scale, row.top + inset, row.height - 2 * inset - 1)
         elif not canvas.draft_s:
             painter.setPen(QColor(colours.muted))
-            detect = ", or press Detect to find it" * bool(canvas.workspace.document.channels)
-            hint = f"Drag here to mark scratching{detect}."
+            hint = "Drag here to mark scratching by hand."
             painter.drawText(QRect(scale.left + 8, row.top, scale.width, row.height), _LEFT, hint)
         span_s = _marked_span_s(canvas) if row.name == (active and active.name) else None
         if span_s:
@@ -103,8 +102,9 @@ def _remarks(canvas: "Canvas", painter: QPainter) -> None:
     colours, left, width = canvas.colours, canvas.gutter_px, canvas.time_scale.width
     painter.setPen(QColor(colours.muted))
     for row in canvas.lane_rows:
-        if row.lane.remark:
-            painter.drawText(QRect(left + 8, row.top, width, canvas.line_px + 4), _LEFT, row.lane.remark)
+        if words := row.lane.remark or row.lane.declared.about * bool(row.caption_px):
+            words = painter.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, width - 16)
+            painter.drawText(QRect(left + 8, row.top, width, canvas.line_px + 4), _LEFT, words)
         for x, y in row.dots.tolist():
             painter.fillRect(QRectF(x - 1.5, y - 1.5, 3, 3), QColor(colours.trace))
     if canvas.problem or not canvas.lane_rows:
@@ -156,7 +156,10 @@ def gutter(canvas: "Canvas", painter: QPainter) -> None:
                 0, track_row.top, width - 1, track_row.height, mixed(colours.accent, colours.window, 0.15)
             )
             painter.fillRect(0, track_row.top, 3, track_row.height, QColor(colours.accent))
-        write(track_row.top, track_row.height, track_row.title, text if active else muted)
+        more = f"+{canvas.tracks_left_out} more" * bool(
+            canvas.tracks_left_out and track_row is canvas.track_rows[-1]
+        )
+        write(track_row.top, track_row.height, track_row.title, text if active else muted, more)
     read_at_s = workspace.timeline.cursor_s if canvas.pointer_s is None else canvas.pointer_s
     for row in canvas.lane_rows:
         lane, reading = row.lane, ""

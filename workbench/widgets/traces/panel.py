@@ -7,6 +7,7 @@ from workbench.model.errors import InputError
 from workbench.widgets.shell import kit, theme
 from workbench.widgets.shell.window import MainWindow
 from workbench.widgets.traces.arrangement import track_key
+from workbench.widgets.traces.explaining import about_lane, about_track
 from workbench.widgets.traces.lane_data import ChannelLane
 from workbench.widgets.traces.view import TraceView
 
@@ -46,19 +47,25 @@ class LanesPanel(QWidget):
         catalogue, arrangement = self._catalogue, self._arrangement
         kit.fill(self.layouts, [("Saved layouts", ""), *arrangement.layouts()])
         listed = [
-            (track_key(track.name), track.name, "chart-gantt", catalogue.track_is_shown(track))
+            (
+                track_key(track.name),
+                track.name,
+                "chart-gantt",
+                about_track(track),
+                catalogue.track_is_shown(track),
+            )
             for track in self._workspace.visible_tracks
         ]
         for lane in catalogue.offered():
             icon = "pulse" if isinstance(lane, ChannelLane) else "function-variant"
-            listed.append((lane.name, lane.name, icon, catalogue.is_shown(lane)))
+            listed.append((lane.name, lane.name, icon, about_lane(lane), catalogue.is_shown(lane)))
         with QSignalBlocker(self.list):
             if [entry[0] for entry in listed] != self._keys():
                 self.list.clear()
-                for key, text, icon, _ in listed:
-                    QListWidgetItem(theme.icon(icon, theme.colours().muted), text, self.list).setData(
-                        _KEY, key
-                    )
+                for key, text, icon, about, _ in listed:
+                    item = QListWidgetItem(theme.icon(icon, theme.colours().muted), text, self.list)
+                    item.setData(_KEY, key)
+                    item.setToolTip(kit.plain_tip(about))
             for row, (*_, shown) in enumerate(listed):
                 self.list.item(row).setCheckState(Qt.CheckState.Checked if shown else Qt.CheckState.Unchecked)
 

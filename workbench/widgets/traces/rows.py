@@ -12,7 +12,7 @@ from workbench.io.store.samples import Envelope
 from workbench.widgets.shell import theme
 from workbench.widgets.shell.lanes import Picture
 from workbench.widgets.traces.bars import Bars
-from workbench.widgets.traces.lane_data import ChannelLane, Lane
+from workbench.widgets.traces.lane_data import ChannelLane, Drawing, Lane
 from workbench.widgets.traces.scales import TimeScale, round_scale, value_text
 
 _EVERYWHERE = QRectF(-1e5, -1e5, 2e5, 2e5)
@@ -44,6 +44,7 @@ class LaneRow:
     def __init__(self, scene: QGraphicsScene) -> None:
         self.lane = Lane()
         self.top, self.height = 0, 0
+        self.caption_px = 0  # kept free at the top, for what the lane is
         self.half_range = 1.0
         self.scale_words = ""
         self.curves: list[_Curve] = []
@@ -52,9 +53,8 @@ class LaneRow:
         self._image: pg.ImageItem | None = None
         self._picture: Picture | None = None
 
-    def show(self, scale: TimeScale, pixel_ratio: float, half_range: float | None) -> None:
+    def show(self, drawing: Drawing, scale: TimeScale, pixel_ratio: float, half_range: float | None) -> None:
         """`half_range` None lets the lane's own range, or else the values in view, decide."""
-        drawing = self.lane.drawing(scale.start_s, scale.end_s, round(scale.width * pixel_ratio))
         envelopes = [] if isinstance(drawing, Picture) else drawing
         self._show_picture(drawing if isinstance(drawing, Picture) else None, scale)
         self.dots = self.dots[:0]
@@ -100,8 +100,12 @@ class LaneRow:
         if envelope.bin_samples > 1 and len(x):
             x, y = _strokes(x * pixel_ratio, envelope)
             x /= pixel_ratio
-        reach = self.height / 2 - 2
-        y = self.top + self.height / 2 - ((y - centre) * (reach / self.half_range)).clip(-reach, reach)
+        reach = (self.height - self.caption_px) / 2 - 2
+        y = (
+            self.top
+            + (self.height + self.caption_px) / 2
+            - ((y - centre) * (reach / self.half_range)).clip(-reach, reach)
+        )
         known = np.isfinite(y)
         whole = bool(known.all())
         curve.trace(x, y, whole=whole)
@@ -135,7 +139,9 @@ class LaneRow:
             self._picture = picture
             self._image.setImage(np.nan_to_num(picture.levels[::-1]), levels=(0, 1))
         left, right = scale.x(picture.start_s), scale.x(picture.end_s)
-        self._image.setRect(QRectF(left, self.top + 1, right - left, self.height - 1))
+        self._image.setRect(
+            QRectF(left, self.top + self.caption_px + 1, right - left, self.height - self.caption_px - 1)
+        )
         self._image.show()
 
 
