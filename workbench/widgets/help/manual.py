@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QDesktopServices,
-    QImageReader,
+    QImage,
     QResizeEvent,
     QTextBlock,
     QTextCharFormat,
@@ -107,10 +107,16 @@ class _Reader(QTextBrowser):
         cursor = QTextCursor(self.document())
         while not (cursor := self.document().find("\ufffc", cursor)).isNull():
             form = cursor.charFormat().toImageFormat()
-            size = QImageReader(str(manual_folder() / form.name())).size()
-            if size.isValid() and form.width() != (width := min(size.width(), room)):
+            picture = QImage(str(manual_folder() / form.name()))
+            if not picture.isNull() and form.width() != (width := min(picture.width(), room)):
+                # Left to Qt, shrinking drops pixels, and the words in a picture with them.
+                pixels = round(width * self.devicePixelRatioF())
+                fitted = picture.scaledToWidth(pixels, Qt.TransformationMode.SmoothTransformation)
+                self.document().addResource(
+                    QTextDocument.ResourceType.ImageResource, QUrl(form.name()), fitted
+                )
                 form.setWidth(width)
-                form.setHeight(width * size.height() / size.width())
+                form.setHeight(width * picture.height() / picture.width())
                 cursor.setCharFormat(form)
 
     def _mark(self, words: list[str]) -> None:
@@ -120,7 +126,7 @@ class _Reader(QTextBrowser):
             cursor = QTextCursor(self.document())
             while not (cursor := self.document().find(word, cursor)).isNull():
                 marks.append(QTextEdit.ExtraSelection())
-                marks[-1].cursor, marks[-1].format = cursor, look  # type: ignore[attr-defined]
+                marks[-1].cursor, marks[-1].format = cursor, look
         self.setExtraSelections(marks)
         if words and not (first := self.document().find(words[0])).isNull():
             self._scroll_to(first.block())

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from typing import Generic
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
@@ -29,8 +29,11 @@ def _with_alt_key(title: str) -> str:
     return "Vi&deo" if title == "Video" else f"&{title}"  # View has the V
 
 
-class Commands(Generic[Window]):
+class Commands(QObject, Generic[Window]):
+    ran = Signal(str)  # an action's id
+
     def __init__(self, window: Window, actions: Sequence[ActionOf[Window]]) -> None:
+        super().__init__(window)
         self._window = window
         self._enabled: dict[str, bool] = {}
         self.declared = sorted(actions, key=lambda a: (MENUS.index(a.menu.split("/")[0]), a.order))
@@ -40,6 +43,7 @@ class Commands(Generic[Window]):
         self.toolbar_middle = kit.row()  # for the views that features put there
         self.toolbar = self._make_toolbar()
         window.banners.remedies = self.actions
+        self.ran.connect(window.banners.followed)
         self.paint_icons()
 
     def button(self, action_id: str, *, text: bool = True) -> QToolButton:
@@ -87,7 +91,7 @@ class Commands(Generic[Window]):
         return action
 
     def _run(self, declared: ActionOf[Window]) -> None:
-        self._window.banners.followed(declared.id)
+        self.ran.emit(declared.id)
         try:
             declared.run(self._window)
         except WorkbenchError as error:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import Generic
 
 from PySide6.QtCore import QByteArray, QPoint, QSize, Qt
-from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QTabBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QStyle, QTabBar, QTabWidget, QWidget
 
 from workbench.model.records import Setting
 from workbench.widgets.shell import kit, preferences
 from workbench.widgets.shell.declarations import PanelOf, Window
 
 _SIDE = Qt.DockWidgetArea.RightDockWidgetArea
+_SEPARATOR = QStyle.PixelMetric.PM_DockWidgetSeparatorExtent
 _PLACES = "dock_places"
 _SIZES = (
     "area_sizes"  # {areas in use: {area: [width, height]}}; Qt forgets the size of a dock that was hidden
@@ -281,9 +282,12 @@ class Docks(Generic[Window]):
                 window.resizeDocks([docks[name]], [height], Qt.Orientation.Vertical)
                 continue
             window.resizeDocks([docks[name]], [width], Qt.Orientation.Horizontal)
-            if area == "top":  # Qt shares the column out in proportion, so the tabs below are given the rest
-                below = [docks[each] for each in self._open_in("side")]
-                rest = docks[name].height() + max((dock.height() for dock in below), default=0) - height
-                window.resizeDocks(
-                    [docks[name], *below], [height, *[max(rest, 1)] * len(below)], Qt.Orientation.Vertical
-                )
+            if area == "top":
+                self._set_height(docks[name], height)
+
+    def _set_height(self, top: QDockWidget, height: int) -> None:
+        """Qt shares a column out in proportion, so the tabs below are given the rest of it."""
+        below = [self._docks[name] for name in self._open_in("side")]
+        column = self._window.status.y() - top.y() - self._window.style().pixelMetric(_SEPARATOR)
+        rest = [max(column - height, 1)] * len(below)
+        self._window.resizeDocks([top, *below], [height, *rest], Qt.Orientation.Vertical)
