@@ -4,8 +4,6 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-import workbench
-
 _LINK = re.compile(r"\]\(([\w-]+\.md)")
 
 
@@ -18,7 +16,7 @@ class Page:
 
 def manual_folder() -> Path:
     """A wheel holds the manual inside the package; a clone has it in docs/."""
-    package = Path(workbench.__file__).parent
+    package = Path(__file__).parents[2]
     shipped = package / "resources" / "manual"
     return shipped if shipped.is_dir() else package.parent / "docs"
 
