@@ -10,7 +10,7 @@ from workbench.model.blind import Blind
 from workbench.model.document import WORKED_ON, Document
 from workbench.model.edit import Change, Edit, PutSegments, PutTrack
 from workbench.model.errors import InputError
-from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segment, Segments, Status, new_id
+from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Provenance, Segment, Segments, Status, new_id
 from workbench.model.timetext import length_text
 from workbench.model.track_edits import unlocked
 
@@ -22,18 +22,18 @@ def accept(document: Document, track: str, segment: Segment) -> Edit:
     """Accepting a near miss makes it scratching."""
     label = SCRATCH if segment.label == POSSIBLE_SCRATCH else segment.label
     status = Status.EDITED if segment.status == Status.EDITED else Status.ACCEPTED
-    return _edit(document, "Accept segment", track, [replace(segment, label=label, status=status)])
+    return segments_edit(document, "Accept segment", track, [decided(replace(segment, label=label), status)])
 
 
 def reject(document: Document, track: str, segment: Segment) -> Edit:
-    return _edit(document, "Reject segment", track, [replace(segment, status=Status.REJECTED)])
+    return segments_edit(document, "Reject segment", track, [decided(segment, Status.REJECTED)])
 
 
 def flag(document: Document, track: str, segment: Segment, reason: str) -> Edit:
     """A flag asks for another look, so an accepted segment becomes undecided again."""
     reasons = segment.flag if reason in segment.flag else "; ".join(filter(None, (segment.flag, reason)))
     status = Status.REJECTED if segment.status == Status.REJECTED else Status.PROPOSED
-    return _edit(document, "Flag segment", track, [replace(segment, flag=reasons, status=status)])
+    return segments_edit(document, "Flag segment", track, [replace(segment, flag=reasons, status=status)])
 
 
 def confident(segments: Segments, confidence: float, *, flagged_too: bool = False) -> Segments:
@@ -47,34 +47,41 @@ def accept_confident(document: Document, track: str, confidence: float, *, flagg
     chosen = confident(document.track(track).segments, confidence, flagged_too=flagged_too)
     if not len(chosen):
         raise InputError(f"No undecided segment of '{track}' has a confidence of {confidence:g} or more.")
-    accepted = chosen.with_columns(status=np.full(len(chosen), Status.ACCEPTED.value, object))
-    return _edit(document, f"Accept {len(chosen)} confident segments", track, accepted)
+    accepted = chosen.with_columns(
+        status=np.full(len(chosen), Status.ACCEPTED.value, object),
+        provenance=np.full(len(chosen), Provenance.BULK.value, object),
+    )
+    return segments_edit(document, f"Accept {len(chosen)} confident segments", track, accepted)
 
 
 def add(document: Document, track: str, segment: Segment) -> Edit:
-    return _edit(document, "Add segment", track, [replace(segment, status=Status.ACCEPTED)])
+    added = replace(segment, status=Status.ACCEPTED, provenance=Provenance.ADDED)
+    return segments_edit(document, "Add segment", track, [added])
 
 
 def delete(document: Document, track: str, segment: Segment) -> Edit:
-    return _edit(document, "Delete segment", track, [], remove=[segment.id])
+    return segments_edit(document, "Delete segment", track, [], remove=[segment.id])
 
 
 def resize(document: Document, track: str, segment: Segment, start_s: float, end_s: float) -> Edit:
-    return _edit(document, "Move segment edge", track, [_respanned(segment, start_s, end_s)])
+    return segments_edit(document, "Move segment edge", track, [_respanned(segment, start_s, end_s)])
 
 
 def describe(document: Document, track: str, segment: Segment, **fields: Any) -> Edit:
     """Change the label, site, note or flag. A new label or site is a decision; a remark is not."""
-    decided = fields.keys() & {"label", "site"} and segment.status != Status.REJECTED
-    changed = replace(segment, **fields, status=Status.EDITED if decided else segment.status)
-    return _edit(document, f"Change {' and '.join(fields)}", track, [changed])
+    changed = replace(segment, **fields)
+    if fields.keys() & {"label", "site"} and segment.status != Status.REJECTED:
+        changed = decided(changed, Status.EDITED)
+    return segments_edit(document, f"Change {' and '.join(fields)}", track, [changed])
 
 
 def split(document: Document, track: str, segment: Segment, at_s: float) -> Edit:
     if not segment.start_s + SHORTEST_S <= at_s <= segment.end_s - SHORTEST_S:
         raise InputError("To split a segment, put the cursor inside it.")
     second = replace(_respanned(segment, at_s, segment.end_s), id=new_id())
-    return _edit(document, "Split segment", track, [_respanned(segment, segment.start_s, at_s), second])
+    return segments_edit(
+        document, "Split segment", track, [_respanned(segment, segment.start_s, at_s), second]
+    )
 
 
 def merge_with_next(document: Document, track: str, segment: Segment) -> Edit:
@@ -96,22 +103,32 @@ def merge_with_next(document: Document, track: str, segment: Segment) -> Edit:
         flag="; ".join(dict.fromkeys(filter(None, (segment.flag, other.flag)))),
         note="; ".join(dict.fromkeys(filter(None, (segment.note, other.note)))),
     )
-    return _edit(document, "Merge segments", track, [merged], remove=[other.id])
+    return segments_edit(document, "Merge segments", track, [merged], remove=[other.id])
 
 
-def _respanned(segment: Segment, start_s: float, end_s: float) -> Segment:
-    if end_s - start_s < min(SHORTEST_S - 1e-9, segment.duration_s):
-        raise InputError("A segment must end after it starts.")
+def decided(segment: Segment, status: Status) -> Segment:
+    """As a person decided it, by itself. One that a person marked stays known as such."""
+    added = segment.provenance == Provenance.ADDED
+    return replace(segment, status=status, provenance=Provenance.ADDED if added else Provenance.SINGLE)
+
+
+def with_span(segment: Segment, start_s: float, end_s: float) -> Segment:
     measurements = dict(segment.measurements)
     strokes = measurements.get("strokes")
     if isinstance(strokes, int | float) and segment.duration_s:
         measurements["strokes"] = round(strokes * (end_s - start_s) / segment.duration_s)
         measurements["strokes_basis"] = "scaled to the edited span"
+    return replace(segment, start_s=start_s, end_s=end_s, measurements=measurements)
+
+
+def _respanned(segment: Segment, start_s: float, end_s: float) -> Segment:
+    if end_s - start_s < min(SHORTEST_S - 1e-9, segment.duration_s):
+        raise InputError("A segment must end after it starts.")
     status = Status.REJECTED if segment.status == Status.REJECTED else Status.EDITED
-    return replace(segment, start_s=start_s, end_s=end_s, status=status, measurements=measurements)
+    return decided(with_span(segment, start_s, end_s), status)
 
 
-def _edit(
+def segments_edit(
     document: Document, action: str, name: str, put: Segments | list[Segment], remove: Iterable[int] = ()
 ) -> Edit:
     track = unlocked(document, name)

@@ -35,6 +35,15 @@ class Status(StrEnum):
     REJECTED = "rejected"
 
 
+class Provenance(StrEnum):
+    """How a segment came by its status."""
+
+    UNRECORDED = ""  # as a detector or a file gave it, or decided before this was kept
+    SINGLE = "single"  # a person decided it by itself
+    BULK = "bulk"  # accepted unseen, for its confidence
+    ADDED = "added"  # a person marked it
+
+
 @dataclass(frozen=True)
 class Segment:
     """[start_s, end_s) on the session clock. A point event ends where it starts."""
@@ -49,6 +58,7 @@ class Segment:
     confidence: float | None = None  # 0 to 1
     measurements: Mapping[str, float | str] = field(default_factory=dict)  # such as strokes or rate_hz
     id: int = field(default_factory=new_id)
+    provenance: Provenance = Provenance.UNRECORDED
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.start_s) and math.isfinite(self.end_s) and self.start_s <= self.end_s):
@@ -60,7 +70,7 @@ class Segment:
 
 
 NUMBER_COLUMNS = {"id": "<i8", "start_s": "<f8", "end_s": "<f8", "confidence": "<f8"}
-TEXT_COLUMNS = ("label", "status", "flag", "note", "site", "measurements")
+TEXT_COLUMNS = ("label", "status", "flag", "note", "site", "measurements", "provenance")
 
 
 def _measurements_text(measurements: Mapping[str, float | str]) -> str:
@@ -75,6 +85,8 @@ class Segments:
     """
 
     def __init__(self, columns: Mapping[str, NDArray[Any]]) -> None:
+        if "provenance" not in columns:  # as in a session of format 1
+            columns = {**columns, "provenance": np.full(len(columns["id"]), "", object)}
         self.columns = {name: columns[name] for name in (*NUMBER_COLUMNS, *TEXT_COLUMNS)}
         if not (np.diff(columns["start_s"]) > 0).all():
             order = np.lexsort((columns["id"], columns["end_s"], columns["start_s"]))
@@ -90,6 +102,7 @@ class Segments:
         kinds = NUMBER_COLUMNS | dict.fromkeys(("label", "flag", "note", "site"), object)
         columns = {name: np.array([getattr(row, name) for row in rows], kind) for name, kind in kinds.items()}
         columns["status"] = np.array([Status(row.status).value for row in rows], object)
+        columns["provenance"] = np.array([Provenance(row.provenance).value for row in rows], object)
         columns["measurements"] = np.array([_measurements_text(row.measurements) for row in rows], object)
         return cls(columns)
 
@@ -109,6 +122,7 @@ class Segments:
             None if math.isnan(cell["confidence"]) else float(cell["confidence"]),
             json.loads(cell["measurements"]) if cell["measurements"] else {},
             int(cell["id"]),
+            Provenance(cell["provenance"]),
         )
 
     def __iter__(self) -> Iterator[Segment]:
@@ -144,6 +158,14 @@ class Segments:
     def counted(self) -> NDArray[np.bool_]:
         """Which rows count as scratching."""
         return self.labelled(SCRATCH)
+
+    @cached_property
+    def examined(self) -> NDArray[np.bool_]:
+        """Which rows a person is known to have decided one by one, or marked."""
+        return ~self.undecided & (self.decided_as(Provenance.SINGLE) | self.decided_as(Provenance.ADDED))
+
+    def decided_as(self, provenance: Provenance) -> NDArray[np.bool_]:
+        return self.columns["provenance"] == provenance.value
 
     def labelled(self, label: str) -> NDArray[np.bool_]:
         """Which rows carry a label and are not rejected."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from workbench.model import guided
 from workbench.model.document import REFERENCE, RESULT, WORKED_ON, Document, free_name
 from workbench.model.edit import Change, Edit, PutSeries, PutSource, PutTrack
 from workbench.model.errors import InputError
@@ -109,6 +110,7 @@ def _follow_name(document: Document, name: str, new_name: str | None) -> Iterabl
     for setting in (RESULT, REFERENCE):
         if setting.get(document) == name:
             yield setting.put(new_name)
+    yield from guided.follow_name(document, name, new_name)
     if name in document.worked_on:
         followed = [new_name if other == name else other for other in document.worked_on]
         yield WORKED_ON.put(tuple(filter(None, followed)))

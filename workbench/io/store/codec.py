@@ -113,7 +113,7 @@ def change_from(data: list[Any]) -> Change:
 def segments_from(columns: Json) -> Segments:
     if unknown := set(columns["status"]) - set(Status):
         raise ValueError(f"unknown status {unknown.pop()}")
-    kinds = NUMBER_COLUMNS | dict.fromkeys(TEXT_COLUMNS, object)
+    kinds = NUMBER_COLUMNS | {name: object for name in TEXT_COLUMNS if name in columns}
     return Segments({name: np.asarray(columns[name], dtype=kind) for name, kind in kinds.items()})
 
 

@@ -137,7 +137,7 @@ def read_state(file: h5py.File) -> Document:
     for number, described in enumerate(outline["tracks"]):
         group = state[f"tracks/{number}"]
         columns = {name: group[name][()] for name in NUMBER_COLUMNS}
-        columns |= {name: json.loads(group[name][()]) for name in TEXT_COLUMNS}
+        columns |= {name: json.loads(group[name][()]) for name in TEXT_COLUMNS if name in group}
         tracks.append(Track(**described, segments=codec.segments_from(columns)))
     series = [
         Series(**described, data=state[f"series/{number}"][()].tobytes())

@@ -1,0 +1,1 @@
+"""Estimating the scratching time from a sample of the night that a person watches."""

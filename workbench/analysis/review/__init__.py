@@ -1,0 +1,1 @@
+"""The guided review: planning its sample, taking its answers, and its estimate."""
