@@ -26,6 +26,7 @@ from workbench.model.errors import InputError, StorageError
 from workbench.model.history import Done, HistoryRow
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Signal
+from workbench.model.signing import check_signatures
 from workbench.model.track import now
 
 __all__ = ["Session", "is_session", "new_session"]
@@ -185,6 +186,7 @@ class Session:
                 raise InputError("Files are being added to this session. Try again when that is done.")
             journal = self._writable()
             document, inverse = edit.apply(self.document)
+            check_signatures(self.document, document)
             entry = Entry(self.id, self.revision, layout.new_token(), now(), self.author, edit)
             journal.append(entry)
             self._advance(entry, document, inverse)
@@ -242,6 +244,7 @@ class Session:
                 with self._copy(draft, pending, progress) as file:
                     writer = SessionWriter(file, self.path, document, self.author)
                     yield writer
+                    check_signatures(document, writer.document)
                     writer.finish(self.revision)
                 self._handle.replace_with(draft)
                 self.document = writer.document
