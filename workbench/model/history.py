@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from workbench.model.document import WORKED_ON
 from workbench.model.edit import Change, Edit, PutRole, PutSegments, PutSetting, PutSource, PutTrack
-from workbench.model.segments import Segment
+from workbench.model.segments import Provenance, Segment, Status
+
+CUT_SHORT = "…"  # ends a setting too long to keep whole
 
 
 class HistoryRow(NamedTuple):
@@ -67,11 +69,12 @@ def _words(change: Change) -> str:
             return f"{track.origin} track; {len(track.segments)} segments{'; blind' * track.blind}{signed}"
         case PutSetting(_, value) if value is not None:
             text = json.dumps(value, ensure_ascii=False)
-            return text if len(text) <= 500 else f"{text[:500]}…"
+            return text if len(text) <= 500 else text[:500] + CUT_SHORT
     return ""
 
 
 def _segment_words(segment: Segment) -> str:
     extras = {"site": segment.site, "flag": segment.flag, "note": segment.note} | dict(segment.measurements)
     parts = [f"{segment.start_s:.3f} to {segment.end_s:.3f} s", segment.label, segment.status.value]
+    parts += ["in bulk"] * (segment.provenance == Provenance.BULK and segment.status != Status.PROPOSED)
     return "; ".join(parts + [f"{name}: {value}" for name, value in extras.items() if value != ""])

@@ -13,6 +13,7 @@ def command(path: Path, out: Path | None, as_json: bool) -> None:
     """List every change: who, when, before and after."""
     from workbench.io.exports.history import write_history
     from workbench.io.store.session import Session
+    from workbench.model.history_words import in_words
 
     check_output(out, [path])
     with Session.open(path, read_only=True) as session:
@@ -24,5 +25,6 @@ def command(path: Path, out: Path | None, as_json: bool) -> None:
     elif out:
         click.echo(f"Wrote {out}")
     else:
-        lines = ((row.time[:19], row.who, row.action, row.subject, row.before, row.after) for row in rows)
+        said = map(in_words, rows)
+        lines = ((row.time[:19], row.who, row.action, row.subject, row.before, row.after) for row in said)
         print_table(("When", "Who", "What", "Of", "Before", "After"), lines)

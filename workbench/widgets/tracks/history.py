@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 
 from workbench.io.exports.history import write_history
 from workbench.model.history import HistoryRow
+from workbench.model.history_words import in_words
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.window import MainWindow
 
@@ -94,7 +95,9 @@ class HistoryPanel(QWidget):
         if self.isVisible():
             self._worker.run(
                 lambda _: [
-                    row for row in reversed(session.history()) if wanted in " ".join(map(str, row)).casefold()
+                    row
+                    for row in map(in_words, reversed(session.history()))
+                    if wanted in " ".join(map(str, row)).casefold()
                 ],
                 self._show,
             )
