@@ -197,7 +197,8 @@ class Reads:
 
     def _track(self, name: str | None) -> Track:
         document = self._session.document
-        track = document.result if name is None else document.track(name)
+        scored_here = (each for each in document.ground_truth if each.origin == "scorer")
+        track = (document.result or next(scored_here, None)) if name is None else document.track(name)
         if track is None:
             raise InputError("The session has no result yet. Call detect() first, or name a track.")
         return track

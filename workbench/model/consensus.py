@@ -1,7 +1,6 @@
 """Where two tracks disagree, and a track of what they agree on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,16 +10,10 @@ from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans
 from workbench.model.segments import POSSIBLE_SCRATCH, Segment, Segments, Status
-from workbench.model.track import Run, Track
+from workbench.model.track import CONSENSUS, ConsensusRun, Track
 from workbench.model.track_edits import add_track
 
 TOLERANCE_S = 1.0  # edges this close agree
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConsensusRun(Run):
-    tracks: tuple[str, ...] = ()  # the two that it was made from
-    tolerance_s: float = TOLERANCE_S
 
 
 def disagreements(a: Track, b: Track) -> Spans:
@@ -42,7 +35,7 @@ def add_consensus(document: Document, first: str, second: str, name: str, author
         segments=Segments.of(_consensus(a, b)),
         author=author,
         source_id=a.source_id if a.source_id == b.source_id else None,
-        run=ConsensusRun(method="consensus", tracks=(first, second)).stored(),
+        run=ConsensusRun(method=CONSENSUS, tracks=(first, second), tolerance_s=TOLERANCE_S).stored(),
     )
     return Edit("Make consensus", add_track(document, track).changes)
 
@@ -57,8 +50,9 @@ def _consensus(a: Track, b: Track) -> Iterator[Segment]:
             yield Segment(start_s, end_s, status=Status.ACCEPTED)
             continue
         for start_s, end_s in both.tolist():
-            yield Segment(start_s, end_s, flag=f"'{a.name}' and '{b.name}' differ on the edges")
-        for track, own, other in ((a, ours, theirs), (b, theirs, ours)):
+            yield Segment(start_s, end_s, flag="the scorers differ on the edges")
+        # No flag names a scorer, so that a dispute can be settled without knowing whose view is whose.
+        for own, other in ((ours, theirs), (theirs, ours)):
             for start_s, end_s in intervals.subtract(own, other).tolist():
                 if end_s - start_s > TOLERANCE_S or not len(both):
-                    yield Segment(start_s, end_s, POSSIBLE_SCRATCH, flag=f"only '{track.name}' marked this")
+                    yield Segment(start_s, end_s, POSSIBLE_SCRATCH, flag="only one scorer marked this")

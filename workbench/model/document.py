@@ -75,21 +75,33 @@ class Document:
         return [track for track in self.tracks.values() if track.topic == "scratch"]
 
     @property
+    def ground_truth(self) -> list[Track]:
+        """The latest consensus first, then tracks named camera or truth, then those scored blind."""
+        tracks = self.scratch_tracks
+        # Choosing "no reference" says that such a name means nothing here.
+        names = REFERENCE_NAMES if REFERENCE.get(self) != "" else ()
+        return [
+            *(track for track in reversed(tracks) if track.is_consensus),
+            *(track for name in names for track in self.tracks.values() if track.name.casefold() == name),
+            *(track for track in tracks if track.blind or track.once_blind),
+        ]
+
+    @property
     def reference(self) -> Track | None:
-        """The user's choice (the empty name chooses none), else the track named camera or truth."""
+        """The user's choice (the empty name chooses none), else the foremost ground truth."""
         chosen = REFERENCE.get(self)
         if chosen == "" or chosen in self.tracks:
             return self.tracks.get(chosen or "")
-        by_name = {name.casefold(): track for name, track in self.tracks.items()}
-        return next((by_name[name] for name in REFERENCE_NAMES if name in by_name), None)
+        truths, result = self.ground_truth, RESULT.get(self)
+        return next((track for track in truths if track.name != result), truths[0] if truths else None)
 
     @property
     def result(self) -> Track | None:
-        """The user's choice, else the track a person last worked on, else the latest detection."""
+        """The user's choice; else, ground truth aside, the track last worked on, or the latest detection."""
         if (chosen := RESULT.get(self) or "") in self.tracks:
             return self.tracks[chosen]
-        reference = self.reference
-        return self.foremost(track for track in self.scratch_tracks if track is not reference)
+        aside = {REFERENCE.get(self), *(track.name for track in self.ground_truth)}
+        return self.foremost(track for track in self.scratch_tracks if track.name not in aside)
 
     @property
     def movements(self) -> Track | None:

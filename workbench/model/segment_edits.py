@@ -12,6 +12,7 @@ from workbench.model.edit import Change, Edit, PutSegments, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Provenance, Segment, Segments, Status, new_id
 from workbench.model.timetext import length_text
+from workbench.model.track import Track
 from workbench.model.track_edits import unlocked
 
 SHORTEST_S = 0.01
@@ -22,7 +23,22 @@ def accept(document: Document, track: str, segment: Segment) -> Edit:
     """Accepting a near miss makes it scratching."""
     label = SCRATCH if segment.label == POSSIBLE_SCRATCH else segment.label
     status = Status.EDITED if segment.status == Status.EDITED else Status.ACCEPTED
-    return segments_edit(document, "Accept segment", track, [decided(replace(segment, label=label), status)])
+    accepted = decided(replace(segment, label=label), status)
+    pieces = _other_pieces(document.track(track), segment) if label == SCRATCH else []
+    if pieces:
+        ends_s = [at_s for each in (segment, *pieces) for at_s in (each.start_s, each.end_s)]
+        accepted = with_span(accepted, min(ends_s), max(ends_s))
+    return segments_edit(document, "Accept segment", track, [accepted], [each.id for each in pieces])
+
+
+def _other_pieces(track: Track, segment: Segment) -> list[Segment]:
+    """A consensus offers a disputed bout in pieces. Those that are accepted make one bout again."""
+    if not (track.is_consensus and segment.flag):
+        return []
+    near = track.segments.where(track.segments.touching(segment.start_s - 1e-6, segment.end_s + 1e-6))
+    return [
+        each for each in near.where(near.counted & near.flagged & ~near.undecided) if each.id != segment.id
+    ]
 
 
 def reject(document: Document, track: str, segment: Segment) -> Edit:
@@ -134,7 +150,7 @@ def segments_edit(
     track = unlocked(document, name)
     changes: list[Change] = []
     if track.blind and not Blind.of(document):
-        changes.append(PutTrack(name, replace(track, blind=False)))
+        changes.append(PutTrack(name, replace(track, blind=False, once_blind=True)))
     changes.append(PutSegments(name, put if isinstance(put, Segments) else Segments.of(put), tuple(remove)))
     if document.worked_on[:1] != (name,):
         changes.append(WORKED_ON.put((name, *(other for other in document.worked_on if other != name))))

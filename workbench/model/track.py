@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Literal, Self
 
 from workbench.model.intervals import Spans
@@ -12,6 +13,7 @@ from workbench.model.segments import Segments
 Origin = Literal["detector", "scorer", "imported"]
 # Only "scratch" tracks are compared, or serve as the result or the reference.
 Topic = Literal["scratch", "movement", "vitals", "quality", "stages", "sleep", "posture", "other"]
+CONSENSUS = "consensus"  # the method of a track made from two others
 
 
 def now() -> str:
@@ -30,6 +32,7 @@ class Track:
     created: str = field(default_factory=now)
     run: Stored = field(default_factory=lambda: Stored({}))  # how it was made; read it with `Run.of`
     blind: bool = False  # scored from start to end without sight of the other tracks
+    once_blind: bool = False  # it began so, and was edited with sight since
     signed_by: str = ""  # a signed track is locked
     signed_at: str = ""
 
@@ -37,6 +40,10 @@ class Track:
     def scratch_spans(self) -> Spans:
         """What counts: labelled as scratching and not rejected. Spans may overlap."""
         return self.segments.spans.compress(self.segments.counted, axis=0)
+
+    @cached_property
+    def is_consensus(self) -> bool:
+        return self.origin == "scorer" and Run.of(self).method == CONSENSUS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,3 +62,9 @@ class Run:
 
     def stored(self) -> Stored:
         return stored(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConsensusRun(Run):
+    tracks: tuple[str, ...] = ()  # the two that it was made from
+    tolerance_s: float | None = None  # within which their edges were taken to agree

@@ -8,7 +8,7 @@ from workbench.model.document import REFERENCE, RESULT, WORKED_ON, Document, fre
 from workbench.model.edit import Change, Edit, PutSeries, PutSource, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.source import Clock
-from workbench.model.track import Run, Topic, Track, now
+from workbench.model.track import ConsensusRun, Run, Topic, Track, now
 
 
 def unlocked(document: Document, name: str) -> Track:
@@ -66,7 +66,7 @@ def sign_off(document: Document, name: str, signer: str) -> Edit:
     signed = replace(unlocked(document, name), signed_by=signer.strip(), signed_at=now())
     # A signed result stays the result, whichever track somebody touches next.
     by_default = RESULT.get(document) != name and document.result is document.track(name)
-    kept = [RESULT.put(name)] if by_default and not signed.blind else []
+    kept = [RESULT.put(name)] if by_default else []
     return Edit("Sign off", (*kept, PutTrack(name, signed)), final=True)
 
 
@@ -110,6 +110,10 @@ def _follow_name(document: Document, name: str, new_name: str | None) -> Iterabl
     for setting in (RESULT, REFERENCE):
         if setting.get(document) == name:
             yield setting.put(new_name)
+    for track in document.tracks.values():
+        if track.is_consensus and new_name and name in (run := ConsensusRun.of(track)).tracks:
+            run = replace(run, tracks=tuple(new_name if each == name else each for each in run.tracks))
+            yield PutTrack(track.name, replace(track, run=run.stored()))
     yield from guided.follow_name(document, name, new_name)
     if name in document.worked_on:
         followed = [new_name if other == name else other for other in document.worked_on]

@@ -56,7 +56,7 @@ def consensus(path: Path, first: str, second: str, name: str, by: str | None) ->
 @command.command()
 @_session
 @click.option("--result", metavar="NAME", help="By default, the track last worked on.")
-@click.option("--reference", metavar="NAME", help="'' for none. By default, one named camera or truth.")
+@click.option("--reference", metavar="NAME", help="'' for none. By default, the ground truth.")
 @_by
 def choose(path: Path, result: str | None, reference: str | None, by: str | None) -> None:
     """Choose the result and the reference; one left out returns to its default."""

@@ -85,10 +85,10 @@ def ask_special(window: MainWindow) -> None:
     workspace, document = window.workspace, window.workspace.document
     names = [track.name for track in document.scratch_tracks]
     result, reference = kit.combo("Result"), kit.combo("Reference")
-    kit.fill(result, [("The one last worked on", None), *names], RESULT.get(document))
+    kit.fill(result, [("The one last worked on, ground truth aside", None), *names], RESULT.get(document))
     kit.fill(
         reference,
-        [("One named camera or truth", None), ("None", ""), *names],
+        [("The consensus, else the camera's track", None), ("None", ""), *names],
         REFERENCE.get(document),
     )
 
