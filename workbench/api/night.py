@@ -12,6 +12,7 @@ from workbench.analysis.declaration import analysis_named, tracks_of
 from workbench.analysis.importing import inputs
 from workbench.api.arguments import PROGRESS, Place, Reading, listed, options_of, profile_at
 from workbench.api.editing import Edits
+from workbench.api.review import Review, open_review
 from workbench.io.store.session import Session
 from workbench.model.errors import InputError
 from workbench.model.source import Clock
@@ -45,6 +46,10 @@ class Night(Edits):
         if source not in sources:
             raise InputError(f"There is no source named '{source}'. The sources are: {', '.join(sources)}.")
         self._apply(move_source, sources[source], Clock(float(offset_s), float(drift_ppm)))
+
+    def review(self, track: str | None = None, *, seed: int | None = None, restart: bool = False) -> Review:
+        """Start or resume the guided review of a track, by default the result. The seed starts as 0."""
+        return open_review(self._session, self._track(track), seed, restart)
 
     def calibrate(self, *, tap_s: float | None = None) -> dict[str, Any]:
         """Measure and store the bed's resonance and each leg's gain, and check the signals."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, union
+from workbench.model.intervals import Spans, as_spans, intersect, subtract, union
 from workbench.model.segment_edits import decided, with_span
 from workbench.model.segments import (
     POSSIBLE_SCRATCH,
@@ -29,15 +29,17 @@ def observed(
     Nothing outside the span is judged, so a proposal that reaches beyond what was watched stays undecided.
     """
     scratching = intersect(scratching, span_s)
-    near = segments.where(segments.touching(span_s[0] - _SAME_S, span_s[1] + _SAME_S))
-    counted = list(near.where(near.counted))
+    near = [segments[row] for row in segments.touching(span_s[0] - _SAME_S, span_s[1] + _SAME_S).tolist()]
+    standing = [each for each in near if each.status != Status.REJECTED]
+    counted = [each for each in standing if each.label == SCRATCH]
     quiet = _lasting(subtract(span_s, scratching))
-    missed = _lasting(subtract(scratching, near.spans[near.counted]))
+    missed = _lasting(subtract(scratching, [(each.start_s, each.end_s) for each in counted]))
     bouts = [part for segment in counted for part in _without(segment, quiet)]
-    misses = list(near.where(near.labelled(POSSIBLE_SCRATCH)))
+    misses = [each for each in standing if each.label == POSSIBLE_SCRATCH]
     for start_s, end_s in missed.tolist():
         bouts = _with_bout(bouts, start_s, end_s, misses)
     before = {segment.id: segment for segment in near}
+    watched = union(watched, bridge_s=_SAME_S)
     after = [_settled(each, before.get(each.id), watched) for each in (*bouts, *misses)]
     kept = {segment.id for segment in after}
     return (
@@ -87,8 +89,7 @@ def _with_bout(bouts: list[Segment], start_s: float, end_s: float, misses: list[
 
 
 def _settled(segment: Segment, before: Segment | None, watched: Spans) -> Segment:
-    span = as_spans([segment.start_s, segment.end_s])
-    whole = covered_s(span, union(watched, bridge_s=_SAME_S))[0] >= segment.duration_s - 2 * _SAME_S
+    whole = ((watched[:, 0] <= segment.start_s + _SAME_S) & (watched[:, 1] >= segment.end_s - _SAME_S)).any()
     if not whole or segment.status == Status.REJECTED or segment.provenance == Provenance.ADDED:
         return segment
     if segment.label == POSSIBLE_SCRATCH:

@@ -16,7 +16,7 @@ from scipy.special import betaincinv
 
 from workbench.algorithms.review.drawing import STRATA, Items
 from workbench.model.guided import Stratum
-from workbench.model.intervals import Spans, covered_s, intersect, subtract, total_s
+from workbench.model.intervals import Spans, intersect, overlapping_pairs, subtract, total_s, union
 
 Floats = NDArray[np.float64]
 
@@ -40,29 +40,61 @@ class Total:
 
 
 class Frame:
-    """The items within the measured time. `counted` is what the track counted when they were drawn."""
+    """The items within the measured time. `counted` is what the track counted when they were drawn.
+
+    All that does not depend on the answers is worked out here, once, for the estimate follows every key.
+    """
 
     def __init__(self, items: Items, measured: Spans, counted: Spans) -> None:
         self.items = items
-        self.parts = intersect(measured, counted), subtract(measured, counted)
-        self.sizes_s = np.array([covered_s(items.spans, part) for part in self.parts])
-        self.sizes_s[self.sizes_s < _NOTHING_S] = 0
-        self.measured = self.sizes_s.any(axis=0)
         self.lengths_s = np.diff(items.spans)[:, 0]
         self.outside = subtract(measured, items.spans)  # as when a file was added since
+        # A cell is a stretch of one item that lies wholly in the counted time, or wholly in the rest.
+        cells, owners, rows = [], [], []
+        for row, part in enumerate((intersect(measured, counted), subtract(measured, counted))):
+            in_items, in_part = overlapping_pairs(items.spans, part)
+            cells.append(_shared(items.spans[in_items], part[in_part]))
+            owners.append(in_items)
+            rows.append(np.full(len(in_items), row))
+        spans = np.vstack(cells)
+        order = np.argsort(spans[:, 0])
+        order = order[np.diff(spans[order])[:, 0] > _NOTHING_S]
+        self._cells, self._owners = spans[order], np.concatenate(owners)[order]
+        self._rows = np.concatenate(rows)[order]
+        self.sizes_s = np.zeros((2, len(items.spans)))
+        np.add.at(self.sizes_s, (self._rows, self._owners), np.diff(self._cells)[:, 0])
+        self.measured = self.sizes_s.any(axis=0)
+        self.queue = np.flatnonzero(self.measured)[np.argsort(items.numbers[self.measured])]
+        self.whole = self.tally(self.measured)
 
-    def seconds(self, spans: Spans, items: NDArray[np.bool_]) -> Floats:
+    def tally(self, chosen: NDArray[np.bool_]) -> "Tally":
+        places = np.flatnonzero(chosen & self.measured)
+        strata, sizes_s = self.items.strata[places], self.sizes_s[:, places]
+        columns = (np.ones(len(places)), self.lengths_s[places], *sizes_s, *sizes_s**2)
+        sums = np.array([np.bincount(strata, column, len(STRATA)) for column in columns], np.float64)
+        return Tally(sums)
+
+    def seconds(self, spans: Spans, chosen: NDArray[np.bool_]) -> Floats:
         """How much of some spans lies in the chosen items of each stratum."""
-        if not len(spans):
-            return np.zeros((2, len(STRATA)))
-        chosen, strata = self.items.spans[items], self.items.strata[items]
-        each_s = (covered_s(chosen, intersect(part, spans)) for part in self.parts)
-        return np.array([np.bincount(strata, seconds, len(STRATA)) for seconds in each_s], np.float64)
+        spans = union(spans)
+        in_spans, cells = overlapping_pairs(spans, self._cells)
+        owners = self._owners[cells]
+        shared_s = np.diff(_shared(spans[in_spans], self._cells[cells]))[:, 0] * chosen[owners]
+        places = self._rows[cells] * len(STRATA) + self.items.strata[owners]
+        return np.bincount(places, shared_s, 2 * len(STRATA)).astype(np.float64).reshape(2, -1)
 
-    def sums(self, values: NDArray[np.floating] | NDArray[np.bool_]) -> Floats:
-        """Over the items of each stratum."""
-        rows = [np.bincount(self.items.strata, row, len(STRATA)) for row in np.atleast_2d(values)]
-        return np.array(rows if values.ndim > 1 else rows[0], np.float64)
+
+class Tally:
+    """Sums over some of the items of each stratum."""
+
+    def __init__(self, sums: Floats) -> None:
+        self._sums = sums = np.where(sums[0] > 0.5, sums, 0)
+        self.count, self.lengths_s = sums[0].round().astype(np.intp), sums[1]
+        self.sizes_s = np.where(sums[2:4] > _NOTHING_S, sums[2:4], 0)
+        self.effective = _ratio(self.sizes_s**2, sums[4:6])  # Kish's number: unequal items are worth fewer
+
+    def __sub__(self, other: "Tally") -> "Tally":
+        return Tally(self._sums - other._sums)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -77,63 +109,56 @@ class Findings:
 
 class Sample:
     def __init__(self, frame: Frame, findings: Findings) -> None:
-        self._frame = frame
-        seen, tried = findings.watched, findings.watched | findings.unclear
-        self._waiting = frame.measured & ~tried
-        self.items_tried = frame.sums(frame.measured & tried).astype(np.intp)  # for each stratum
-        self.items_left = frame.sums(self._waiting).astype(np.intp)
-        self._found_s = frame.seconds(findings.scratching, seen)
-        self._seen_s = frame.sums(frame.sizes_s * seen)
-        self._tried_s, self._n_tried = self._size(tried)
-        self._untried_s, self._n_untried = self._size(~tried)
-        self._unclear_s = (self._tried_s - self._seen_s).clip(0)
-        self._least_s = frame.seconds(findings.confirmed, ~seen)
-        self._most_s = self._untried_s + self._unclear_s - frame.seconds(findings.denied, ~seen)
-        self._outside_counted_s = total_s(intersect(frame.outside, findings.scratching))
+        self._frame, self._done = frame, findings.watched | findings.unclear
+        self.tried = frame.tally(self._done)
+        self.untried = frame.whole - self.tried
+        self._found_s = frame.seconds(findings.scratching, findings.watched)
+        self._seen_s = (frame.tally(findings.watched) if findings.unclear.any() else self.tried).sizes_s
+        self._unclear_s = (self.tried.sizes_s - self._seen_s).clip(0)
+        self._least_s = frame.seconds(findings.confirmed, ~findings.watched)
+        denied_s = frame.seconds(findings.denied, ~findings.watched)
+        self._most_s = np.maximum(self.untried.sizes_s + self._unclear_s - denied_s, self._least_s)
+        self._outside_s = self._outside_counted_s = 0.0
+        if len(frame.outside):
+            self._outside_s = total_s(frame.outside)
+            self._outside_counted_s = total_s(intersect(frame.outside, findings.scratching))
+        self._now = self._unseen(self.tried.effective)
 
     def total(self) -> Total:
-        unseen_s, below_s, above_s = self._unseen(self._n_tried)
+        unseen_s, below_s, above_s = self._now
         tst_s = float(self._found_s.sum() + unseen_s.sum())
         return Total(
             tst_s=tst_s + self._outside_counted_s,
             low_s=max(tst_s - float(np.linalg.norm(below_s)), 0.0),
-            high_s=tst_s + float(np.linalg.norm(above_s)) + total_s(self._frame.outside),
+            high_s=tst_s + float(np.linalg.norm(above_s)) + self._outside_s,
         )
 
     def next_item(self) -> int | None:
         """The next in line of the stratum whose watching narrows the range most for the time it takes."""
-        frame, left = self._frame, self.items_left
+        frame, tried, left = self._frame, self.tried.count, self.untried.count
         if not left.any():
             return None
-        now, then = (self._squared_width(self._n_tried + more) for more in (0, 1))
-        costs_s = frame.sums(frame.lengths_s * self._waiting) / np.maximum(left, 1) + ANSWER_S
-        gains = (now - then) / costs_s
-        if self.items_tried[_STILL] < self.items_tried.sum() // _STILL_EVERY:
+        now, then = (
+            (below_s**2 + above_s**2).sum(axis=0)
+            for _, below_s, above_s in (self._now, self._unseen(self.tried.effective + 1))
+        )
+        gains = (now - then) / (self.untried.lengths_s / np.maximum(left, 1) + ANSWER_S)
+        if tried[_STILL] < tried.sum() // _STILL_EVERY:
             gains[_STILL] = np.inf
-        gains[self.items_tried == 0] = np.inf  # a first look at each, the doubtful ones first
+        gains[tried == 0] = np.inf  # a first look at each, the doubtful ones first
         chosen = np.argmax(np.where(left > 0, gains, -np.inf))
-        rows = np.flatnonzero(self._waiting & (frame.items.strata == chosen))
-        return int(rows[frame.items.numbers[rows].argmin()])
-
-    def _size(self, items: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-        """Their seconds, and Kish's effective number of them: unequal items are worth fewer."""
-        sizes_s = self._frame.sizes_s * items
-        sums_s = self._frame.sums(sizes_s)
-        return sums_s, _ratio(sums_s**2, self._frame.sums(sizes_s**2))
-
-    def _squared_width(self, n_tried: Floats) -> Floats:
-        _, below_s, above_s = self._unseen(n_tried)
-        return (below_s**2 + above_s**2).sum(axis=0)
+        queue = frame.queue[frame.whole.count[:chosen].sum() :]
+        return int(queue[self._done[queue].argmin()])
 
     def _unseen(self, n_tried: Floats) -> tuple[Floats, Floats, Floats]:
         """The scratching that nobody saw, and how far below and above that its limits lie."""
         as_counted = np.array([[1.0], [0.0]])  # the track stands until something has been seen
         share = np.where(self._seen_s > 0, _ratio(self._found_s, self._seen_s), as_counted).clip(0, 1)
         # What could not be made out may be anything, so it counts against each limit in turn.
-        least = _ratio(self._found_s, self._tried_s).clip(0, 1)
-        most = _ratio(self._found_s + self._unclear_s, self._tried_s).clip(0, 1)
+        least = _ratio(self._found_s, self.tried.sizes_s).clip(0, 1)
+        most = _ratio(self._found_s + self._unclear_s, self.tried.sizes_s).clip(0, 1)
         # The untried items are themselves few and so vary, which this smaller count allows for.
-        n = _ratio(n_tried * self._n_untried, n_tried + self._n_untried)
+        n = _ratio(n_tried * self.untried.effective, n_tried + self.untried.effective)
         low = np.minimum(betaincinv(n * least + 0.5, n * (1 - least) + 0.5, _TAIL), least)
         high = np.maximum(
             betaincinv(n * most + 0.5, n * (1 - most) + 0.5, 1 - _TAIL), np.maximum(most, share)
@@ -141,14 +166,18 @@ class Sample:
         if self._found_s[:, _STILL].sum() < _NOTHING_S:
             high[1, _STILL] = min(high[1, _STILL], STILL_ALLOWANCE)
         unseen_s, low_s, high_s = (
-            np.clip(seconds, self._least_s, np.maximum(self._most_s, self._least_s))
+            np.clip(seconds, self._least_s, self._most_s)
             for seconds in (
-                (self._untried_s + self._unclear_s) * share,
-                self._untried_s * low,
-                self._untried_s * high + self._unclear_s,
+                (self.untried.sizes_s + self._unclear_s) * share,
+                self.untried.sizes_s * low,
+                self.untried.sizes_s * high + self._unclear_s,
             )
         )
         return unseen_s, unseen_s - low_s, high_s - unseen_s
+
+
+def _shared(a: Spans, b: Spans) -> Spans:
+    return np.column_stack([np.maximum(a[:, 0], b[:, 0]), np.minimum(a[:, 1], b[:, 1])])
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:

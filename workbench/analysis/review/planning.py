@@ -97,7 +97,7 @@ def _clues(session: "Session", track: Track, progress: Progress) -> strata.Clues
 
 def _score(session: "Session", track: Track, progress: Progress) -> Signal | None:
     """The track's own score where it has one, else that of `auto`; None where `auto` cannot run."""
-    from workbench.analysis.scratch.detection import gather_evidence
+    from workbench.analysis.scratch.auto import gather_evidence
 
     if series := session.document.series.get(Run.of(track).score):
         return Signal.from_array(series.values, series.rate_hz, start_s=series.start_s)

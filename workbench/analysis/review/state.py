@@ -14,7 +14,7 @@ from workbench.model.document import Document
 from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.guided import REASONS, Answers, Plan, Runs, Stratum, answers_setting, plan_setting
-from workbench.model.intervals import Spans, as_spans, intersect, subtract, total_s, union, within
+from workbench.model.intervals import Spans, as_spans, intersect, subtract, total_s, union
 from workbench.model.observation import observed
 from workbench.model.period import measured_spans
 from workbench.model.records import Stored, record_from
@@ -77,17 +77,15 @@ class ReviewState:
             min(each / tm_s * 100, 100.0) for each in (total.low_s, total.tst_s, total.high_s)
         )
         allowed = max(middle * answers.precision_percent / 100, NEAR_ENOUGH_POINTS)
-        unclear = self._among(answers.unclear)
-        tried = self._among(answers.watched) | unclear
         return Estimate(
             tst_percent=middle,
             low=low,
             high=high,
             track_tst_percent=total_s(intersect(self.track.scratch_spans, self.measured)) / tm_s * 100,
-            answered=int(tried.sum()),
-            unclear=int(unclear.sum()),
-            left=int(self._sample.items_left.sum()),
-            watched_s=float(self.frame.lengths_s[tried].sum()),
+            answered=int(self._sample.tried.count.sum()),
+            unclear=int((self._among(answers.unclear) & self.frame.measured).sum()),
+            left=int(self._sample.untried.count.sum()),
+            watched_s=float(self._sample.tried.lengths_s.sum()),
             precision_percent=answers.precision_percent,
             precise=max(high - middle, middle - low) <= allowed,
         )
@@ -105,7 +103,9 @@ class ReviewState:
     @property
     def counts(self) -> dict[Stratum, tuple[int, int]]:
         """How many items have been answered, and how many there are, in each stratum that has any."""
-        rows = zip(Stratum, self._sample.items_tried.tolist(), self._sample.items_left.tolist(), strict=True)
+        rows = zip(
+            Stratum, self._sample.tried.count.tolist(), self._sample.untried.count.tolist(), strict=True
+        )
         return {stratum: (tried, tried + left) for stratum, tried, left in rows if tried + left}
 
     def marked(self, item: Item) -> Spans:
@@ -160,13 +160,16 @@ class ReviewState:
         return Edit(action, (answers_setting(self.track.name).put(answers),))
 
     def _among(self, runs: Runs) -> NDArray[np.bool_]:
-        return within(self.frame.items.numbers, as_spans(runs))
+        by_number = np.zeros(len(self.frame.items.numbers), bool)
+        for first, stop in runs:
+            by_number[first:stop] = True
+        return by_number[self.frame.items.numbers]
 
     def _answered(self, item: Item, *, clear: bool) -> Answers:
         """A second answer to an item replaces the first."""
         items, span = self.frame.items, as_spans([item.start_s, item.end_s])
-        row = int(np.abs(items.spans - span).sum(axis=1).argmin())
-        if not np.allclose(items.spans[row], span, rtol=0, atol=1e-6):
+        row = int(np.searchsorted(items.spans[:, 0], span.mean())) - 1
+        if not np.abs(items.spans[row] - span).max() < 1e-6:
             raise InputError(
                 "That is no item of this review, as after a change of sync. Ask for the next one."
             )
