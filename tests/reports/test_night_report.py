@@ -68,7 +68,7 @@ def test_page_one_answers_the_clinician(report):
     assert facts["Turnovers"] == "1: 1 to the left, 0 to the right."
     assert facts["Time out of bed"] == "6.0 s in 1 absence."
     assert facts["Heart rate"] == "Not available from these sensors."
-    assert facts["Review"] == "6 segments: 6 unreviewed, 1 flagged (1 not yet decided)."
+    assert facts["Review"] == "6 segments: 6 unreviewed; 1 flagged (1 not yet decided)."
     assert facts["Signed off"].startswith("By Łucja 髙橋 on ")
     assert report.subtitle.startswith("2024-03-01 23:59 to 2024-03-02 00:01")
 

@@ -9,6 +9,7 @@ from workbench.algorithms.scratch.shino import ShinoParams
 from workbench.analysis.tuning.fitting import Tuning
 from workbench.model.parameters import parameters_of
 from workbench.model.plural import count_text
+from workbench.reports.comparison.notes import TST_ERROR_DIRECTION
 from workbench.reports.content import Chart, Column, Table, cell_text, shortened
 from workbench.reports.formats.drawing import BLUE, INK, MUTED, ORANGE, PAGE_WIDTH_IN, RULE, VERMILION
 
@@ -77,6 +78,7 @@ def tuning_table(tuning: Tuning) -> Table:
         notes=[
             f"Truth: {truths}.",
             "Each row is scored by settings fitted on the other rows.",
+            TST_ERROR_DIRECTION,
             *cautions(tuning),
         ],
     )

@@ -157,7 +157,8 @@ def agreement_table(rows: Sequence[NightRow]) -> Table | None:
     differences = {"bias": "bias", "sd": "SD", "lower_limit": "lower limit", "upper_limit": "upper limit"}
     correlations = {"icc": "estimate", "icc_low_95": "95 % from", "icc_high_95": "95 % to"}
     notes = [
-        f"Differences are {nights.reference_name} minus result, in percentage points of each night's Tm; the "
+        f"Differences are {nights.reference_name} minus result, in percentage points of each night's Tm, so "
+        "positive means that the result counts too little. The "
         "limits of agreement are the bias ± 1.96 SD. ICC(2,1): two-way random effects, absolute agreement, "
         "single measures; undefined with fewer than three pairs."
     ]

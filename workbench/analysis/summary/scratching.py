@@ -4,16 +4,44 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.algorithms.agreement import Bouts
 from workbench.analysis.comparison.tracks import is_detected, scratch_track
 from workbench.model.document import Document
+from workbench.model.guided import answers_setting
 from workbench.model.intervals import Spans, as_spans, intersect, subtract, total_s
 from workbench.model.period import measured_spans
-from workbench.model.segments import SITES
+from workbench.model.segments import SITES, Provenance, Segments, Status
 from workbench.model.track import Track
 
 UNKNOWN_SITE = "unknown"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decisions:
+    """How a track's segments stand. Each is counted once."""
+
+    accepted: int = 0  # one by one
+    edited: int = 0
+    rejected: int = 0
+    added: int = 0  # marked by a person
+    bulk: int = 0  # accepted unseen, for their confidence
+    unrecorded: int = 0  # accepted, and the session does not say how
+
+
+def decisions_of(segments: Segments) -> Decisions:
+    status = segments.columns["status"]
+    added = segments.decided_as(Provenance.ADDED) & segments.standing & ~segments.undecided
+    accepted = status == Status.ACCEPTED.value
+    return Decisions(
+        accepted=int((accepted & segments.decided_as(Provenance.SINGLE)).sum()),
+        edited=int(((status == Status.EDITED.value) & ~added).sum()),
+        rejected=int((~segments.standing).sum()),
+        added=int(added.sum()),
+        bulk=int((accepted & segments.decided_as(Provenance.BULK)).sum()),
+        unrecorded=int((accepted & segments.decided_as(Provenance.UNRECORDED)).sum()),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +61,8 @@ class Summary:
     undecided: int = 0  # of those, still only proposed
     flagged: int = 0  # of those, flagged and not rejected
     flagged_undecided: int = 0
+    flagged_rejected: int = 0  # not among `flagged`
+    decisions: Decisions = Decisions()
     signed_by: str = ""
     review: str = ""  # see `review_state`
 
@@ -61,6 +91,8 @@ def summarise(document: Document, track: Track | str | None = None, measured: Sp
         undecided=int(segments.undecided.sum()),
         flagged=int((segments.flagged & segments.standing).sum()),
         flagged_undecided=int((segments.flagged & segments.undecided).sum()),
+        flagged_rejected=int((segments.flagged & ~segments.standing).sum()),
+        decisions=decisions_of(segments),
         signed_by=chosen.signed_by,
         review=review_state(document, chosen),
     )
@@ -71,18 +103,26 @@ def reported_track(document: Document, reference: Track | None) -> Track | None:
     result = document.result
     if result is not None and result is not reference:
         return result
-    return next((each for each in reversed(document.scratch_tracks) if each is not reference), reference)
+    truths = {each.name for each in document.ground_truth}
+    others = [each for each in document.scratch_tracks if each is not reference]
+    return max(reversed(others), key=lambda each: each.name not in truths, default=reference)
+
+
+def unreviewed(track: Track) -> NDArray[np.bool_]:
+    """Which segments nobody has judged. Accepting in bulk judges none."""
+    return track.segments.undecided | track.segments.decided_as(Provenance.BULK)
 
 
 def review_state(document: Document, track: Track) -> str:
     """One of 'signed', 'reviewed', 'partly reviewed', 'unreviewed' and 'imported' (taken as it came)."""
-    undecided = int(track.segments.undecided.sum())
+    unseen = int(unreviewed(track).sum())
     if track.signed_by:
         return "signed"
-    if undecided == len(track.segments) and track.origin != "scorer":
+    sampled = (answers := answers_setting(track.name).get(document)) and answers.watched
+    if unseen == len(track.segments) and track.origin != "scorer" and not sampled:
         # Also a run that found nothing: nobody has confirmed that.
         return "unreviewed" if is_detected(track) else "imported"
-    if undecided:
+    if unseen or (sampled and not len(track.segments)):
         return "partly reviewed"
     # A file's rows come in as accepted, whoever or whatever wrote them.
     untouched = track.origin == "imported" and track.name not in document.worked_on

@@ -38,6 +38,7 @@ class Paired:
     simulated: bool
     missed: Sequence[float] | Floats = ()  # values of items that only the reference has
     extra: Sequence[float] | Floats = ()
+    track_first: bool = False  # differences take the sign of the table that they stand beside
     subjects: Sequence[str] = ()  # whose each item is, where a subject may have several
 
     @property
@@ -50,8 +51,13 @@ class Paired:
 
     @property
     def differences(self) -> Floats:
-        """With the sign of the TST% error."""
-        return self.reference - self.track
+        return self.track - self.reference if self.track_first else self.reference - self.track
+
+    @property
+    def direction_text(self) -> str:
+        return (
+            f"Positive means that the track's {self.quantity} is too {'long' if self.track_first else 'low'}."
+        )
 
     @property
     def limits(self) -> Limits | None:
@@ -64,7 +70,8 @@ class Paired:
             return f"With fewer than two {self.item}s, the limits of agreement are undefined."
         return (
             f"{count_text(limits.n, self.item)}. Bias {limits.bias:z.2f} {self.difference_unit}; 95 % limits "
-            f"of agreement (bias ± 1.96 SD) {limits.low:z.2f} to {limits.high:z.2f} {self.difference_unit}."
+            f"of agreement (bias ± 1.96 SD) {limits.low:z.2f} to {limits.high:z.2f} {self.difference_unit}. "
+            f"{self.direction_text}"
         )
 
 
@@ -82,6 +89,7 @@ def paired_durations(compared: Compared, *, simulated: bool) -> Paired:
         missed=pairing.reference.durations_s[~pairing.matched],
         extra=pairing.found.durations_s[pairing.extra],
         simulated=simulated,
+        track_first=True,
     )
 
 
@@ -119,7 +127,8 @@ def bland_altman_chart(paired: Paired) -> Chart:
             side.set_ticks(list(named.values()), list(named), fontsize=6.5)
             side.spines["right"].set_visible(False)
         axes.set_xlabel(f"Mean of the two ({paired.unit})")
-        difference = f"{shortened(paired.reference_name, 12)} − {shortened(paired.track_name, 16)}"
+        names = shortened(paired.reference_name, 12), shortened(paired.track_name, 16)
+        difference = " − ".join(reversed(names) if paired.track_first else names)
         axes.set_ylabel(f"{difference} ({paired.difference_unit})")
 
     return Chart(

@@ -1,11 +1,12 @@
 """What every comparison table says about itself."""
 
 from workbench.analysis.comparison.tracks import Comparisons
-from workbench.analysis.summary.scratching import review_state
+from workbench.analysis.summary.scratching import review_state, unreviewed
 from workbench.model.document import Document
 from workbench.model.intervals import intersect, subtract, total_s
 from workbench.model.plural import count_text
 from workbench.model.source import Clock, Source
+from workbench.model.terms import TST_MEANING
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.reports.content import Cell
@@ -16,9 +17,9 @@ PAIRING_RULE = (
     "counts with duration 0; a found bout with no partner is extra and counts in TST but not in RMSE; "
     "overlapping segments within a track count once."
 )
+TST_ERROR_DIRECTION = "TST% error is reference minus track: positive means that the track counts too little."
 DEFINITIONS = (
-    "TST is the total scratching time and TST% its share of Tm. TST% error is reference minus track. RMSE is "
-    "over bout durations, and the error rate is RMSE / Tm × 100."
+    f"{TST_MEANING} {TST_ERROR_DIRECTION} RMSE is over bout durations, and the error rate is RMSE / Tm × 100."
 )
 _UNFILMED_SHARE = 0.02  # cameras and loggers seldom start in the same second
 
@@ -100,7 +101,7 @@ def _unreviewed(comparisons: Comparisons) -> list[Track]:
         track
         for track in comparisons.tracks
         if review_state(comparisons.document, track) in ("unreviewed", "partly reviewed")
-        or (track.signed_by and track.origin == "detector" and track.segments.undecided.any())
+        or (track.signed_by and track.origin == "detector" and unreviewed(track).any())
     ]
 
 
@@ -112,7 +113,7 @@ def _review_notes(comparisons: Comparisons) -> list[str]:
         elif review_state(comparisons.document, track) == "unreviewed":
             named.append(track.name)
         else:
-            counts = f"{track.segments.undecided.sum()} of {len(track.segments)} segments"
+            counts = f"{unreviewed(track).sum()} of {len(track.segments)} segments"
             named.append(f"{track.name} ({counts}{', but signed off' * bool(track.signed_by)})")
     if runs:
         named.append("every run on a sensor")

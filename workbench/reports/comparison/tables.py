@@ -15,7 +15,7 @@ from workbench.model.intervals import total_s
 from workbench.model.progress import SILENT, Progress
 from workbench.model.track import Run
 from workbench.reports.comparison import published as paper
-from workbench.reports.comparison.notes import constants_of, notes_on
+from workbench.reports.comparison.notes import TST_ERROR_DIRECTION, constants_of, notes_on
 from workbench.reports.content import Cell, Column, Table
 
 TITLES = {
@@ -49,6 +49,7 @@ FIGURES = {
 }
 _TRACK = Column("track", "Track")
 _EDGE_NOTE = "Onset and offset errors are track minus reference, over matched bouts: positive is late."
+_DURATION_NOTE = "The duration error is track minus reference too: positive means that the bout is too long."
 _WITH_INTERVALS = (
     *("tst_error_points", "rmse_s", "sensitivity", "precision", "f1", "kappa"),
     *("onset_error_s", "offset_error_s"),
@@ -172,7 +173,7 @@ def _intervals(comparisons: Comparisons, progress: Progress) -> Body:
         f"and the rest after it); undefined with fewer than {MIN_EPISODES} episodes. They hold for this "
         "recording, not for other people."
     )
-    return columns, rows, [method, _EDGE_NOTE]
+    return columns, rows, [method, f"{TST_ERROR_DIRECTION} {_EDGE_NOTE}"]
 
 
 @dataclass(frozen=True)
@@ -220,4 +221,4 @@ def _bouts(comparisons: Comparisons) -> Body:
         columns += [Column(f"{prefix}{key}_s", key, 2, group) for key in ("start", "end", "duration")]
     columns += [Column(f"{key}_error_s", key, 2, "Error (s)") for key in ("onset", "offset", "duration")]
     whose = [f"Track: {comparisons.rows[0].track.name}."] if len(comparisons.rows) == 1 else []
-    return columns, rows, [*whose, _EDGE_NOTE]
+    return columns, rows, [*whose, _EDGE_NOTE, _DURATION_NOTE]

@@ -10,10 +10,13 @@ import numpy as np
 from workbench.analysis.calibration.stored import stored_check
 from workbench.analysis.comparison.tracks import compare_all, other_tracks
 from workbench.analysis.outcome import Scored, known_outcomes, measure_outcomes
+from workbench.analysis.review.state import estimate_of
 from workbench.analysis.summary.night import Share
 from workbench.io.store.session import Session
 from workbench.model.intervals import intersect, total_s
 from workbench.model.progress import SILENT, Progress
+from workbench.model.segments import Provenance, Segment, Status
+from workbench.model.terms import TST_MEANING
 from workbench.model.timetext import length_text
 from workbench.reports.comparison.charts import bland_altman_chart, paired_durations, scatter_chart
 from workbench.reports.comparison.notes import SIMULATED
@@ -64,9 +67,9 @@ def write_night_report(
 
 
 def night_report(night: Night) -> Report:
-    notices = [SIMULATED * night.document.simulated, text.review_warning(night)]
+    notices = [SIMULATED * night.document.simulated, *text.notices(night)]
     front: list[Block] = [Text(notice, "notice") for notice in notices if notice]
-    front += [_headline(night), Charts([charts.timeline(night)])]
+    front += [_headline(night), Text(TST_MEANING, "note"), Charts([charts.timeline(night)])]
     front += [Charts(parts)] if (parts := charts.breakdowns(night)) else []
     front.append(Facts(list(text.facts(night))))
     return Report(
@@ -117,9 +120,14 @@ def _headline(night: Night) -> Tiles:
     lengths = ""
     if summary.median_bout_s and summary.longest_bout_s:
         lengths = f"median {summary.median_bout_s:.1f} s, longest {summary.longest_bout_s:.1f} s"
+    estimated = []
+    if estimate := estimate_of(night.document, night.track):
+        within = f"95 % range {estimate.low:.2f} to {estimate.high:.2f}"
+        estimated = [(f"{estimate.tst_percent:.2f} %", "Estimated TST%", within)]
     return Tiles(
         [
-            (percent, "Scratching (TST%)", "of the measured time"),
+            (percent, "Scratching (TST%)", "as the track stands" if estimate else "of the measured time"),
+            *estimated,
             (
                 f"{summary.tst_s / 60:.{1 if summary.tst_s >= 60 else 2}f} min",
                 "Scratching time (TST)",
@@ -163,7 +171,7 @@ def _details(night: Night) -> Iterator[Block]:
     if night.stages:
         yield _shares("Scratching by sleep stage", "Stage", list(night.stages.items()))
     segments = night.track.segments
-    rows = np.flatnonzero(segments.flagged & segments.standing)
+    rows = np.flatnonzero(segments.flagged)
     if len(rows):
         titles = ("Start", "Duration", "Label", "Status", "Why it is flagged", "Note")
         yield Table(
@@ -175,7 +183,7 @@ def _details(night: Night) -> Iterator[Block]:
                     night.clock_text(each.start_s, seconds=True),
                     length_text(each.duration_s),
                     each.label.replace("_", " "),
-                    each.status.value,
+                    _status(each),
                     shortened(each.flag, 200),
                     shortened(each.note, 300),
                 ]
@@ -183,6 +191,14 @@ def _details(night: Night) -> Iterator[Block]:
             ],
             notes=[f"The first {MOST_FLAGGED} of {len(rows):,}."] * (len(rows) > MOST_FLAGGED),
         )
+
+
+def _status(segment: Segment) -> str:
+    if segment.status == Status.PROPOSED:
+        return "undecided"
+    if segment.provenance == Provenance.ADDED and segment.status != Status.REJECTED:
+        return "added by hand"
+    return segment.status.value + " in bulk" * (segment.provenance == Provenance.BULK)
 
 
 def _shares(title: str, heading: str, parts: list[tuple[str, Share]]) -> Table:

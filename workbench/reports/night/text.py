@@ -6,22 +6,30 @@ from typing import Any
 
 from workbench.algorithms.movement.labels import NO_TURN
 from workbench.analysis.calibration.stored import stored_calibration, stored_check
+from workbench.analysis.comparison.tracks import is_detected
 from workbench.analysis.movement.stored import summarise_movements
+from workbench.analysis.review.state import estimate_of
+from workbench.analysis.review.wording import assumptions_text, effort_text, precision_text, range_text
 from workbench.analysis.scratch.detectors import detectors
 from workbench.analysis.scratch.record import ScratchRun
 from workbench.analysis.summary.night import Rate, hypnogram
-from workbench.analysis.summary.scratching import review_state
+from workbench.analysis.summary.scratching import Summary, review_state
 from workbench.analysis.vitals.stored import pause_spans
+from workbench.model.channel import BED_ROLES
+from workbench.model.document import Document
 from workbench.model.intervals import covered_s, subtract, total_s
 from workbench.model.period import Period
 from workbench.model.plural import count_text
 from workbench.model.source import Clock
 from workbench.model.timetext import length_text
-from workbench.model.track import Track
+from workbench.model.track import Run, Track
 from workbench.model.version import __version__
 from workbench.reports.content import NOT_VALIDATED, some_names
 from workbench.reports.night.gathering import MOVEMENTS, SCRATCHING, Night
 
+BED_ON_SIMULATION = (
+    "Scratch detection from bed sensors has been validated on simulation only, not on sleepers."
+)
 _MOST_NAMES = 4
 _NOT_AVAILABLE = "Not available from these sensors."
 
@@ -37,20 +45,60 @@ def subtitle(night: Night) -> str:
     return f"{when} · Track: {night.track.name}" if night.track else when
 
 
-def review_warning(night: Night) -> str:
-    """Empty once a person stands behind the figures."""
+def notices(night: Night) -> Iterator[str]:
+    """What a reader must know before the figures."""
+    if warning := _review_warning(night):
+        yield warning
+    if night.track and _read_a_bed(night.document, night.track):
+        yield BED_ON_SIMULATION
+
+
+def _review_warning(night: Night) -> str:
+    """Empty once a person has judged every segment."""
     summary = night.summary
     if night.track is None:
         return f"Scratching was not scored. {night.lacking.get(SCRATCHING, '')}".strip()
+    bulk = summary.decisions.bulk
+    in_bulk = f" Accepted in bulk, unseen: {count_text(bulk, 'segment')}." * bool(bulk)
     if summary.review == "unreviewed":
-        return "Unreviewed: nobody has checked these results."
+        return f"Unreviewed: nobody has checked these results.{in_bulk}"
     if summary.review == "imported":
         return "Imported scoring: it has not been reviewed in the workbench."
-    if summary.review == "partly reviewed":
-        return (
-            f"Partly reviewed: {summary.undecided:,} of {summary.segments:,} segments are still unreviewed."
-        )
-    return ""
+    unseen = f"{summary.undecided + bulk:,} of {summary.segments:,} segments are still unreviewed.{in_bulk}"
+    if estimate_of(night.document, night.track) and summary.undecided + bulk:
+        return f"Checked by sampling: see the estimated TST%. In the track itself, {unseen}"
+    if summary.undecided + bulk and is_detected(night.track) and night.track.signed_by:
+        return f"Signed off, though {unseen}"
+    return f"Partly reviewed: {unseen}" if summary.review == "partly reviewed" else ""
+
+
+def _read_a_bed(document: Document, track: Track) -> bool:
+    bed = {channel.name for channel in document.channels_with(*BED_ROLES)}
+    return not bed.isdisjoint(Run.of(track).channels)
+
+
+def _decisions(summary: Summary) -> str:
+    decided = summary.decisions
+    counts = {
+        "accepted one by one": decided.accepted,
+        "accepted": decided.unrecorded,
+        "accepted in bulk": decided.bulk,
+        "edited": decided.edited,
+        "rejected": decided.rejected,
+        "added by hand": decided.added,
+    }
+    return ", ".join(f"{count:,} {how}" for how, count in counts.items() if count)
+
+
+def _review(summary: Summary) -> str:
+    flagged = summary.flagged + summary.flagged_rejected
+    fates = {"not yet decided": summary.flagged_undecided, "rejected": summary.flagged_rejected}
+    fate = ", ".join(f"{count:,} {what}" for what, count in fates.items() if count)
+    states = filter(None, (_decisions(summary), f"{summary.undecided:,} unreviewed"))
+    state = "taken as imported" if summary.review == "imported" else ", ".join(states)
+    return (
+        f"{count_text(summary.segments, 'segment')}: {state}; {flagged:,} flagged{f' ({fate})' * bool(fate)}."
+    )
 
 
 def facts(night: Night) -> Iterator[tuple[str, str]]:
@@ -65,12 +113,10 @@ def facts(night: Night) -> Iterator[tuple[str, str]]:
     )
     yield "Signal quality", _quality(night)
     if night.track:
-        summary = night.summary
-        flagged = f"{summary.flagged:,} flagged" + f" ({summary.flagged_undecided:,} not yet decided)" * bool(
-            summary.flagged
-        )
-        state = "taken as imported" if summary.review == "imported" else f"{summary.undecided:,} unreviewed"
-        yield "Review", f"{count_text(summary.segments, 'segment')}: {state}, {flagged}."
+        yield "Review", _review(night.summary)
+        if estimate := estimate_of(night.document, night.track):
+            said = (precision_text(estimate), assumptions_text(night.document))
+            yield "Guided review", f"{effort_text(estimate)}. {' '.join(said)}"
         yield "Signed off", _signature(night.track)
 
 
@@ -101,7 +147,8 @@ def _out_of_bed(night: Night) -> str:
 def _signature(track: Track) -> str:
     if not track.signed_by:
         return "Not signed off."
-    return f"By {track.signed_by} on {datetime.fromisoformat(track.signed_at):%Y-%m-%d at %H:%M (%Z)}."
+    when = f"{datetime.fromisoformat(track.signed_at):%Y-%m-%d at %H:%M (%Z)}"
+    return f"By {track.signed_by} on {when}, for the scratching and the measured period."
 
 
 def _rate(rate: Rate | None, unit: str) -> str:
@@ -141,13 +188,20 @@ def _quality(night: Night) -> str:
 def methods(night: Night) -> Iterator[str]:
     """Paragraphs to quote in a paper."""
     opening = f"The recording was analysed with Scratch Workbench {__version__}."
-    yield " ".join([opening, *(_scoring(night.track) if night.track else ()), *_period(night)])
+    yield " ".join([opening, *(_scoring(night, night.track) if night.track else ()), *_period(night)])
+    if estimate := estimate_of(night.document, night.track):
+        yield (
+            f"A person watched a stratified random sample of the night ({effort_text(estimate)}), drawn from "
+            "the proposals, from activity outside them and from stillness. Ratio estimates by stratum, "
+            f"with Jeffreys limits, give an estimated TST% of {range_text(estimate)}. "
+            f"{assumptions_text(night.document)}"
+        )
     if others := list(_other_analyses(night)):
         yield " ".join(others)
     yield NOT_VALIDATED
 
 
-def _scoring(track: Track) -> Iterator[str]:
+def _scoring(night: Night, track: Track) -> Iterator[str]:
     if track.origin == "detector":
         run = ScratchRun.of(track)
         detector = detectors().get(run.method)
@@ -161,12 +215,12 @@ def _scoring(track: Track) -> Iterator[str]:
             yield f"Parameters: {_settings(run.parameters)}."
         if run.profile:
             yield f"Profile: {run.profile.name}."
-        status = track.segments.columns["status"]
-        if not track.segments.undecided.all():
-            counts = [int((status == each).sum()) for each in ("accepted", "edited", "rejected")]
-            yield "In review, {} segments were accepted, {} edited and {} rejected.".format(*counts)
+        if decided := _decisions(night.summary):
+            yield f"Of its segments, these were decided: {decided}."
     elif track.origin == "imported":
         yield f"The scoring was imported as the track '{track.name}'."
+    elif track.is_consensus:
+        yield f"The scoring is the consensus of two tracks, settled by {track.author or 'a person'}."
     else:
         blind = ", blind to the other tracks" * track.blind
         yield f"Scratching was scored by {track.author or 'a person'}{blind}."

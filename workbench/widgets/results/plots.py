@@ -82,7 +82,7 @@ class AgreementPlots(QWidget):
         colours, paired = theme.colours(), paired_durations(compared, simulated=False)
         matched, missed, extra = spans_of_points(compared.pairing)
         theirs, ours = shortened(paired.reference_name, 22), shortened(paired.track_name, 16)
-        self.differences.begin("Mean duration (s)", "Reference − track (s)")
+        self.differences.begin("Mean duration (s)", "Track too long by (s)")
         if limits := paired.limits:
             dashed = pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine)
             for value, pen in (
