@@ -78,11 +78,10 @@ class Document:
     def ground_truth(self) -> list[Track]:
         """The latest consensus first, then tracks named camera or truth, then those scored blind."""
         tracks = self.scratch_tracks
-        # Choosing "no reference" says that such a name means nothing here.
-        names = REFERENCE_NAMES if REFERENCE.get(self) != "" else ()
+        named = [(track.name.casefold(), track) for track in self.tracks.values()]
         return [
             *(track for track in reversed(tracks) if track.is_consensus),
-            *(track for name in names for track in self.tracks.values() if track.name.casefold() == name),
+            *(track for wanted in REFERENCE_NAMES for name, track in named if name == wanted),
             *(track for track in tracks if track.blind or track.once_blind),
         ]
 
@@ -100,8 +99,11 @@ class Document:
         """The user's choice; else, ground truth aside, the track last worked on, or the latest detection."""
         if (chosen := RESULT.get(self) or "") in self.tracks:
             return self.tracks[chosen]
-        aside = {REFERENCE.get(self), *(track.name for track in self.ground_truth)}
-        return self.foremost(track for track in self.scratch_tracks if track.name not in aside)
+        reference, truths = self.reference, {track.name for track in self.ground_truth}
+        others = [track for track in self.scratch_tracks if track is not reference]
+        found = self.foremost(track for track in others if track.name not in truths)
+        # Whoever chose another reference, or none, has said that the ground truth is not used as such.
+        return found if found or (reference and reference.name in truths) else self.foremost(others)
 
     @property
     def movements(self) -> Track | None:

@@ -65,7 +65,7 @@ def test_a_click_or_an_arrow_key_goes_to_the_bout(qtbot, window, panel, view):
 
 
 @pytest.mark.parametrize(
-    ("plot", "point", "start_s"), [("differences", (6, 2), 70), ("durations", (0, 2), 105)]
+    ("plot", "point", "start_s"), [("differences", (6, -2), 70), ("durations", (0, 2), 105)]
 )
 def test_a_click_on_a_point_goes_to_its_bout(qtbot, window, panel, view, plot, point, start_s):
     view("plots")

@@ -98,14 +98,20 @@ def test_a_second_blind_scorer_never_lands_in_the_firsts_track(window, night):
     assert night.blind is None
 
 
-def test_a_change_of_result_and_a_lost_blind_mark_are_announced_and_can_be_taken_back(window, night):
+def test_a_change_of_result_is_announced_and_can_be_taken_back(window, night):
+    run(window, "tracks.new")
+    type_into(control(open_dialog(window), "Name"), "second")
+    press(window, "[", "Right", "]")
+    assert "now follow 'second'" in window.banners.texts["result"]
+    QTest.mouseClick(control(window.banners, "Change back"), LEFT)
+    assert night.document.result.name == "auto"
+
+
+def test_a_blind_track_never_becomes_the_result_and_losing_its_mark_is_announced(window, night):
     run(window, "tracks.blind")
     type_into(control(open_dialog(window), "Track"), "second")
     press(window, "[", "Right", "]")
-    assert "result" not in window.banners.texts
     run(window, "tracks.blind")
-    assert "now follow 'second'" in window.banners.texts["result"]
-    QTest.mouseClick(control(window.banners, "Change back"), LEFT)
     assert night.document.result.name == "auto"
     press(window, "R")
     assert list(window.banners.texts) == ["sighted"]
