@@ -15,10 +15,12 @@ def test_a_rate_comes_from_the_still_part_only():
     assert epoch_rates(times_s, as_spans([(0, 10), (20, 30)]), epochs_of(0, 30)) == pytest.approx([75])
 
 
-def test_an_epoch_with_under_half_usable_is_empty():
-    rates = epoch_rates(np.arange(0.0, 60), as_spans([(0, 14.9), (30, 45)]), epochs_of(0, 60))
+@pytest.mark.parametrize(("per_min", "least_s"), [(15, 15), (60, 11), (120, 11)])
+def test_an_epoch_with_too_little_usable_is_empty(per_min, least_s):
+    usable = as_spans([(0, least_s - 0.1), (30, 30 + least_s)])
+    rates = epoch_rates(np.arange(0.0, 60, 60 / per_min), usable, epochs_of(0, 60))
     assert np.isnan(rates[0])
-    assert rates[1] == pytest.approx(60)
+    assert rates[1] == pytest.approx(per_min)
 
 
 def test_a_pause_is_usable_time_but_no_interval():

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from workbench.model.intervals import Spans, covered_s
 
 EPOCH_S = 30.0
-MIN_USABLE_SHARE = 0.5
+# A rate needs half of its epoch, or a little less where that still holds many cycles, as it does of a heart.
+_LEAST_USABLE_S, _LEAST_WITH_MANY_S, _MANY_CYCLES = 15.0, 11.0, 9
 _LEAST_TIMED_S = 5.0
 
 Floats = NDArray[np.float64]
@@ -23,7 +24,7 @@ def epochs_of(start_s: float, end_s: float) -> Spans:
 
 
 def epoch_rates(times_s: Floats, usable: Spans, epochs: Spans, pauses: Spans | None = None) -> Floats:
-    """Cycles a minute over the usable part of each epoch; NaN where under half of it is usable.
+    """Cycles a minute over the usable part of each epoch; NaN where too little of it is usable.
 
     Only an interval with both ends in one usable span is trusted. One that crosses the edge of an epoch is
     shared between the two. A pause is usable time, but the rate is that of the breathing around it.
@@ -41,7 +42,8 @@ def epoch_rates(times_s: Floats, usable: Spans, epochs: Spans, pauses: Spans | N
         np.diff(np.interp(epochs, times_s, np.r_[0.0, np.cumsum(steps)]))[:, 0]
         for steps in (trusted, np.diff(times_s) * trusted)
     )
-    enough = (covered_s(epochs, usable) >= MIN_USABLE_SHARE * EPOCH_S - 1e-6) & (cycles >= 1)
+    least_s = np.where(cycles >= _MANY_CYCLES, _LEAST_WITH_MANY_S, _LEAST_USABLE_S)
+    enough = (covered_s(epochs, usable) >= least_s - 1e-6) & (cycles >= 1)
     enough &= seconds >= _LEAST_TIMED_S
     rates[enough] = 60 * cycles[enough] / seconds[enough]
     return rates
