@@ -43,9 +43,9 @@ def test_thinning_removes_mains_hum(hum_hz):
 def test_gaps_stay_in_place_and_lone_missing_readings_are_bridged():
     values = np.full(10_000, 7.0)
     values[3010:4010] = values[6000] = np.nan
-    thinned = resampled(Signal.from_array(values, 1000), 50).read(0, 500)
-    assert np.flatnonzero(np.isnan(thinned)).tolist() == list(range(151, 201))
-    np.testing.assert_allclose(thinned[np.isfinite(thinned)], 7, rtol=1e-5)
+    downsampled = resampled(Signal.from_array(values, 1000), 50).read(0, 500)
+    assert np.flatnonzero(np.isnan(downsampled)).tolist() == list(range(151, 201))
+    np.testing.assert_allclose(downsampled[np.isfinite(downsampled)], 7, rtol=1e-5)
 
 
 def test_a_sheet_is_resampled_cell_by_cell():

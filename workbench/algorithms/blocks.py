@@ -89,7 +89,7 @@ def resampled(signal: Signal, rate_hz: float, span_s: tuple[float, float] | None
     """A view of a signal at another rate, computed as it is read.
 
     Downsampling is flat to a quarter of the new rate and halves the amplitude at 0.42 of it. Gaps keep their
-    place, and lone missing readings are bridged. It is fastest when the old rate is a multiple of the new.
+    place, and lone missing readings are interpolated. It is fastest from a multiple of the new rate.
     """
     start_s, end_s = span_s or (signal.start_s, signal.end_s)
     ratio = signal.rate_hz / rate_hz

@@ -71,7 +71,7 @@ def test_a_diagonal_pair_names_only_what_it_can_tell():
     found = read_movements(signals(values, (0, 3)))
     assert_same(only(found.segments), only(truth, ("bed_exit", "bed_entry")))
     assert found.lanes == []
-    assert set(found.untold) == {*POSTURES[:4], "leg_movement"}
+    assert set(found.undetectable) == {*POSTURES[:4], "leg_movement"}
     assert "turning and sitting up look the same" in found.notes[0]
 
 
@@ -89,7 +89,7 @@ def test_legs_and_hands_get_their_side_and_scratching_is_no_leg_movement():
 def test_two_head_sensors_say_that_they_cannot_tell_leg_movements():
     found = read_movements(signals(night()[0], (0, 1)))
     assert not only(found.segments, ["leg_movement"])
-    assert found.untold == ["leg_movement"]
+    assert found.undetectable == ["leg_movement"]
     assert "leg movement cannot be told" in found.notes[0]
 
 

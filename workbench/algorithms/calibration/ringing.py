@@ -16,7 +16,12 @@ RESONANCES_HZ = (2.5, 35.0)
 BEFORE_S, AFTER_S = 0.3, 1.5  # of the response, about its peak
 _BLOW_S = 0.06  # after the peak, until the blow itself is over
 _LEAST_EXPLAINED = 0.6  # a real frame has other, lesser modes
-_LEAST_PURITY = 0.9
+_LEAST_PURITY, _TAP_PURITY = 0.9, 0.97
+_JOLT_EXPLAINED = 0.9  # the sleeper may still be moving, so after a jolt nothing else may be left
+_LEAST_DECAY_PER_S = 0.4  # slower, and it is a steady tone
+_OUT_OF_SILENCE = 8.0  # a tap's first slope, over the largest of the two seconds before it
+_MOST_FITS = 20
+_SAME_RESONANCE, _FEWEST_AGREEING = 0.04, 3  # a log ratio, and jolts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +82,9 @@ def fit_ringing(signals: Sequence[Signal], near_s: float, reach_s: float = 0.15)
     left = np.square(np.abs(np.fft.rfft(fit.fun.reshape(tail.shape), FFT_POINTS, axis=0))).sum(axis=1)
     near = np.abs(frequencies_hz - frequency_hz) < frequency_hz / 3
     purity = ringing_power / (ringing_power + 2 * left[near].sum() / FFT_POINTS)
-    if explained < _LEAST_EXPLAINED or purity < _LEAST_PURITY or decay_per_s < 0.4 or fit.active_mask.any():
+    if explained < _LEAST_EXPLAINED or purity < _LEAST_PURITY or decay_per_s < _LEAST_DECAY_PER_S:
+        return None
+    if fit.active_mask.any():
         return None
     fitted = np.full(response.shape, np.nan)
     fitted[:, free] = (shapes @ weights).T
@@ -101,11 +108,11 @@ def find_taps(signals: Sequence[Signal], start_s: float, end_s: float) -> list[R
     size = np.abs(np.diff(values, axis=1)).sum(axis=0)
     size = size[: len(size) // frame * frame].reshape(-1, frame).max(axis=1)
     around = np.lib.stride_tricks.sliding_window_view(size, 60)  # two seconds before, and one after
-    sudden = (around.argmax(axis=1) == 40) & (around[:, 40] > 8 * around[:, :38].max(axis=1))
+    sudden = (around.argmax(axis=1) == 40) & (around[:, 40] > _OUT_OF_SILENCE * around[:, :38].max(axis=1))
     frames = np.flatnonzero(sudden) + 40
-    largest = np.sort(frames[np.argsort(-size[frames])[:20]])
+    largest = np.sort(frames[np.argsort(-size[frames])[:_MOST_FITS]])
     fits = (fit_ringing(signals, first_s + (each + 0.5) * frame / RATE_HZ) for each in largest)
-    return [fit for fit in fits if fit and fit.purity > 0.97 and _begins_at_once(fit)]
+    return [fit for fit in fits if fit and fit.purity > _TAP_PURITY and _begins_at_once(fit)]
 
 
 def night_ringings(signals: Sequence[Signal], night: Survey) -> list[Ringing]:
@@ -113,11 +120,10 @@ def night_ringings(signals: Sequence[Signal], night: Survey) -> list[Ringing]:
     # The peaks that die away most, but not only those: in a long night they are all of one kind.
     ranked = np.argsort(-night.jolt_decays)[: max(len(night.jolts_s) // 4, 80)]
     tried = (fit_ringing(signals, float(each)) for each in night.jolts_s[ranked[:: len(ranked) // 120 + 1]])
-    # The sleeper may still be moving, so here nothing else may be left.
-    fits = list(islice((fit for fit in tried if fit and fit.explained > 0.9), 20))
+    fits = list(islice((fit for fit in tried if fit and fit.explained > _JOLT_EXPLAINED), _MOST_FITS))
     logs = np.log([fit.resonance_hz for fit in fits])
-    close = np.abs(logs[:, None] - logs) < 0.04
-    if not fits or close.sum(axis=1).max() < 3:
+    close = np.abs(logs[:, None] - logs) < _SAME_RESONANCE
+    if not fits or close.sum(axis=1).max() < _FEWEST_AGREEING:
         return []
     return [fit for fit, agrees in zip(fits, close[close.sum(axis=1).argmax()], strict=True) if agrees]
 

@@ -27,8 +27,10 @@ from workbench.model.signal import Series, Signal
 Method = Literal["auto", "kurihara"]
 LEAST_RATE_HZ = 20.0
 LEAST_DURATION_S = 10.0
-_LEAST_UNBROKEN_S = 8.0
-_MOST_WANDER = 0.8  # resting heartbeats
+_LEAST_UNBROKEN_S = 8.0  # two breaths
+_HOLD_EDGES, _EVENT_EDGES = (3, 8), (5, 7)  # frames before and after in which the bed still shakes
+_WORTH_A_NOTE_S = 10.0
+_MOST_DRIFT = 0.8  # resting heartbeats
 _MOST_FADING = 0.08  # as behind a high-pass at 0.004 Hz
 _NO_BREATHING = (
     "No breathing shows, so the signals may have been high-pass filtered. That also removes the shifts of "
@@ -38,7 +40,7 @@ _FADING = (
     "Shifts of weight fade within seconds, so the signals seem high-pass filtered or AC-coupled. Turnovers, "
     "sitting up and bed exits are then missed or invented; record with DC coupling."
 )
-_WANDERING = (
+_DRIFTING = (
     "The sensors' level at rest keeps changing, as with load cells or a drifting amplifier. A piezo rests at "
     "one level, and the method relies on that: check the turnovers, sitting up and bed exits."
 )
@@ -50,7 +52,7 @@ class Movements:
     lanes: list[Series]  # P_rl and P_fh, as far as the sensors show them
     channels: list[str]  # those that were used
     notes: list[str]  # what was corrected, and what these sensors cannot tell
-    untold: list[str]  # the labels that these sensors cannot give
+    undetectable: list[str]  # the labels that these sensors cannot give
     body_weight: float | None  # in the lanes' unit
     weighed: bool  # False if the weight is only estimated from the size of the turnovers
 
@@ -70,10 +72,10 @@ def read_movements(
     notes: list[str] = []
     signs: Values = np.ones(len(legs))
     if method == "auto":
-        legs, frames, signs, notes = _sound_legs(legs, frames)
+        legs, frames, signs, notes = _working_legs(legs, frames)
     layout = Layout(tuple(leg.role for leg in legs))
     lanes = _published_lanes(frames, layout) if method == "kurihara" else {}
-    if not np.isfinite(frames.sway).all(axis=0).any():
+    if not np.isfinite(frames.low_band).all(axis=0).any():
         raise InputError(f"{_listed(legs)} never have readings at the same time. Check their sync.")
     loads = measure_loads(frames)
     if loads.breathes:  # a heartbeat alone rocks the bed, and sets sound legs against each other
@@ -86,9 +88,9 @@ def read_movements(
     progress.update(0.92)
 
     n = len(loads.known)
-    held = _mask(n, [(reach.first - 3, back.stop + 8) for reach, back in holds])
+    held = _mask(n, [(reach.first, back.stop) for reach, back in holds], *_HOLD_EDGES)
     away = _away(n, events)
-    taken = held | away | _mask(n, [(event.first - 5, event.stop + 7) for event in events])
+    taken = held | away | _mask(n, [(event.first, event.stop) for event in events], *_EVENT_EDGES)
     events = sorted(events + lesser_events(loads, layout, taken), key=lambda event: event.first)
     if method == "auto":
         staying = _mask(n, [(event.first, event.stop) for event in events if event.shift])
@@ -109,7 +111,7 @@ def read_movements(
         ],
         channels=[leg.name for leg in legs],
         notes=layout.limits() + notes + _doubts(loads),
-        untold=layout.untold(),
+        undetectable=layout.undetectable(),
         body_weight=weight[0] if weight else None,
         weighed=bool(weight and weight[1]),
     )
@@ -140,7 +142,7 @@ def _check_unbroken(legs: Sequence[Signal], frames: Frames) -> None:
         )
 
 
-def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], Frames, Values, list[str]]:
+def _working_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], Frames, Values, list[str]]:
     """Without the legs that are dead, and with the polarity that the others seem to have."""
     varies = np.array([leg.value_range[0] < leg.value_range[1] for leg in legs])
     signs = wiring(
@@ -155,7 +157,7 @@ def _sound_legs(legs: Sequence[Signal], frames: Frames) -> tuple[list[Signal], F
         )
     notes = [f"'{leg.name}' did not feel the bed move and was left out." for leg in dead]
     if dead:
-        frames = replace(frames, flow=frames.flow[sound], sway=frames.sway[sound])
+        frames = replace(frames, flow=frames.flow[sound], low_band=frames.low_band[sound])
     return [leg for leg, sign in zip(legs, signs, strict=True) if sign], frames, signs[sound], notes
 
 
@@ -175,7 +177,7 @@ def _equalise_gains(loads: Loads, layout: Layout) -> None:
     found = leg_gains(layout.roles, slow=covariances(slow, round(2 * WINDOW_S)))
     if found.gains is not None and not found.is_centred:
         loads.flow[:] /= found.gains[:, None]
-        loads.sway[:] /= found.gains[:, None]
+        loads.low_band[:] /= found.gains[:, None]
 
 
 def _published_lanes(frames: Frames, layout: Layout) -> dict[str, Values]:
@@ -190,10 +192,10 @@ def _published_lanes(frames: Frames, layout: Layout) -> dict[str, Values]:
     return lanes
 
 
-def _mask(n: int, spans: Sequence[tuple[int, int]]) -> NDArray[np.bool_]:
+def _mask(n: int, spans: Sequence[tuple[int, int]], before: int = 0, after: int = 0) -> NDArray[np.bool_]:
     mask = np.zeros(n, bool)
     for first, stop in spans:
-        mask[max(first, 0) : stop] = True
+        mask[max(first - before, 0) : stop + after] = True
     return mask
 
 
@@ -208,14 +210,14 @@ def _away(n: int, events: Sequence[Event]) -> NDArray[np.bool_]:
 
 def _doubts(loads: Loads) -> list[str]:
     notes = []
-    if (lost_s := np.count_nonzero(~loads.known) / FRAME_HZ) >= 10:
+    if (lost_s := np.count_nonzero(~loads.known) / FRAME_HZ) >= _WORTH_A_NOTE_S:
         notes.append(
             f"For {lost_s:.0f} s one or more sensors had no readings; movements in that time are not found."
         )
     if not loads.breathes:
         notes.append(_NO_BREATHING)
-    elif loads.wander > _MOST_WANDER:
-        notes.append(_WANDERING)
+    elif loads.drift > _MOST_DRIFT:
+        notes.append(_DRIFTING)
     elif fading(loads) > _MOST_FADING:
         notes.append(_FADING)
     return notes

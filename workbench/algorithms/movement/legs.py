@@ -20,6 +20,9 @@ _PATTERNS = {
     Role.PIEZO_FR: (1, 1, 1),
 }
 WEIGHT, RIGHT, FOOT = range(3)
+_CLEAR_SIGN = 0.2  # of the largest leg's step
+_DEAD = 0.005  # of the strongest leg's amplitude
+_HALF_BREATH = 15  # frames
 
 
 @dataclass(frozen=True)
@@ -51,11 +54,8 @@ class Layout:
             return along[:, 1:3].mean(axis=1)
         change = self.resolve(step)
         # A sleeper near one edge loads three legs too unequally to be solved for, but the signs still hold.
-        for kind in range(3):
-            if (
-                len(self.roles) == 3
-                and (np.sign(along[kind, 1]) * along[kind]).min() > 0.2 * np.abs(step).max()
-            ):
+        for kind in range(3 if len(self.roles) == 3 else 0):
+            if (np.sign(along[kind, 1]) * along[kind]).min() > _CLEAR_SIGN * np.abs(step).max():
                 change = np.clip(change, -0.5 * abs(along[kind, 1]), 0.5 * abs(along[kind, 1]))
                 change[kind] = along[kind, 1]
         return change
@@ -68,7 +68,7 @@ class Layout:
             return None
         return float(amplitudes[paired] @ self.patterns[kind, paired] / max(amplitudes[paired].sum(), 1e-30))
 
-    def untold(self) -> list[str]:
+    def undetectable(self) -> list[str]:
         """The labels that these legs can never give, so that a count of none means nothing."""
         labels = [*TURNOVERS, SIT_UP, LIE_DOWN] if self.alike(RIGHT, FOOT) else []
         return labels + [LEG_MOVEMENT] * (self.contrast(np.ones(len(self.roles)), FOOT) is None)
@@ -96,15 +96,15 @@ def wiring(covariance: NDArray[np.float64], flow: Values, layout: Layout) -> NDA
     """For each leg 1, or −1 if it is reversed, or 0 if it does not feel the bed.
 
     A jolt presses on all legs at once, and a breath takes from the head's what it gives to the foot's.
-    Either can mislead, so a leg counts as reversed or deaf only if both say so.
+    Either can mislead, so a leg counts as reversed or unresponsive only if both say so.
     """
     spread = np.sqrt(np.diag(covariance))
-    alive = spread > 0.005 * spread.max()
+    alive = spread > _DEAD * spread.max()
     if alive.sum() < 2:
         return alive.astype(float)
     # The load moved in each 1.5 s, less that of the 1.5 s before: free of offset, and mostly breathing.
-    size = 15
-    moved = np.diff(flow[alive, : flow.shape[1] // size * size].reshape(alive.sum(), -1, size).sum(axis=2))
+    whole = flow.shape[1] // _HALF_BREATH * _HALF_BREATH
+    moved = np.diff(flow[alive, :whole].reshape(alive.sum(), -1, _HALF_BREATH).sum(axis=2))
     breathing = np.nan_to_num(np.sign(moved)) * layout.patterns[FOOT, alive, None]
     by_jolts, by_breaths = (
         common_signs(covariance[np.ix_(alive, alive)]),

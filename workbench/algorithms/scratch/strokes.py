@@ -36,8 +36,8 @@ def count_strokes(
     if width < max(2 * rate_hz / MAX_RATE_HZ, 4):
         return None
     windows = motion[:, np.arange(0, n_samples - width + 1, width // 4)[:, None] + np.arange(width)]
-    likeness, lag_s = _likeness(windows, rate_hz, 1.25 / slowest_hz)
-    mean = likeness.mean(axis=0)
+    autocorrelation, lag_s = _autocorrelation(windows, rate_hz, 1.25 / slowest_hz)
+    mean = autocorrelation.mean(axis=0)
     allowed = (lag_s >= 1 / MAX_RATE_HZ) & (lag_s <= min(1 / slowest_hz, 0.6 * width / rate_hz))
     peaks = np.flatnonzero(allowed[1:-1] & (mean[1:-1] > mean[:-2]) & (mean[1:-1] >= mean[2:])) + 1
     peaks = peaks[mean[peaks] > np.where(lag_s[peaks] < 1 / _USUAL_HZ, _REGULAR, 0)]
@@ -46,21 +46,25 @@ def count_strokes(
     period = peaks[np.argmax(mean[peaks] >= _TAKE_SHORTER * mean[peaks].max())]
     # The pace wanders within a bout, so each window finds its own period near the common one.
     low = int(period * 0.8)
-    near = likeness[:, low : int(period * 1.25) + 1]
+    near = autocorrelation[:, low : int(period * 1.25) + 1]
     weights = np.maximum(near.max(axis=1), 1e-3)
     stroke_hz = float(weights @ (1 / lag_s[low + near.argmax(axis=1)]) / weights.sum())
     return Strokes(max(round(stroke_hz * n_samples / rate_hz), 1), stroke_hz)
 
 
-def _likeness(windows: NDArray[np.floating], rate_hz: float, longest_s: float) -> tuple[NDArray, NDArray]:
+def _autocorrelation(
+    windows: NDArray[np.floating], rate_hz: float, longest_s: float
+) -> tuple[NDArray, NDArray]:
     """Each window's autocorrelation, summed over the axes and finely sampled, and its lags in seconds."""
     width = windows.shape[-1]
     size = 1 << (2 * width - 1).bit_length()
     cosines = _cosines(size, round(rate_hz, 3), longest_s)
     spectrum = np.fft.rfft(windows - windows.mean(axis=-1, keepdims=True), size)[..., : len(cosines)]
     lag_s = np.arange(min(cosines.shape[1], int(width / rate_hz * _LAG_HZ))) / _LAG_HZ
-    likeness = (spectrum.real**2 + spectrum.imag**2).sum(axis=0) @ cosines[:, : len(lag_s)]
-    return likeness / (np.maximum(likeness[:, :1], 1e-30) * np.sqrt(1 - lag_s * rate_hz / width)), lag_s
+    autocorrelation = (spectrum.real**2 + spectrum.imag**2).sum(axis=0) @ cosines[:, : len(lag_s)]
+    return autocorrelation / (
+        np.maximum(autocorrelation[:, :1], 1e-30) * np.sqrt(1 - lag_s * rate_hz / width)
+    ), lag_s
 
 
 @lru_cache(maxsize=16)

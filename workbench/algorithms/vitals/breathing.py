@@ -10,8 +10,8 @@ from workbench.algorithms.sliding import Mask, dilated, median, quantile, runnin
 from workbench.algorithms.vitals.waves import (
     TINY,
     Cycles,
-    main_direction,
-    peak_places,
+    interpolated_peaks,
+    principal_component,
     soft_band,
     spans_of,
 )
@@ -36,6 +36,14 @@ _LARGEST_BREATH = 2.5
 # Noise of any colour scores about 0.8, and strays less from that over many breaths than over few.
 _MAX_IRREGULARITY = {15: 0.3, 61: 0.5}
 _FASTEST_S, _SLOWEST_S = 1.55, 13.0  # 35 to 6 a minute, with room to swing about either end
+_LEAST_STILL_S = 12  # about one of the slowest breaths
+_PASSED, _TOP_HZ = 1.9, (0.3, 0.9)  # the low-pass ends just under the second harmonic, within limits
+_BESIDE_PAUSE_S, _BREATHING_BESIDE_S = 45.0, 10.0  # a pause lies among breaths
+_RETURN_S, _RETURNED_S = 30.0, 3.0  # after a pause: the time allowed, and the breathing wanted in it
+_SHALLOW, _PERIODIC = 0.1, 0.7  # of the usual depth, and of the variance in one sine
+_ODD_LENGTHS = (0.65, 1.55)  # of the usual interval: a breath was split, or missed
+_VOUCHED_BREATHS = 4
+_ON_TIME = 0.2  # log ratio to the usual interval
 
 
 def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = False) -> Cycles:
@@ -46,16 +54,16 @@ def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = 
     """
     nothing = Cycles(waveform=np.zeros(len(still)), rate_hz=RATE_HZ)
     still = still & np.isfinite(values).all(axis=0)
-    if still.sum() < 12 * RATE_HZ:
+    if still.sum() < _LEAST_STILL_S * RATE_HZ:
         return nothing
-    wave = _combined(_levelled(values, still, is_flow), still, signs)
+    wave = _combined(_detrended(values, still, is_flow), still, signs)
     still = _without_shifts(wave, still, _depth(wave, still, 6.0))
-    if still.sum() < 12 * RATE_HZ:
+    if still.sum() < _LEAST_STILL_S * RATE_HZ:
         return nothing
-    wave = _combined(_levelled(values, still, is_flow), still, signs)
+    wave = _combined(_detrended(values, still, is_flow), still, signs)
     breathing_hz = _usual_frequency_hz(wave, still)
     # Harmonics would split a breath in two, and the heartbeat would ripple on it.
-    top_hz = round(min(max(1.9 * breathing_hz, 0.3), 0.9) * 20) / 20
+    top_hz = round(np.clip(_PASSED * breathing_hz, *_TOP_HZ) * 20) / 20
     wave, wide = filtered(wave, _smoothing(top_hz)), filtered(wave, _smoothing(_WIDE_HZ))
     depth = _depth(wave, still, 1.2 / breathing_hz)
     flat = _flat_spans(wave, wide, still, depth)
@@ -66,7 +74,7 @@ def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = 
     usable = _regular_spans(times_s, sizes, spans)
     if not len(usable):
         return nothing
-    among_breaths = covered_s(flat + np.array([-45.0, 45.0]), usable) > 10
+    among_breaths = covered_s(flat + np.array([-1, 1]) * _BESIDE_PAUSE_S, usable) > _BREATHING_BESIDE_S
     return Cycles(
         waveform=wave / (quantile(depth, 0.75) / 2 + TINY),
         rate_hz=RATE_HZ,
@@ -80,11 +88,11 @@ def find_breaths(values: Floats, still: Mask, signs: Floats, *, is_flow: bool = 
 def true_pauses(breaths: Cycles, beating: Spans) -> Spans:
     """The flat spans that are neither an empty bed nor a sensor come loose.
 
-    Either the heart beats on, or breathing stops without a stir and comes back.
+    Either the heart beats on, or breathing stops without a movement and comes back.
     """
     flat = breaths.pauses
     lengths_s = flat[:, 1] - flat[:, 0]
-    comes_back = covered_s(flat[:, 1:] + np.array([0.0, 30.0]), breaths.usable) > 3
+    comes_back = covered_s(flat[:, 1:] + np.array([0.0, _RETURN_S]), breaths.usable) > _RETURNED_S
     occupied = covered_s(flat, beating) > 0.5 * lengths_s
     occupied |= within(flat[:, 0] - 0.1, breaths.usable) & comes_back
     return flat[occupied & (lengths_s <= MAX_PAUSE_S)]
@@ -95,7 +103,7 @@ def _smoothing(top_hz: float) -> Floats:
     return low_pass(top_hz, RATE_HZ, 1.3 / top_hz)
 
 
-def _levelled(values: Floats, still: Mask, is_flow: bool) -> Floats:
+def _detrended(values: Floats, still: Mask, is_flow: bool) -> Floats:
     """The still samples less their drifting level. A movement shifts the level of a load, not of a flow."""
     runs = true_runs(still)
     lengths = runs[:, 1] - runs[:, 0]
@@ -121,19 +129,18 @@ def _combined(values: Floats, still: Mask, signs: Floats) -> Floats:
     sizes = quantile(np.abs(values[:, still]), 0.75)[:, None]
     scaled = values / (np.maximum(sizes, sizes.max() / 3) + TINY)  # a loose sensor's noise is not raised
     # Limited, so that one lurch does not outvote minutes of breathing.
-    weights = main_direction(np.clip(scaled, -1.5, 1.5))
+    weights = principal_component(np.clip(scaled, -1.5, 1.5))
     return (weights if weights @ signs >= 0 else -weights) @ scaled
 
 
-def _swing(wave: Floats, window_s: float) -> Floats:
-    """The range of the wave about each sample."""
+def _peak_to_peak(wave: Floats, window_s: float) -> Floats:
     return running(np.ptp, wave, round(window_s * RATE_HZ))
 
 
 def _depth(wave: Floats, still: Mask, window_s: float) -> Floats:
     """The usual depth of a breath near each sample; it holds through pauses that take half of the time."""
     places = np.flatnonzero(still)[:: round(2 * RATE_HZ)]
-    swings = _swing(wave, window_s)[places]
+    swings = _peak_to_peak(wave, window_s)[places]
     usual = running(partial(quantile, share=0.67), swings, 61)
     # In an empty bed the usual swing is noise.
     return np.interp(np.arange(len(wave)), places, np.maximum(usual, quantile(swings, 0.75) / 4))
@@ -141,7 +148,7 @@ def _depth(wave: Floats, still: Mask, window_s: float) -> Floats:
 
 def _without_shifts(wave: Floats, still: Mask, depth: Floats) -> Mask:
     """Slow movements, such as an arm that reaches, shake nothing but swamp the breath."""
-    shifting = _swing(wave, 2.0) > _LARGEST_BREATH * np.maximum(depth, quantile(depth[still], 0.75))
+    shifting = _peak_to_peak(wave, 2.0) > _LARGEST_BREATH * np.maximum(depth, quantile(depth[still], 0.75))
     return still & ~dilated(shifting, 1)
 
 
@@ -157,8 +164,8 @@ def _usual_frequency_hz(wave: Floats, still: Mask) -> float:
 def _flat_spans(wave: Floats, wide: Floats, still: Mask, depth: Floats) -> Spans:
     window_s = 8.0  # even the slowest breath swings fully in this time
     reach = round(window_s * RATE_HZ / 2)
-    flat = (_swing(wave, window_s) < _FLAT * depth) & ~dilated(~still, reach)
-    flat &= _swing(wide, window_s) < 2 * _FLAT * depth  # else the smoothing hid a run of quick breaths
+    flat = (_peak_to_peak(wave, window_s) < _FLAT * depth) & ~dilated(~still, reach)
+    flat &= _peak_to_peak(wide, window_s) < 2 * _FLAT * depth  # else the smoothing hid a run of quick breaths
     return spans_of(dilated(flat, reach), RATE_HZ, MIN_PAUSE_S)
 
 
@@ -169,7 +176,7 @@ def _shallow(wave: Floats, depth: Floats, flat: Spans, period_s: float) -> Mask:
         piece = wave[first:stop] - wave[first:stop].mean()
         turns = np.outer(np.linspace(0.8, 1.25, 19) / period_s, np.arange(len(piece)) / RATE_HZ)
         amplitude = 2 * np.abs(np.exp(2j * np.pi * turns) @ piece).max() / len(piece)
-        shallow[row] = 2 * amplitude > 0.1 * depth[first] and amplitude**2 / 2 > 0.7 * piece.var()
+        shallow[row] = 2 * amplitude > _SHALLOW * depth[first] and amplitude**2 / 2 > _PERIODIC * piece.var()
     return shallow
 
 
@@ -182,7 +189,7 @@ def _crossings(flow: Floats, still: Mask, depth: Floats) -> tuple[NDArray[np.flo
     above, below = marked[:-1][falls], marked[1:][falls]
     places = above + (below - above) * flow[above] / (flow[above] - flow[below])
     # How steeply it falls stands for the depth, as a movement may have cut off the peak.
-    return places / RATE_HZ, _swing(flow, 1.6)[np.rint(places).astype(np.intp)]
+    return places / RATE_HZ, _peak_to_peak(flow, 1.6)[np.rint(places).astype(np.intp)]
 
 
 def _peaks(wave: Floats, still: Mask, depth: Floats) -> tuple[NDArray[np.float64], Floats]:
@@ -195,7 +202,7 @@ def _peaks(wave: Floats, still: Mask, depth: Floats) -> tuple[NDArray[np.float64
         for top, bottom in _swings(wave[places].tolist(), (_SMALLEST_BREATH * depth[places]).tolist()):
             tops.append(places[top])
             bottoms.append(places[bottom])
-    return peak_places(wave, np.array(tops, np.intp)) / RATE_HZ, wave[tops] - wave[bottoms]
+    return interpolated_peaks(wave, np.array(tops, np.intp)) / RATE_HZ, wave[tops] - wave[bottoms]
 
 
 def _swings(levels: list[float], smallest: list[float]) -> list[tuple[int, int]]:
@@ -233,14 +240,14 @@ def _regular_spans(times_s: Floats, sizes: Floats, spans: Spans) -> Spans:
         if len(leaps) >= breaths // 4:
             regular |= running(median, leaps, breaths) <= limit
     usual_s = running(median, lengths_s, 9)
-    odd = (lengths_s < 0.65 * usual_s) | (lengths_s > 1.55 * usual_s)
+    odd = (lengths_s < _ODD_LENGTHS[0] * usual_s) | (lengths_s > _ODD_LENGTHS[1] * usual_s)
     bad = odd | ~regular | (usual_s < _FASTEST_S) | (lengths_s > _SLOWEST_S)
     intervals = np.column_stack([starts_s, ends_s])
     # Sound breaths vouch for the still time within a few breaths of them.
-    vouched = union(intervals[~bad] + usual_s[~bad, None] * np.array([-4, 4]))
+    vouched = union(intervals[~bad] + usual_s[~bad, None] * np.array([-1, 1]) * _VOUCHED_BREATHS)
     doubted = union(intervals[bad], bridge_s=1e-9) + np.array([0.01, -0.01])
     # Breathing goes on through a cough or a twitch; if no breath is missing there, that interval counts too.
     pairs = np.column_stack([times_s[:-1], times_s[1:]])
-    on_time = np.abs(np.log(np.diff(times_s) / np.interp(times_s[1:], ends_s, usual_s))) < 0.2
+    on_time = np.abs(np.log(np.diff(times_s) / np.interp(times_s[1:], ends_s, usual_s))) < _ON_TIME
     bridges = pairs[on_time & (span[:-1] != span[1:])]
     return subtract(intersect(np.concatenate([spans, bridges]), vouched), doubted)

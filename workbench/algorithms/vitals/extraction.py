@@ -28,10 +28,11 @@ MARGIN_S = 30
 MIN_HEART_RATE_HZ = 6.0  # samples a second; 140 bpm needs more than 4.7
 MIN_BREATHING_RATE_HZ = 0.9
 MIN_ECG_RATE_HZ = 49.0
-_BRIDGED_S = 0.4  # a gap shorter than any beat
+_INTERPOLATED_S = 0.4  # a gap shorter than any beat
 _SHEET_RATE_HZ = 25.0
 _PULSE_TOP_HZ = 3.4  # the upstroke of a pulse wave is a burst too, but its peak is the usual mark
 _SLOW_TAPS = low_pass(1.2, INPUT_RATE_HZ, 0.6)
+_BEATS_APART_S, _BREATHS_APART_S = 0.38, 1.4  # just under the shortest interval of each
 _TO_BREATHING = round(INPUT_RATE_HZ / breathing.RATE_HZ)
 
 
@@ -96,7 +97,7 @@ def _stretches(duration_s: float) -> Iterator[tuple[int, int]]:
 def _read(even: Sequence[Signal], span_s: tuple[int, int]) -> Floats:
     first, stop = (round(each * even[0].rate_hz) for each in span_s)
     values = np.stack([each.read(first, stop) for each in even])
-    return interpolated(values, round(_BRIDGED_S * even[0].rate_hz))
+    return interpolated(values, round(_INTERPOLATED_S * even[0].rate_hz))
 
 
 def _sensor_stretch(signals: Sequence[Signal], values: Floats, method: Method) -> _Stretch:
@@ -128,24 +129,24 @@ def _sensor_stretch(signals: Sequence[Signal], values: Floats, method: Method) -
 
 def _sheet_stretch(signal: Signal, span_s: tuple[int, int], method: Method, cells: Sequence[int]) -> _Stretch:
     assert signal.grid
-    thinned = resampled(signal, _SHEET_RATE_HZ) if signal.rate_hz > 1.5 * _SHEET_RATE_HZ else signal
-    first, stop = (round(each * thinned.rate_hz) for each in span_s)
-    frames = thinned.read(first, stop)
+    downsampled = resampled(signal, _SHEET_RATE_HZ) if signal.rate_hz > 1.5 * _SHEET_RATE_HZ else signal
+    first, stop = (round(each * downsampled.rate_hz) for each in span_s)
+    frames = downsampled.read(first, stop)
     if len(cells):
         for_breaths = for_beats = np.array(cells)
     else:
-        for_breaths, for_beats = sheet.chest_cells(frames, thinned.rate_hz, signal.grid)
+        for_breaths, for_beats = sheet.chest_cells(frames, downsampled.rate_hz, signal.grid)
         if method == "published":
             for_breaths = for_beats = for_beats[: sheet.MATSUO_CELLS]
 
     def one_signal(chosen: sheet.Cells) -> Floats:
         values = frames[:, chosen].mean(axis=1) if method == "published" else sheet.merged(frames[:, chosen])
-        piece = Signal.from_array(values, thinned.rate_hz, start_s=first / thinned.rate_hz)
+        piece = Signal.from_array(values, downsampled.rate_hz, start_s=first / downsampled.rate_hz)
         even = resampled(piece, INPUT_RATE_HZ, span_s)
         return _read([even], (0, span_s[1] - span_s[0]))
 
     heart, breath = one_signal(for_beats), one_signal(for_breaths)
-    found = _both(heart, breath, thinned.rate_hz, [Role.MAT])
+    found = _both(heart, breath, downsampled.rate_hz, [Role.MAT])
     if method == "published":
         bands = published.MATSUO_HEART_HZ, published.MATSUO_BREATHING_HZ
         heart = published.matsuo_waveform(heart[0], INPUT_RATE_HZ, bands[0])[::2]
@@ -183,8 +184,9 @@ def _as_published(
     breathing_hz: tuple[float, float],
 ) -> _Stretch:
     return _Stretch(
-        beats=found.beats and published.at_peaks_of(found.beats, heart, heart_hz, 0.38),
-        breaths=found.breaths and published.at_peaks_of(found.breaths, breath, breathing_hz, 1.4),
+        beats=found.beats and published.at_peaks_of(found.beats, heart, heart_hz, _BEATS_APART_S),
+        breaths=found.breaths
+        and published.at_peaks_of(found.breaths, breath, breathing_hz, _BREATHS_APART_S),
     )
 
 

@@ -14,11 +14,11 @@ from workbench.algorithms.blocks import Floats
 from workbench.algorithms.sliding import Mask, dilated
 from workbench.algorithms.vitals.waves import (
     TINY,
-    bridged_steps,
-    main_direction,
-    snippets,
+    masked_differences,
+    principal_component,
     soft_band,
     spectrum_of,
+    windows_at,
 )
 
 INPUT_RATE_HZ = 50.0
@@ -28,6 +28,8 @@ BURST_BANDS_HZ = ((1.5, 5.5), (3.0, 9.0), (6.0, 14.0), (11.0, 21.0))
 _ENVELOPE_BAND_HZ = (0.48, 4.0)
 _BIN_HZ = 0.1
 _BREATH_HARMONICS = 6
+_FASTEST_PULSE_HZ = 3.2
+_LONE = 3.0  # a line's amplitude over everything from 0.6 to 2.5 Hz away
 
 Band = tuple[float, float]
 
@@ -41,11 +43,11 @@ def heart_views(
 ) -> tuple[NDArray[np.float32], list[Band]]:
     """(views, samples) at `VIEW_RATE_HZ` with unit power, and the band of each. None lies above `top_hz`.
 
-    Give `breathing_hz` only where breathing dwarfs the heartbeat; its shape is then taken out first.
+    Give `breathing_hz` only where breathing dominates the heartbeat; its shape is then taken out first.
     """
     count = values.shape[1]
     half = count // 2
-    steps = bridged_steps(values, still)
+    steps = masked_differences(values, still)
     spectrum = spectrum_of(steps)
     if breathing_hz is not None:
         spectrum = spectrum_of(steps - _breathing_shape(steps, spectrum, breathing_hz) * still)
@@ -55,7 +57,7 @@ def heart_views(
     bands: list[Band] = []
     for band in WAVE_BANDS_HZ[: 1 + (top_hz > 4)]:
         passed = spectrum[:, : half // 2 + 1] * _gains(count, band[0], min(band[1], top_hz))[: half // 2 + 1]
-        weights = main_direction(passed.view(np.float32))
+        weights = principal_component(passed.view(np.float32))
         # Whitening undid the size of the differencing, and this undoes its quarter turn.
         views.append(np.fft.irfft(weights @ passed * np.complex64(-1j), half) * keep)
         bands.append((band[0], min(band[1], top_hz)))
@@ -103,15 +105,15 @@ def _whitened(spectrum: NDArray) -> NDArray:
     places = (np.arange(spectrum.shape[1]) + 0.5) / per_bin - 0.5
     gains = np.exp(-background)
     # A machine's line is far narrower than a heart's, so it stands out most before the bins are pooled.
-    gains[:, _tones((peak * gains).mean(axis=0))] = 0
+    gains[:, _lone_lines((peak * gains).mean(axis=0))] = 0
     return spectrum * np.array([np.interp(places, centres, row) for row in gains], np.float32)
 
 
-def _tones(size: Floats) -> Mask:
+def _lone_lines(size: Floats) -> Mask:
     """The bins of any lone line too fast for a pulse, as from hum or a pump. Harmonics have neighbours."""
-    around = snippets(size, np.arange(len(size)), 25)
-    lone = size > 3 * np.maximum(around[:, :20].max(axis=1), around[:, -20:].max(axis=1))
-    lone[: round(3.2 / _BIN_HZ)] = False
+    around = windows_at(size, np.arange(len(size)), 25)
+    lone = size > _LONE * np.maximum(around[:, :20].max(axis=1), around[:, -20:].max(axis=1))
+    lone[: round(_FASTEST_PULSE_HZ / _BIN_HZ)] = False
     return dilated(lone, 5)
 
 
@@ -120,7 +122,7 @@ def _breathing_shape(steps: Floats, spectrum: NDArray, breathing_hz: float) -> F
     count = steps.shape[1]
     frequencies_hz = np.fft.rfftfreq(count, 1 / INPUT_RATE_HZ)
     passed = spectrum * soft_band(frequencies_hz, 0.55 * breathing_hz, 1.5 * breathing_hz, order=12)
-    breath = np.fft.ifft(main_direction(passed.view(np.float32)) @ passed, count)
+    breath = np.fft.ifft(principal_component(passed.view(np.float32)) @ passed, count)
     breath /= np.abs(breath).max() + TINY
     turn = breath / (np.abs(breath) + 1e-9)
     power = np.vdot(breath, breath).real + TINY

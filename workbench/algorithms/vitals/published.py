@@ -10,10 +10,10 @@ import numpy as np
 from workbench.algorithms.blocks import Floats, band_pass, filtered, moving_mean
 from workbench.algorithms.vitals.waves import (
     Cycles,
-    bridged_steps,
-    lone_peaks,
-    peak_places,
-    snippets,
+    interpolated_peaks,
+    local_maxima,
+    masked_differences,
+    windows_at,
 )
 from workbench.model.intervals import within
 
@@ -31,13 +31,13 @@ def kurihara_heart(values: Floats, rate_hz: float) -> Floats:
 
 
 def kurihara_breathing(values: Floats, rate_hz: float) -> Floats:
-    return filtered(_bridged(values), band_pass(*KURIHARA_BREATHING_HZ, rate_hz, 12.0))
+    return filtered(_without_gaps(values), band_pass(*KURIHARA_BREATHING_HZ, rate_hz, 12.0))
 
 
 def matsuo_waveform(values: Floats, rate_hz: float, band_hz: tuple[float, float]) -> Floats:
     """Keep one band of each frame's FFT. Frames overlap by half and are cross-faded, to hide their ends."""
     hop = round(MATSUO_FRAME_S * rate_hz / 2)
-    padded = np.pad(_bridged(values), (hop, hop + -len(values) % hop), mode="reflect")
+    padded = np.pad(_without_gaps(values), (hop, hop + -len(values) % hop), mode="reflect")
     frames = np.lib.stride_tricks.sliding_window_view(padded, 2 * hop)[::hop]
     frequencies_hz = np.fft.rfftfreq(2 * hop, 1 / rate_hz)
     kept = np.fft.rfft(frames) * ((frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1]))
@@ -49,13 +49,13 @@ def at_peaks_of(cycles: Cycles, waveform: Floats, band_hz: tuple[float, float], 
     """`cycles` with a published waveform, and marks at its peaks that are `apart_s` from any higher one."""
     known = np.nan_to_num(waveform)
     reach = round(apart_s * cycles.rate_hz)
-    peaks = lone_peaks(known, reach)
-    peaks = peaks[known[peaks] > 0.5 * snippets(known, peaks, 2 * reach).max(axis=-1)]
-    times_s = peak_places(known, peaks) / cycles.rate_hz
+    peaks = local_maxima(known, reach)
+    peaks = peaks[known[peaks] > 0.5 * windows_at(known, peaks, 2 * reach).max(axis=-1)]
+    times_s = interpolated_peaks(known, peaks) / cycles.rate_hz
     return replace(
         cycles, waveform=waveform, times_s=times_s[within(times_s, cycles.usable)], band_hz=band_hz
     )
 
 
-def _bridged(values: Floats) -> Floats:
-    return np.cumsum(bridged_steps(values, np.isfinite(values)), dtype=np.float64)
+def _without_gaps(values: Floats) -> Floats:
+    return np.cumsum(masked_differences(values, np.isfinite(values)), dtype=np.float64)

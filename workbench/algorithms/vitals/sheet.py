@@ -4,12 +4,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats
-from workbench.algorithms.vitals.waves import TINY, main_direction
+from workbench.algorithms.vitals.waves import TINY, principal_component
 
 _FRAME_S = 20.0
 _BREATHING_HZ = (0.09, 0.62)
 _HEART_TOP_HZ = 3.0
 _MOST_CELLS = 12
+_MOVING = 2.0  # times the median power of the pieces
+_PAST_BREATHING = 3.4  # times its frequency: beyond the third harmonic
+_LEAST_SCORE = 0.25  # of the best cell's
 MATSUO_CELLS = 4
 
 Cells = NDArray[np.intp]
@@ -31,9 +34,8 @@ def chest_cells(frames: Floats, rate_hz: float, grid: tuple[int, int]) -> tuple[
     angles = 2 * np.pi * np.outer(frequencies_hz, np.arange(size) / rate_hz)
     waves = (np.r_[np.cos(angles), np.sin(angles)] * np.hanning(size)).astype(np.float32)
     power = np.square(waves @ pieces).reshape(len(pieces), 2, -1, frames.shape[1]).sum(axis=1)
-    # Pieces with a movement in them stand far above the rest.
     totals = power.sum(axis=(1, 2))
-    power = power[totals <= 2 * np.median(totals)].mean(axis=0)
+    power = power[totals <= _MOVING * np.median(totals)].mean(axis=0)
     noise = np.median(power[len(power) // 2 :], axis=0)
     noise += np.median(noise) + TINY  # an unloaded cell reads zero and would seem free of noise
     above = power / noise - 0.5
@@ -42,7 +44,9 @@ def chest_cells(frames: Floats, rate_hz: float, grid: tuple[int, int]) -> tuple[
         return np.zeros(1, np.intp), np.zeros(1, np.intp)
     breathing = _best(above[slow].sum(axis=0), grid)
     breathing_hz = frequencies_hz[slow][above[slow][:, breathing].sum(axis=1).argmax()]
-    fast = (frequencies_hz >= np.clip(3.4 * breathing_hz, 0.55, 1.0)) & (frequencies_hz <= _HEART_TOP_HZ)
+    fast = (frequencies_hz >= np.clip(_PAST_BREATHING * breathing_hz, 0.55, 1.0)) & (
+        frequencies_hz <= _HEART_TOP_HZ
+    )
     return breathing, _best(above[fast].sum(axis=0), grid) if fast.any() else breathing
 
 
@@ -53,7 +57,7 @@ def merged(frames: Floats) -> Floats:
     frames = frames[:, np.isfinite(frames).mean(axis=0) >= 0.8 * np.isfinite(frames).mean(axis=0).max()]
     changes = np.nan_to_num(frames[2:] - frames[:-2]).T
     limit = 4 * np.abs(changes).mean()
-    return frames @ main_direction(np.clip(changes, -limit, limit)).astype(np.float32)
+    return frames @ principal_component(np.clip(changes, -limit, limit)).astype(np.float32)
 
 
 def _best(scores: Floats, grid: tuple[int, int]) -> Cells:
@@ -66,4 +70,4 @@ def _best(scores: Floats, grid: tuple[int, int]) -> Cells:
     near = np.maximum(abs(rows - row), abs(columns - column)) <= max(2, max(grid) // 16)
     ranked = np.where(near, np.minimum(scores, support**2 + TINY), -1).ravel()
     order = np.argsort(-ranked, kind="stable")[: min(_MOST_CELLS, near.sum())]
-    return order[: max(MATSUO_CELLS, int((ranked[order] >= 0.25 * ranked[order[0]]).sum()))]
+    return order[: max(MATSUO_CELLS, int((ranked[order] >= _LEAST_SCORE * ranked[order[0]]).sum()))]

@@ -11,16 +11,21 @@ from workbench.algorithms.vitals.waves import TINY
 FRAME_S = 0.2
 MOVING = 2.0  # times the amplitude of the largest heartbeats at rest
 _SECOND = round(1 / FRAME_S)
+_ROUNDING = 4e-6  # of float32, as a share of the reading
+_LIVE_SHARE = 0.8  # of the time for which the best channel varies
+_BURST_S, _BOUT_S = 31, 181  # longer than a movement, and than a bout of scratching
+_POSTURE_GAIN = 4.0  # the most that a change of posture multiplies the heartbeat's amplitude by
+_BREATH_GAIN = 2.5  # and a breath
 
 
 def live_channels(values: Floats) -> tuple[Mask, Floats]:
     """Which rows vary, and those rows with NaN where one is stuck: rounding would pass for a rhythm."""
     seconds = values.reshape(len(values), -1, 100)
     high, low = seconds.max(axis=-1), seconds.min(axis=-1)
-    varies = high - low > 4e-6 * np.abs(high)
+    varies = high - low > _ROUNDING * np.abs(high)
     # A row that is mostly lost would take the time of the sound ones with it.
     share = varies.mean(axis=1)
-    rows = share >= 0.8 * share.max()
+    rows = share >= _LIVE_SHARE * share.max()
     lost = ~varies[rows] & np.isfinite(high[rows])
     if rows.all() and not lost.any():
         return rows, values
@@ -60,9 +65,11 @@ def _resting_power(power: Floats) -> Floats:
 
     # A long bout would pass for a new resting level, so the level may rise only as far as posture takes it.
     # A short stay between two spells of an empty bed is no bout, though: it fills much of the time.
-    steady = without_bursts(31)
-    weakest = np.minimum(steady, 4**2 * np.maximum(without_bursts(181), quantile(steady, 0.7)))
+    steady = without_bursts(_BURST_S)
+    weakest = np.minimum(
+        steady, _POSTURE_GAIN**2 * np.maximum(without_bursts(_BOUT_S), quantile(steady, 0.7))
+    )
     # Breathing swells and shrinks the beats, so the usual one is larger than the weakest.
-    resting = np.flatnonzero(peaks <= 2.5**2 * weakest)
+    resting = np.flatnonzero(peaks <= _BREATH_GAIN**2 * weakest)
     usual = np.interp(np.arange(len(peaks)), resting, running(median, peaks[resting] / weakest[resting], 41))
     return np.repeat(usual * weakest, _SECOND)[: len(power)]

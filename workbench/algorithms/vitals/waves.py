@@ -46,13 +46,13 @@ def soft_band(frequencies_hz: Floats, low_hz: float, high_hz: float, order: int 
     return (rising / (1 + (frequencies_hz / high_hz) ** order)).astype(np.float32)
 
 
-def bridged_steps(values: Floats, keep: Mask) -> NDArray[np.float32]:
+def masked_differences(values: Floats, keep: Mask) -> NDArray[np.float32]:
     """Sample-to-sample changes, zero in gaps and outside `keep`, where a level would step and ring."""
     steps = np.diff(values, prepend=values[..., :1])
     return np.where(keep & np.isfinite(steps), steps, 0).astype(np.float32, copy=False)
 
 
-def main_direction(values: NDArray) -> NDArray:
+def principal_component(values: NDArray) -> NDArray:
     """The unit weights of rows that keep the most power; rows in opposite phase get opposite signs."""
     products = values @ values.conj().T
     weights = np.linalg.eigh(products / max(np.abs(products).max(), TINY))[1][:, -1]
@@ -60,20 +60,20 @@ def main_direction(values: NDArray) -> NDArray:
     return weights * abs(largest) / largest
 
 
-def peak_places(values: Floats, peaks: NDArray[np.intp]) -> NDArray[np.float64]:
+def interpolated_peaks(values: Floats, peaks: NDArray[np.intp]) -> NDArray[np.float64]:
     """Peaks placed between samples by a parabola through their neighbours."""
     left, middle, right = (values[np.clip(peaks + shift, 0, len(values) - 1)] for shift in (-1, 0, 1))
     bend = np.minimum(left.astype(np.float64) - 2 * middle + right, -TINY)
     return peaks + np.clip((left - right) / (2 * bend), -0.5, 0.5)
 
 
-def lone_peaks(values: Floats, reach: int) -> NDArray[np.intp]:
+def local_maxima(values: Floats, reach: int) -> NDArray[np.intp]:
     """The samples that top everything within `reach` of them."""
     peaks = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
-    return peaks[values[peaks] >= snippets(values, peaks, reach).max(axis=-1)]
+    return peaks[values[peaks] >= windows_at(values, peaks, reach).max(axis=-1)]
 
 
-def snippets(values: NDArray, centres: NDArray[np.intp], reach: int) -> NDArray:
+def windows_at(values: NDArray, centres: NDArray[np.intp], reach: int) -> NDArray:
     """(…, centres, 2 reach + 1) pieces of the last axis; beyond its ends the end values hold."""
     return values.take(centres[:, None] + np.arange(-reach, reach + 1), axis=-1, mode="clip")
 

@@ -72,7 +72,7 @@ def find_movements(
             method=method,
             channels=tuple(movements.channels),
             calibrated=is_calibrated,
-            untold=tuple(movements.untold),
+            untold=tuple(movements.undetectable),
             notes=tuple(movements.notes),
             version=__version__,
         ).stored(),

@@ -19,7 +19,7 @@ MOVEMENTS = "movements"  # the track's usual name
 @dataclass(frozen=True, kw_only=True)
 class MovementRun(Run):
     calibrated: bool = False
-    untold: tuple[str, ...] = ()  # labels that the sensors cannot give, so that their count is unknown
+    untold: tuple[str, ...] = ()  # the undetectable labels, whose count is unknown; stored under this name
     notes: tuple[str, ...] = ()
 
 
@@ -38,13 +38,13 @@ SCALE = Setting("movements", Scale)
 class MovementSummary:
     track: str
     counts: dict[str, int]  # by label, without rejected segments
-    untold: list[str]  # labels that the sensors cannot give
+    undetectable: list[str]  # labels that the sensors cannot give
     in_bed_s: float
     alerts: list[Alert]
     notes: list[str]
 
     def count_text(self, label: str) -> str:
-        return "unknown" if label in self.untold and not self.counts[label] else str(self.counts[label])
+        return "unknown" if label in self.undetectable and not self.counts[label] else str(self.counts[label])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,13 +56,13 @@ class Place:
     weighed: bool  # False where the scale is only estimated
 
 
-def untold_labels(track: Track) -> list[str]:
+def undetectable_labels(track: Track) -> list[str]:
     """The labels of which a count of none means nothing. A file or a person may not have looked for them."""
     if track.origin == "detector":
         return list(MovementRun.of(track).untold)
     used = set(track.segments.columns["label"])
-    for together in ({TURNOVER_LEFT, TURNOVER_RIGHT}, {BED_EXIT, BED_ENTRY}):
-        used |= together if used & together else set()
+    for pair in ({TURNOVER_LEFT, TURNOVER_RIGHT}, {BED_EXIT, BED_ENTRY}):
+        used |= pair if used & pair else set()
     return [label for label in LABELS if label not in used]
 
 
@@ -72,13 +72,13 @@ def summarise_movements(document: Document) -> MovementSummary | None:
         return None
     recorded, away = _recorded(document), out_of_bed_spans(document)
     alerts = exit_alerts(track.segments)
-    untold = untold_labels(track)
-    if TURNOVER_LEFT not in untold:
+    undetectable = undetectable_labels(track)
+    if TURNOVER_LEFT not in undetectable:
         alerts += no_turn_alerts(track.segments, recorded, away)
     return MovementSummary(
         track=track.name,
         counts={label: int(track.segments.labelled(label).sum()) for label in LABELS},
-        untold=untold,
+        undetectable=undetectable,
         in_bed_s=total_s(subtract(recorded, away)),
         alerts=sorted(alerts, key=lambda alert: alert.start_s),
         notes=list(MovementRun.of(track).notes),

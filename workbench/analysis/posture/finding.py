@@ -10,7 +10,7 @@ from workbench.algorithms.posture.mat import mat_postures
 from workbench.analysis.calibration.stored import describe_channels
 from workbench.analysis.declaration import FoundTrack
 from workbench.analysis.movement.finding import find_movements
-from workbench.analysis.movement.stored import untold_labels
+from workbench.analysis.movement.stored import undetectable_labels
 from workbench.analysis.posture.stored import LEGS, MAT, PostureRun
 from workbench.io.store.session import Session
 from workbench.model.channel import LEG_ROLES, Channel, Role
@@ -80,7 +80,7 @@ def _from_legs(session: Session, legs: Sequence[Channel], progress: Progress) ->
     movements = document.movements
     assert movements is not None
     progress.warn(SIMULATED_ONLY)
-    if TURNOVER_LEFT in untold_labels(movements):
+    if TURNOVER_LEFT in undetectable_labels(movements):
         progress.warn("These sensors cannot show turnovers, so the posture is unknown.")
         return [Segment(*document.extent_s, UNKNOWN)]
     return leg_postures(movements.segments, document.series.get(P_RL), document.recorded(legs))

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.algorithms.agreement import Bouts, Floats
 from workbench.algorithms.movement.labels import TURNOVER_LEFT, TURNOVER_RIGHT
-from workbench.analysis.movement.stored import untold_labels
+from workbench.analysis.movement.stored import undetectable_labels
 from workbench.analysis.vitals.stored import stored_rates
 from workbench.model.document import Document
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, total_s, union, within
@@ -122,13 +122,13 @@ def moves(document: Document, measured: Spans) -> Moves | None:
     period = Period.of(document)
     away = subtract(intersect(out_of_bed_spans(document), period.lights_out_s), period.excluded_s)
     count = len(left_s) + len(right_s)
-    untold = untold_labels(track)
+    undetectable = undetectable_labels(track)
     return Moves(
         left_s=left_s,
         right_s=right_s,
         out_of_bed=away,
-        turnovers=count if count or TURNOVER_LEFT not in untold else None,
-        out_of_bed_s=total_s(away) if len(away) or BED_EXIT not in untold else None,
+        turnovers=count if count or TURNOVER_LEFT not in undetectable else None,
+        out_of_bed_s=total_s(away) if len(away) or BED_EXIT not in undetectable else None,
     )
 
 

@@ -26,7 +26,8 @@ def _print(document: Document, track: Track, as_json: bool) -> None:
         ]
         known = {"track": summary.track, "counts": summary.counts, "in_bed_s": summary.in_bed_s}
         print_json(
-            known | {"untold": summary.untold, "flags": flags, "notes": summary.notes, "simulated": simulated}
+            known
+            | {"untold": summary.undetectable, "flags": flags, "notes": summary.notes, "simulated": simulated}
         )
         return
     print_table(["Movement", "Count"], [(label, summary.count_text(label)) for label in summary.counts])

@@ -123,7 +123,7 @@ class MovementPanel(QWidget):
         self.flags.addItems([f"{self._workspace.time_text(a.start_s, 0)}  {a.text}" for a in summary.alerts])
         self.flags.setFixedHeight(min(len(summary.alerts), 5) * (self.fontMetrics().height() + 4) + 6)
         self.flags.setVisible(bool(summary.alerts))
-        self._no_flags.setVisible(not summary.alerts and TURNOVER_LEFT not in summary.untold)
+        self._no_flags.setVisible(not summary.alerts and TURNOVER_LEFT not in summary.undetectable)
         self.notes.setText("\n".join(summary.notes))
         self.notes.setVisible(bool(summary.notes))
         self._follow_cursor()
