@@ -8,7 +8,7 @@ from workbench.reports.formats.drawing import figure_of
 from workbench.study import tables
 from workbench.study.charts import trends_chart
 from workbench.study.finding import Found
-from workbench.study.report import notices
+from workbench.study.night_tables import notices
 from workbench.study.rows import NightRow
 from workbench.study.subjects import Entry, read_sheet, with_subjects
 

@@ -33,6 +33,8 @@ def batch(
     full: bool = False,
     reports: bool = False,
     sync: bool = True,
+    split: bool = False,
+    baseline: int | None = None,
     **reading: Unpack[Reading],
 ) -> list[dict[str, Any]]:
     """Run every night in a folder, as `workbench batch` does. Returns the rows of nights.csv."""
@@ -49,6 +51,8 @@ def batch(
         full=full,
         reports=reports,
         sync=sync,
+        split=split,
+        baseline=baseline,
         jobs=jobs,
         scheduler=scheduler,
         progress=PROGRESS,

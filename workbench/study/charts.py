@@ -76,11 +76,11 @@ def groups_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Cha
 
 
 def trends_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Chart:
-    """Subjects with one night are left out: they would pull the first median, and so fake a trend."""
+    """Subjects with one visit are left out: they would pull the first median, and so fake a trend."""
     groups = {
         (index, name): followed
         for index, (name, members) in enumerate(list(groups_of(subjects).items())[:_MOST_GROUPS])
-        if (followed := [member for member in members if len(member.nights) > 1])
+        if (followed := [member for member in members if len(member.visits) > 1])
     }
 
     def draw(figure: "Figure") -> None:
@@ -117,7 +117,7 @@ def trends_chart(subjects: Sequence[Subject], width_in: float, mark: str) -> Cha
     return Chart(
         name="trends",
         title=f"Over the nights{mark}",
-        caption=f"Thin lines are {'a sample of the ' * sampled}subjects with several nights, "
+        caption=f"Thin lines are {'a sample of the ' * sampled}subjects with several visits, "
         "thick ones their groups' medians.",
         size_in=(width_in, 2.5),
         draw=draw,

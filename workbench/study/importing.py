@@ -101,8 +101,9 @@ def _made_from(path: Path) -> _Imported | None:
 
 def is_worked_on(path: Path) -> bool:
     with Session.open(path, read_only=True) as session:
-        since_import = list(itertools.dropwhile(lambda row: row.subject != _IMPORTED.key, session.history()))
-    return not since_import or any(row.who != AUTHOR for row in since_import[1:])
+        history = session.history()
+    since_import = list(itertools.dropwhile(lambda row: row.subject != _IMPORTED.key, history))
+    return any(row.who != AUTHOR for row in (since_import[1:] if since_import else history))
 
 
 def _fingerprint(file: Path, known: _Fingerprint | None) -> _Fingerprint:

@@ -27,6 +27,7 @@ class Plan:
     full: bool = False  # also movements and vitals
     reports: bool = False
     sync: bool = True
+    split: bool = False  # each recording is cut into its nights
     version: str = __version__
 
 
@@ -37,6 +38,12 @@ class Job:
     session: str
     out: str
     plan: Plan
+    is_cut: bool = False  # a night that was cut from a recording
+    warnings: Sequence[str] = ()  # from importing and cutting that recording
+
+    @property
+    def splits(self) -> bool:
+        return self.plan.split and not self.is_cut
 
     @classmethod
     def from_json(cls, text: str) -> "Job":
@@ -53,7 +60,7 @@ class Job:
     def stamp(self) -> str:
         """Changes when the plan, a file or the session does. Reads no file, so that a rerun is instant."""
         files = [[Path(file).name, size_and_time(Path(file))] for file in self.files]
-        text = json.dumps([asdict(self.plan), files], sort_keys=True)
+        text = json.dumps([asdict(self.plan), files, *self.warnings], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
 

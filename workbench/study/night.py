@@ -7,6 +7,7 @@ from pathlib import Path
 from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.declaration import analyses
 from workbench.analysis.scratch.detection import detect, settle
+from workbench.analysis.sleep.declared import ANALYSIS as SLEEP
 from workbench.analysis.summary.scratching import reported_track
 from workbench.io.files import link_to
 from workbench.io.store.session import Session
@@ -15,13 +16,14 @@ from workbench.model.edit import Edit
 from workbench.model.errors import CancelledError, InputError, StorageError, WorkbenchError
 from workbench.model.progress import SILENT, Progress
 from workbench.model.records import Setting
+from workbench.model.sleep import SleepRun, sleep_track
 from workbench.model.version import __version__
 from workbench.reports.comparison.notes import clock_note
 from workbench.study.finding import MANIFEST
 from workbench.study.importing import AUTHOR, bring_up_to_date
 from workbench.study.job import Job, Plan, session_stamp
-from workbench.study.records import Record, make_folder
-from workbench.study.rows import NightRow, reference_of, row_of
+from workbench.study.records import Record, make_folder, record_of
+from workbench.study.rows import OK, NightRow, reference_of
 from workbench.study.syncing import SYNCED, needs_sync, sync_edit
 
 _How = tuple[str | None, object, str]  # the plan's method, profile and version
@@ -43,7 +45,7 @@ _DETECT, _SYNC = "detect", "sync"  # these two steps have rules of their own
 def run_night(job_json: str, progress: Progress = SILENT) -> str:
     """From a `Job` to a `Record`. Whatever goes wrong with the night is said in the record."""
     job = Job.from_json(job_json)
-    warnings: list[str] = []
+    warnings = list(job.warnings)
     try:
         record = _run(job, replace(progress, on_warning=warnings.append))
     except CancelledError:
@@ -57,7 +59,8 @@ def run_night(job_json: str, progress: Progress = SILENT) -> str:
     except Exception as error:
         message = f"The program failed on this night ({type(error).__name__}: {error}). Please report this."
         return Record.failure(job.night, message).as_json()
-    return replace(record, row=replace(record.row, message=" ".join(dict.fromkeys(warnings)))).as_json()
+    message = record.row.message or " ".join(dict.fromkeys(warnings))
+    return replace(record, row=replace(record.row, message=message)).as_json()
 
 
 def check_plan(plan: Plan) -> None:
@@ -79,6 +82,10 @@ def _run(job: Job, progress: Progress) -> Record:
     path, job_stamp = Path(job.session), job.stamp()
     if job.files:
         bring_up_to_date(job, progress.part(0, 0.4))
+    if job.splits:
+        from workbench.study.splitting import split_recording
+
+        return split_recording(job, progress.part(0.4, 1))
     with Session.open(path, read_only=True) as session:
         steps = _steps(session.document, job)
     kept = True
@@ -96,10 +103,11 @@ def _run(job: Job, progress: Progress) -> Record:
     with Session.open(path, read_only=True) as session:
         if not kept:
             _analyse(session, steps, job.plan, progress.part(0.4, 0.9))
-        row = row_of(job.night, session.document, job.plan.reference)
-        for warning in _warnings(session.document, row):
+        record = record_of(job.night, session.document, job.plan)
+        row = record.row
+        for warning in _warnings(session.document, row) if row.status == OK else ():
             progress.warn(warning)
-        if job.plan.reports:
+        if job.plan.reports and row.status == OK:
             from workbench.reports.night.report import write_night_report
 
             make_folder(job.report.parent)
@@ -112,7 +120,7 @@ def _run(job: Job, progress: Progress) -> Record:
                 progress=progress.part(0.9, 1),
             )
     row = replace(row, session=link_to(path, Path(job.out, MANIFEST)))
-    return Record(row=row, job_stamp=job_stamp if kept else "", session_stamp=stamp)
+    return replace(record, row=row, job_stamp=job_stamp if kept else "", session_stamp=stamp)
 
 
 def _warnings(document: Document, row: NightRow) -> list[str]:
@@ -121,6 +129,8 @@ def _warnings(document: Document, row: NightRow) -> list[str]:
     detected = _DETECTED.get(document)
     if detected and detected.created == document.tracks[row.track].created:
         said += detected.warnings
+    if slept := sleep_track(document):
+        said += SleepRun.of(slept).notes
     if row.reference and (note := clock_note(document, document.tracks[row.reference])):
         said.append(note)
     return said
@@ -129,13 +139,21 @@ def _warnings(document: Document, row: NightRow) -> list[str]:
 def _steps(document: Document, job: Job) -> list[str]:
     steps = [_DETECT] * _needs_detection(document, job.plan)
     # Only straight after the import: later, the clocks may be a person's.
-    if steps and job.plan.sync and job.files and not _DETECTED.get(document) and needs_sync(document):
+    if (
+        steps
+        and job.plan.sync
+        and (job.files or job.is_cut)
+        and not _DETECTED.get(document)
+        and needs_sync(document)
+    ):
         steps.insert(0, _SYNC)
     wanted = ("always", "full") if job.plan.full else ("always",)
     return steps + [
         name
         for name, each in analyses().items()
-        if name != _DETECT and each.in_batch in wanted and not each.is_done(document)
+        if name != _DETECT
+        and (each.in_batch in wanted or (job.is_cut and each is SLEEP))
+        and not each.is_done(document)
         if document.channels_with(*each.roles)
     ]
 

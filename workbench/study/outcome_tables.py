@@ -6,12 +6,13 @@ import numpy as np
 
 from workbench.analysis.outcome import Outcome, outcomes
 from workbench.reports.content import Cell, Column, Table
+from workbench.study.rows import NightRow
 from workbench.study.tables import Subject, groups_of
 
 
-def subject_means(subject: Subject) -> dict[str, float]:
+def means_of(rows: Sequence[NightRow]) -> dict[str, float]:
     """By outcome, over the nights in which it is known."""
-    nights = [night.cells() for night in subject.nights]
+    nights = [night.cells() for night in rows]
     means = {}
     for each in outcomes():
         known = [value for night in nights if isinstance(value := night[each.key], int | float)]
@@ -25,7 +26,7 @@ def _known(means: Sequence[dict[str, float]]) -> list[Outcome]:
 
 
 def by_subject(subjects: Sequence[Subject]) -> Table:
-    means = [subject_means(subject) for subject in subjects]
+    means = [means_of(subject.nights) for subject in subjects]
     known = _known(means)
     return Table(
         name="subject outcomes",
@@ -45,7 +46,7 @@ def by_subject(subjects: Sequence[Subject]) -> Table:
 
 def by_group(subjects: Sequence[Subject]) -> Table:
     groups = {
-        name: [subject_means(each) for each in members] for name, members in groups_of(subjects).items()
+        name: [means_of(each.nights) for each in members] for name, members in groups_of(subjects).items()
     }
     rows: list[list[Cell]] = []
     for each in _known([own for means in groups.values() for own in means]):

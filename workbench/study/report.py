@@ -2,83 +2,64 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from workbench.analysis.sleep.nights import LEAST_COVERAGE_PERCENT, SHORTEST_NIGHT_S
 from workbench.model.plural import count_text
+from workbench.model.timetext import length_text
 from workbench.model.version import __version__
 from workbench.reports.comparison.charts import bland_altman_chart, scatter_chart
-from workbench.reports.comparison.notes import SIMULATED
 from workbench.reports.content import (
     NOT_VALIDATED,
     UNDEFINED,
     Block,
     Charts,
-    Column,
     Report,
-    Table,
     Text,
     Tiles,
-    shortened,
 )
 from workbench.reports.formats.drawing import PAGE_WIDTH_IN
-from workbench.study import charts, outcome_tables, tables
+from workbench.study import change, charts, outcome_tables, tables
+from workbench.study.night_tables import first_rows, night_tables, notices
 from workbench.study.results import Study
-from workbench.study.rows import FAILED, OK, NightRow
+from workbench.study.rows import OK, NightRow
+from workbench.study.subject_page import nights_by_subject, subject_parts
 
-MOST_ROWS = 200  # a report is for reading; the workbook has every row
-
-
-def notices(rows: Sequence[NightRow]) -> list[str]:
-    """What anyone who quotes the study's figures must know."""
-    done = [row for row in rows if row.status == OK]
-    simulated, waiting = sum(bool(row.simulated) for row in done), sum(row.needs_person for row in done)
-    said = []
-    if simulated:
-        said.append(
-            SIMULATED
-            if simulated == len(done)
-            else f"Simulated data in {simulated:,} of {len(done):,} nights."
-        )
-    if waiting:
-        said.append(f"Not yet fully reviewed: {waiting:,} of {count_text(len(done), 'night')}.")
-    if failed := len(rows) - len(done):
-        said.append(f"Failed, and left out of every figure: {count_text(failed, 'night')}.")
-    return said
+_MOST_PICTURES = 12  # the others are on the subjects' own pages
 
 
 def study_report(study: Study, rows: Sequence[NightRow]) -> Report:
     subjects = tables.subjects_of(rows)
     simulated = any(row.simulated for row in rows)
     mark = " (simulated)" * simulated
-    followed = [subject for subject in subjects if len(subject.nights) > 1]
+    followed = [subject for subject in subjects if len(subject.visits) > 1]
     front: list[Block] = [*(Text(notice, "notice") for notice in notices(rows)), _headline(rows, subjects)]
     rest: list[Block] = []
     if not subjects:
-        front += [_first_rows(table, 12) for table in _nights(rows)]
+        front += [first_rows(table, 12) for table in night_tables(rows)]
     else:
         width_in = PAGE_WIDTH_IN / 2 if followed else PAGE_WIDTH_IN
         pictures = [charts.groups_chart(subjects, width_in, mark)]
         pictures += [charts.trends_chart(subjects, width_in, mark)] if followed else []
-        front += [Charts(pictures), _first_rows(tables.groups_table(subjects), 12)]
+        front += [Charts(pictures), first_rows(tables.groups_table(subjects), 12)]
     if agreement := tables.agreement_table(rows):
         paired = tables.paired_nights(rows)
         front += [
             agreement,
             Charts([bland_altman_chart(paired), scatter_chart(paired)]),
         ]
-    if followed:
-        rest += [
-            Text("Subjects", "heading"),
-            *(Charts([chart]) for chart in charts.subject_charts(subjects, mark)),
-        ]
-        rest.append(_first_rows(tables.subjects_table(subjects)))
+    if changes := change.by_group(change.visits_of(rows, study.baseline)):
+        rest.append(first_rows(changes))
+    if any(len(subject.nights) > 1 for subject in subjects):
+        rest.append(Text("Subjects", "heading"))
+        rest += [Charts([chart]) for chart in charts.subject_charts(subjects, mark)] if followed else []
+        rest += [first_rows(tables.subjects_table(subjects)), *_pictures(study, rows)]
     if subjects:
-        rest += [Text("Outcomes", "heading"), _first_rows(outcome_tables.by_group(subjects))]
+        rest += [Text("Outcomes", "heading"), first_rows(outcome_tables.by_group(subjects))]
     rest += [
         Text("Nights", "heading"),
-        *_nights(rows),
+        *night_tables(rows),
         Text("Methods", "heading"),
         *map(Text, _methods(study, rows)),
     ]
@@ -118,40 +99,14 @@ def _headline(rows: Sequence[NightRow], subjects: Sequence[tables.Subject]) -> T
     )
 
 
-def _first_rows(table: Table, most: int = MOST_ROWS) -> Table:
-    if len(table.rows) <= most:
-        return table
-    note = f"The first {most} of {len(table.rows):,}; the workbook has all."
-    return replace(table, rows=table.rows[:most], notes=[note, *table.notes])
-
-
-def _nights(rows: Sequence[NightRow]) -> Iterator[Table]:
-    done = [row for row in rows if row.status == OK]
-    columns = [
-        Column("night", "Night"),
-        Column("subject", "Subject"),
-        Column("group", "Group"),
-        Column("review", "Review"),
-        Column("tm_s", "Tm (s)", 0),
-        Column("tst_s", "TST (s)", 1),
-        Column("tst_percent", "TST%", 2),
-        Column("bouts", "Bouts", 0),
-        Column("reference_tst_percent", "Reference TST%", 2),
-    ]
-    columns = [each for each in columns if any(getattr(row, each.key) not in ("", None) for row in done)]
-    cells = [["" if (cell := getattr(row, each.key)) is None else cell for each in columns] for row in done]
-    if done:
-        yield _first_rows(Table(name="nights", title="Measured nights", columns=columns, rows=cells))
-    troubled = sorted((row for row in rows if row.message), key=lambda row: row.status != FAILED)
-    if troubled:
-        yield _first_rows(
-            Table(
-                name="messages",
-                title="Failures and warnings",
-                columns=[Column(title.lower(), title) for title in ("Night", "Status", "Message")],
-                rows=[[row.night, row.status, shortened(row.message, 500)] for row in troubled],
-            )
-        )
+def _pictures(study: Study, rows: Sequence[NightRow]) -> Iterator[Block]:
+    """Where nights are whole, and not short experiments."""
+    slept = {row.subject for row in rows if row.outcomes.get("sleep_opportunity_s")}
+    people = [(name, own) for name, own in nights_by_subject(rows).items() if name in slept and len(own) > 1]
+    for name, own in people[:_MOST_PICTURES]:
+        yield Charts(subject_parts(study, name, own)[0][:1])
+    if len(people) > _MOST_PICTURES:
+        yield Text(f"The first {_MOST_PICTURES} of {len(people):,} subjects.", "note")
 
 
 def _methods(study: Study, rows: Sequence[NightRow]) -> Iterator[str]:
@@ -167,4 +122,10 @@ def _methods(study: Study, rows: Sequence[NightRow]) -> Iterator[str]:
         "measured time Tm. A night without a subject counts as a subject of its own. Each session records "
         "its detector's parameters, and its own report prints them."
     )
+    if study.plan.split:
+        yield (
+            "Each recording was split into its days, and Tm is each day's sleep opportunity, less non-wear. "
+            f"A night counts if that opportunity lasts {length_text(SHORTEST_NIGHT_S)} or more, and "
+            f"{LEAST_COVERAGE_PERCENT:.0f} % of it was measured. A recording is one visit."
+        )
     yield NOT_VALIDATED

@@ -11,9 +11,9 @@ from workbench.model.errors import CancelledError, InputError, WorkbenchError
 from workbench.model.progress import SILENT, Progress
 from workbench.study.finding import MANIFEST
 from workbench.study.job import Plan, session_stamp
-from workbench.study.records import Record, read_record, write_text
-from workbench.study.rows import FAILED, NightRow, row_of
-from workbench.study.subjects import Entry, with_subjects
+from workbench.study.records import Record, read_record, record_of, write_text
+from workbench.study.rows import FAILED, OK, NightRow
+from workbench.study.subjects import Entry, by_recording, with_subjects
 
 PENDING = "Not run yet."
 _FORMAT = 1
@@ -28,12 +28,19 @@ class Study:
     nights: Sequence[str]
     entries: Mapping[str, Entry] = field(default_factory=dict)
     records: Mapping[str, Record] = field(default_factory=dict)  # of the nights that have been run
+    recordings: Mapping[str, str] = field(default_factory=dict)  # that each night was cut from
+    baseline: int | None = None  # the visit that changes are taken from; by default each subject's first
     skipped: int = 0  # by the latest run, as done and unchanged
 
     @property
     def rows(self) -> list[NightRow]:
-        records = [self.records.get(night) or Record.failure(night, PENDING) for night in self.nights]
-        return with_subjects([record.row for record in records], self.entries)
+        run = {night: record for night, record in self.records.items() if not record.parts}
+        records = [run.get(night) or Record.failure(night, PENDING) for night in self.nights]
+        rows = [record.row for record in records]
+        if self.plan.split:
+            rows = [replace(row, recording=self.recordings.get(row.night, row.night)) for row in rows]
+            return by_recording(rows, self.entries)
+        return with_subjects(rows, self.entries)
 
     @property
     def failed(self) -> list[NightRow]:
@@ -51,6 +58,8 @@ def write_manifest(study: Study) -> None:
         "sheet": study.sheet and link_to(study.sheet, path),
         "plan": asdict(study.plan),
         "nights": study.nights,
+        "recordings": study.recordings,
+        "baseline": study.baseline,
         "entries": {night: asdict(entry) for night, entry in study.entries.items()},
     }
     write_text(path, json.dumps(manifest, indent=1))
@@ -71,6 +80,8 @@ def read_manifest(out: Path) -> Study:
             sheet=(out / manifest["sheet"]).resolve() if manifest["sheet"] else None,
             plan=Plan(**manifest["plan"]),
             nights=list(manifest["nights"]),
+            recordings=manifest.get("recordings", {}),
+            baseline=manifest.get("baseline"),
             entries={night: Entry(**entry) for night, entry in manifest["entries"].items()},
         )
     except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
@@ -96,14 +107,15 @@ def refreshed(study: Study, progress: Progress = SILENT, only: Collection[str] |
         if (stamp := session_stamp(path)) != list(record.session_stamp):
             try:
                 with Session.open(path, read_only=True) as session:
-                    row = row_of(night, session.document, study.plan.reference)
+                    fresh = record_of(night, session.document, study.plan)
             except CancelledError:
                 raise
             except WorkbenchError as error:
                 records[night] = Record.failure(night, str(error))
             else:
-                row = replace(row, session=record.row.session, message=record.row.message)
-                records[night] = Record(row=row, session_stamp=stamp)
+                message = fresh.row.message or record.row.message * (record.row.status == OK)
+                row = replace(fresh.row, session=record.row.session, message=message)
+                records[night] = replace(fresh, row=row, session_stamp=stamp)
     return replace(study, records=records)
 
 

@@ -28,7 +28,7 @@ class NightRow:
     bouts: int | None = None
     subject: str = ""
     group: str = ""
-    visit: int | None = None  # 1 for the subject's first night
+    visit: int | None = None  # 1 for the subject's first night, or recording
     start_time: str = ""
     tm_s: float | None = None
     track: str = ""
@@ -52,6 +52,7 @@ class NightRow:
     kappa: float | None = None
     simulated: bool | None = None
     session: str = ""  # relative to the folder of results, where possible
+    recording: str = ""  # the one that this night was cut from, if any
     outcomes: Mapping[str, Value] = field(default_factory=dict)  # those that have no field above
 
     def cells(self) -> dict[str, Value]:

@@ -182,3 +182,23 @@ def with_subjects(rows: Sequence[NightRow], entries: Mapping[str, Entry]) -> lis
         for row in rows
         for entry in [placed[row.night]]
     ]
+
+
+def by_recording(rows: Sequence[NightRow], entries: Mapping[str, Entry]) -> list[NightRow]:
+    """Nights take the subject, group and visit of the recording that they were cut from.
+
+    Without an entry, a recording in a nested folder belongs to that folder, and any other is its own subject.
+    """
+    firsts = {
+        row.recording: NightRow(
+            night=row.recording, start_time=row.start_time, tm_s=0 if row.night != row.recording else None
+        )
+        for row in reversed(rows)
+    }
+    unlisted = {name: Entry(name) for name in firsts if name not in entries and "/" not in name}
+    placed = {row.night: row for row in with_subjects(list(firsts.values())[::-1], {**entries, **unlisted})}
+    return [
+        replace(row, subject=whole.subject, group=whole.group, visit=whole.visit)
+        for row in rows
+        for whole in [placed[row.recording]]
+    ]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,15 +26,23 @@ class Subject:
 
     @property
     def visits(self) -> list[int]:
-        return [1 if night.visit is None else night.visit for night in self.nights]
+        return list(self._by_visit)
 
     @property
     def tst_percents(self) -> list[float]:
-        return [night.tst_percent or 0.0 for night in self.nights]
+        """The mean of each visit's nights."""
+        return [sum(own) / len(own) for own in self._by_visit.values()]
 
     @property
     def mean_tst_percent(self) -> float:
-        return float(np.mean(self.tst_percents))
+        return float(np.mean([night.tst_percent or 0.0 for night in self.nights]))
+
+    @cached_property
+    def _by_visit(self) -> dict[int, list[float]]:
+        values = defaultdict(list)
+        for night in self.nights:
+            values[1 if night.visit is None else night.visit].append(night.tst_percent or 0.0)
+        return values
 
 
 def subjects_of(rows: Sequence[NightRow]) -> list[Subject]:
@@ -60,7 +69,7 @@ def subjects_table(subjects: Sequence[Subject]) -> Table:
         return [
             subject.name,
             subject.group,
-            len(values),
+            len(subject.nights),
             subject.mean_tst_percent,
             values[0],
             values[-1],

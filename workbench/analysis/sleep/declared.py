@@ -13,6 +13,7 @@ from workbench.model.sleep import BED, WRIST, sleep_track
 if TYPE_CHECKING:
     from workbench.io.store.session import Session
 
+CHANCE_LANE = "chance of sleep"
 SHORTEST_S = 3600.0  # the model looks about half an hour each way
 
 

@@ -9,7 +9,7 @@ from workbench.algorithms.sleep.activity import EPOCH_S
 from workbench.algorithms.sleep.rest import DAY_S, main_rests
 from workbench.algorithms.sleep.scoring import Epochs
 from workbench.analysis.declaration import FoundTrack
-from workbench.analysis.sleep.declared import SHORTEST_S
+from workbench.analysis.sleep.declared import CHANCE_LANE, SHORTEST_S
 from workbench.analysis.sleep.sensing import Sensed, sense, sleep_channels
 from workbench.analysis.summary.scratching import reported_track
 from workbench.io.store.session import Session
@@ -36,7 +36,6 @@ from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.model.version import __version__
 
-CHANCE_LANE = "chance of sleep"
 # Around a rest, this much more is searched for scratching, which may have hidden the rest's true ends.
 MARGIN_S = 2 * 3600.0
 

@@ -12,6 +12,7 @@ from workbench.model.period import Period
 from workbench.model.sleep import Sleep, sleep_of
 from workbench.model.track import Track
 
+UNFIT = LITTLE_WEAR, TOO_SHORT = "Too little wear", "Too short a night"  # how the reasons begin
 WAKING_WITHIN_S = 60.0  # two epochs, since the one in which a bout ends may still be mostly sleep
 
 

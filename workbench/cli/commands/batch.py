@@ -28,7 +28,17 @@ SOME_FAILED = 1
 @click.option(
     "--reference", metavar="TRACK", help="By default each night's own, or the one named camera or truth."
 )
-@click.option("--full", is_flag=True, help="Also find movements, and heart and breathing rates.")
+@click.option(
+    "--full", is_flag=True, help="Also find movements, heart and breathing rates, sleep and posture."
+)
+@click.option(
+    "--split",
+    is_flag=True,
+    help="Cut each recording into its nights, and measure over the sleep opportunity.",
+)
+@click.option(
+    "--baseline", type=int, metavar="VISIT", help="Take changes from this visit; by default the first."
+)
 @click.option(
     "--reports", is_flag=True, help="Also write each night's report, and the study's figures as files."
 )
@@ -46,6 +56,8 @@ def command(
     profile: str | None,
     reference: str | None,
     full: bool,
+    split: bool,
+    baseline: int | None,
     reports: bool,
     no_sync: bool,
     jobs: int | None,
@@ -56,6 +68,9 @@ def command(
 
     A night is a file, a session or a subfolder. A rerun skips what is done and unchanged, and never
     discards anyone's scoring. Exits 1 if some nights failed.
+
+    With --split, FOLDER may also be one recording, and a night that is too short or too little worn fails
+    with that reason.
     """
     from workbench.analysis.tuning.profiles import read_profile
     from workbench.model.plural import count_text
@@ -71,6 +86,8 @@ def command(
             profile=read_profile(profile) if profile else None,
             reference=reference,
             full=full,
+            split=split,
+            baseline=baseline,
             reports=reports,
             sync=not no_sync,
             jobs=jobs,

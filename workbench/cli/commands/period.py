@@ -21,6 +21,11 @@ _DAY_S = 86_400
 @click.option("--exclude", nargs=2, multiple=True, metavar="FROM TO", help="Leave a stretch out. Repeatable.")
 @click.option("--in-bed/--whole-time", default=None, help="Count only time in bed; run 'movements' first.")
 @click.option(
+    "--opportunity/--no-opportunity",
+    default=None,
+    help="Count only the sleep opportunity; run 'sleep' first.",
+)
+@click.option(
     "--clock", is_flag=True, help="The times are times of day, such as 23:15 or '2025-03-01 23:15'."
 )
 @click.option("--clear", is_flag=True, help="Start from the whole recording again.")
@@ -31,6 +36,7 @@ def command(
     lights_on: str | None,
     exclude: tuple[tuple[str, str], ...],
     in_bed: bool | None,
+    opportunity: bool | None,
     clock: bool,
     clear: bool,
     as_json: bool,
@@ -42,9 +48,10 @@ def command(
     from workbench.io.store.session import Session
     from workbench.model.intervals import total_s
     from workbench.model.period import Period, measured_spans, set_period
+    from workbench.model.sleep import sleep_of
     from workbench.model.timetext import length_text, parse_time
 
-    changing = clear or exclude or (lights_off, lights_on, in_bed) != (None, None, None)
+    changing = clear or exclude or {lights_off, lights_on, in_bed, opportunity} != {None}
     with Session.open(path, read_only=not changing) as session:
         document = session.document
         if clock and not document.start_time:
@@ -59,8 +66,13 @@ def command(
             "lights_on_s": lights_on and time_s(lights_on),
             "excluded_s": period.excluded_s + stretches,
             "in_bed_only": in_bed,
+            "opportunity_only": opportunity,
         }
         period = replace(period, **{name: value for name, value in fields.items() if value is not None})
+        if opportunity and not len(sleep_of(document, period.lights_out_s).opportunities):
+            raise InputError(
+                f"No sleep opportunity is known. Run 'workbench sleep {path}', or import a diary."
+            )
         if changing:
             session.apply(set_period(period))
         spans = measured_spans(session.document)

@@ -22,6 +22,7 @@ from workbench.reports.formats.drawing import (
     VERMILION,
 )
 from workbench.reports.night.gathering import Night
+from workbench.reports.night.sleep import sleep_bars
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -122,7 +123,7 @@ def _events_lane(night: Night) -> Lane:
         ]
         marks += turns * (night.moves.turnovers is not None)
         bars += [("Out of bed", night.moves.out_of_bed, PURPLE)] * bool(len(night.moves.out_of_bed))
-    bars = bars or [("Not scored", as_spans([]), MUTED)]
+    bars = [*(bars or [("Not scored", as_spans([]), MUTED)]), *sleep_bars(night)]
 
     def draw(axes: Any) -> None:
         for row, (_, spans, colour) in enumerate(bars):

@@ -26,6 +26,7 @@ from workbench.model.track import Run, Track
 from workbench.model.version import __version__
 from workbench.reports.content import NOT_VALIDATED, some_names
 from workbench.reports.night.gathering import MOVEMENTS, SCRATCHING, Night
+from workbench.reports.night.sleep import sleep_facts
 
 BED_ON_SIMULATION = (
     "Scratch detection from bed sensors has been validated on simulation only, not on sleepers."
@@ -102,6 +103,7 @@ def _review(summary: Summary) -> str:
 
 
 def facts(night: Night) -> Iterator[tuple[str, str]]:
+    yield from sleep_facts(night)
     yield "Turnovers", _turnovers(night)
     yield "Time out of bed", _out_of_bed(night)
     heart, breathing = night.rates or (None, None)
@@ -244,7 +246,9 @@ def _period(night: Night) -> Iterator[str]:
         for name, at_s in limits.items()
         if at_s is not None
     ]
+    parts += [" within the sleep opportunity"] * period.opportunity_only
     less = [count_text(len(period.excluded_s), "excluded span")] * bool(period.excluded_s)
+    less += ["non-wear"] * period.opportunity_only
     less += ["the time out of bed"] * (period.in_bed_only and MOVEMENTS not in night.added)
     yield (
         f"TST% is TST / Tm × 100, where the measured time Tm ({night.summary.tm_s:.1f} s) is the recorded "

@@ -126,7 +126,9 @@ class Desk(QObject):
         plan = replace(study.plan, version=__version__)
         self.run(
             study.out,
-            lambda progress: run_plan(study.folder, study.out, plan, sheet=study.sheet, progress=progress),
+            lambda progress: run_plan(
+                study.folder, study.out, plan, sheet=study.sheet, baseline=study.baseline, progress=progress
+            ),
         )
 
     def cancel(self) -> None:

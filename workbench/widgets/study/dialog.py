@@ -4,7 +4,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFileDialog, QFormLayout, QHBoxLayout, QLineEdit
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDoubleSpinBox,
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QSpinBox,
+)
 
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.scratch.detectors import DEFAULT, detectors
@@ -47,7 +55,7 @@ def ask_run(window: "MainWindow") -> None:
         "none: use this computer's cores",
     )
     full = kit.named(
-        QCheckBox("Also find movements, heartbeats and breaths"),
+        QCheckBox("Also find movements, heartbeats, breaths, sleep and posture"),
         "Movements and vitals",
         "Slower; they go into each session and into the tables.",
     )
@@ -62,6 +70,15 @@ def ask_run(window: "MainWindow") -> None:
         "Only where the evidence is good. Turn it off if the files already share one clock.",
     )
     sync.setChecked(True)
+    split = kit.named(
+        QCheckBox("Split recordings of several days into their nights"),
+        "Split into nights",
+        "Each night is then measured over its sleep opportunity.",
+    )
+    baseline = kit.named(QSpinBox(), "Baseline visit", "The visit from which each subject's change is taken.")
+    baseline.setRange(-1, 999)
+    baseline.setSpecialValueText("each subject's first")
+    baseline.setValue(-1)
 
     def choose_folder() -> str:
         return QFileDialog.getExistingDirectory(window, "Choose a folder", preferences.get("folder", ""))
@@ -72,8 +89,9 @@ def ask_run(window: "MainWindow") -> None:
     form.addRow(
         "Subject sheet", _browsing(sheet, lambda: str(next(iter(kit.ask_open(window, "Subject sheet")), "")))
     )
-    for field in (method, reference, rate, roles, scheduler):
+    for field in (baseline, method, reference, rate, roles, scheduler):
         form.addRow(field.accessibleName(), field)
+    form.addRow(split)
     form.addRow(sync)
     form.addRow(full)
     form.addRow(reports)
@@ -95,6 +113,8 @@ def ask_run(window: "MainWindow") -> None:
             "full": full.isChecked(),
             "reports": reports.isChecked(),
             "sync": sync.isChecked(),
+            "split": split.isChecked(),
+            "baseline": None if baseline.value() < 0 else baseline.value(),
             "scheduler": scheduler.text().strip() or None,
         }
 
@@ -106,6 +126,36 @@ def ask_run(window: "MainWindow") -> None:
         Desk.of(window).run(results, work)
 
     kit.dialog(window, "Run a folder of nights", form, "Run", start).resize(560, 0)
+
+
+def ask_split(window: "MainWindow") -> None:
+    window.workspace.settling.emit()
+    recording = window.workspace.session.path
+    usual = recording.with_name(f"{recording.stem} nights")
+    out = _field("Results", "The folder for the nights' sessions, the tables and the report.", usual.name)
+    out.setText(str(usual))
+    form = QFormLayout()
+    about = (
+        "Each day's sleep opportunity is cut into a session of its own, searched for scratching and listed "
+        "in the Study panel. This session stays as it is."
+    )
+    form.addRow(kit.label(about, "muted", wrap=True))
+    form.addRow(
+        "Results",
+        _browsing(out, lambda: QFileDialog.getExistingDirectory(window, "Results", str(usual.parent))),
+    )
+
+    def start() -> None:
+        results = _path(out) or usual
+
+        def work(progress: Progress) -> Study:
+            from workbench.study.batch import run_study
+
+            return run_study(recording, results, split=True, progress=progress)
+
+        Desk.of(window).run(results, work)
+
+    kit.dialog(window, "Split into nights", form, "Split", start).resize(560, 0)
 
 
 def _field(name: str, tip: str, placeholder: str = "") -> QLineEdit:

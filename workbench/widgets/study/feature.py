@@ -23,6 +23,12 @@ def _desk(window: "MainWindow") -> "Desk":
     return Desk.of(window)
 
 
+def _ask_split(window: "MainWindow") -> None:
+    from workbench.widgets.study.dialog import ask_split
+
+    ask_split(window)
+
+
 def _ask_run(window: "MainWindow") -> None:
     from workbench.widgets.study.dialog import ask_run
 
@@ -40,6 +46,16 @@ FEATURE = Feature(
             icon="folder-play-outline",
             order=14,
             needs_session=False,
+        ),
+        Action(
+            id="study.split",
+            text="Split into nights…",
+            short="Split into nights…",
+            menu="File/Study",
+            run=_ask_split,
+            tip="Cut this recording of several days into its nights, and list them as a study.",
+            icon="calendar-week",
+            order=14,
         ),
         Action(
             id="study.open",

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
+from workbench.analysis.outcome import Value
+from workbench.analysis.sleep.night import UNFIT
 from workbench.model.plural import count_text
 from workbench.reports.content import Cell, Column, Table
 from workbench.study.results import PENDING
-from workbench.study.rows import FAILED, NightRow
+from workbench.study.rows import FAILED, OK, NightRow
 from workbench.widgets.results.actions import open_outside
 from workbench.widgets.results.table_view import TableView
 from workbench.widgets.shell import kit
@@ -20,6 +22,15 @@ if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
 
 _BAR_MS = 100
+_FIGURES = (
+    Column("tst_percent", "TST%", 2),
+    Column("flagged", "Flags", 0),
+    Column("f1", "F1", 2),
+    Column("tst_error_points", "Error (points)", 2),
+    Column("scratch_s_per_hour", "Scratching (s/h)", 1),
+    Column("coverage_percent", "Covered (%)", 0),
+    Column("subject", "Subject"),
+)
 
 
 class StudyPanel(QWidget):
@@ -55,6 +66,11 @@ class StudyPanel(QWidget):
         self.report = kit.button(
             "Report", self._open_report, "Open the study's report as it was last written."
         )
+        self.subject = kit.button(
+            "Subject",
+            lambda: self._open_subject(window),
+            "Show all the nights of the chosen night's subject.",
+        )
         self.resume = kit.button(
             "Reopen the last study", lambda: desk.open(desk.last or Path()), str(desk.last)
         )
@@ -63,10 +79,10 @@ class StudyPanel(QWidget):
         self.begin = kit.button("Run a folder of nights…", lambda: ask_run(window), primary=True)
         self.setLayout(
             kit.column(
-                kit.row(self.heading, start, browse),
+                kit.row(self.heading, self.only_waiting, start, browse),
                 kit.row(self.bar, self.cancel),
                 *(self.hint, self.begin, self.resume, self.table, self.detail),
-                kit.row(self.next, self.rerun, self.report, None, self.only_waiting),
+                kit.row(self.next, self.rerun, self.report, self.subject, None),
                 margin=6,
             )
         )
@@ -82,7 +98,15 @@ class StudyPanel(QWidget):
 
     def _show(self) -> None:
         desk, study = self._desk, self._desk.study
-        for widget in (self.table, self.detail, self.next, self.rerun, self.report, self.only_waiting):
+        for widget in (
+            self.table,
+            self.detail,
+            self.next,
+            self.rerun,
+            self.report,
+            self.subject,
+            self.only_waiting,
+        ):
             widget.setVisible(study is not None)
         idle = study is None and not desk.running
         self.hint.setVisible(study is None)
@@ -93,17 +117,22 @@ class StudyPanel(QWidget):
             self.heading.say("")
             return
         rows = desk.rows
-        waiting, failed = sum(row.needs_person for row in rows), sum(_state(row) == FAILED for row in rows)
+        waiting, failed = (
+            sum(row.needs_person for row in rows),
+            sum(row.status == FAILED and row.message != PENDING for row in rows),
+        )
+        left_out = "left out" if study.plan.split else "failed"
         counts = [
             count_text(len(rows), "night"),
             f"{waiting:,} to review",
-            *[f"{failed:,} failed"] * bool(failed),
+            *[f"{failed:,} {left_out}"] * bool(failed),
         ]
         self.heading.say(
             f"{', '.join(counts)} · {study.folder.name}" + " (simulated)" * any(row.simulated for row in rows)
         )
         self.next.setEnabled(waiting > 0)
         self._listed = [row for row in rows if row.needs_person or not self.only_waiting.isChecked()]
+        self.subject.setEnabled(bool(self._listed))
         self.table.show_table(_table(self._listed))
         current = desk.current
         if current in self._listed and current.night != self._followed:
@@ -130,6 +159,12 @@ class StudyPanel(QWidget):
         self.detail.setText(said)
         self.detail.setVisible(bool(said))
 
+    def _open_subject(self, window: "MainWindow") -> None:
+        from workbench.widgets.study.subject import show_subject
+
+        assert self._desk.study is not None
+        show_subject(window, self._desk.study, self._listed[max(self.table.currentIndex().row(), 0)])
+
     def _open_report(self) -> None:
         from workbench.study.outputs import PDF
 
@@ -139,22 +174,23 @@ class StudyPanel(QWidget):
 
 def _state(row: NightRow) -> str:
     if row.status == FAILED:
-        return "not run yet" if row.message == PENDING else FAILED
+        unfit = next((reason.lower() for reason in UNFIT if row.message.startswith(reason)), FAILED)
+        return "not run yet" if row.message == PENDING else unfit
     if row.needs_person and row.segments:
         return f"{row.segments - (row.undecided or 0)} of {row.segments}"
     return row.review
 
 
 def _table(rows: list[NightRow]) -> Table:
-    def cells(row: NightRow) -> list[Cell]:
-        figures = (row.tst_percent, row.flagged) if row.session else ("", "")
-        return [row.night, _state(row) + " ⚠" * bool(row.session and row.message), *figures, row.subject]
-
-    columns = [
-        Column("night", "Night"),
-        Column("review", "Review"),
-        Column("tst_percent", "TST%", 2),
-        Column("flagged", "Flags", 0),
-        Column("subject", "Subject", detail=not any(row.subject for row in rows)),
+    """A figure that no night has gets no column."""
+    values = [
+        {each.key: getattr(row, each.key, row.outcomes.get(each.key)) for each in _FIGURES} for row in rows
     ]
-    return Table(name="nights", title="Nights", columns=columns, rows=[cells(row) for row in rows])
+    figures = [each for each in _FIGURES if any(own.get(each.key) not in (None, "") for own in values)]
+
+    def cells(row: NightRow, own: dict[str, Value]) -> list[Cell]:
+        known = ("" if own[each.key] is None else own[each.key] for each in figures)
+        return [row.night, _state(row) + " ⚠" * bool(row.status == OK and row.message), *known]
+
+    columns = [Column("night", "Night"), Column("review", "Review"), *figures]
+    return Table(name="nights", title="Nights", columns=columns, rows=list(map(cells, rows, values)))

@@ -1,0 +1,1 @@
+"""Sleep and posture in the window."""
