@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.accuracy.rows import Row
 from workbench.algorithms.simulation.camera import RATE_HZ, film
 from workbench.algorithms.simulation.scenes import Simulation, simulate_night, simulate_protocol
-from workbench.algorithms.sync.activity import activity_of
+from workbench.algorithms.sync.activity import Activity, activity_of
 from workbench.algorithms.sync.fitting import Fit, fit_clock
 from workbench.analysis.importing.inputs import open_inputs
 from workbench.analysis.importing.options import DEFAULTS
@@ -22,7 +22,6 @@ from workbench.analysis.sync import estimate_sync
 from workbench.io.store.session import Session, new_session
 from workbench.io.video.encoding import write_video
 from workbench.io.video.linking import add_video
-from workbench.model.signal import Signal
 from workbench.model.source import Clock
 
 TARGET_MS = 100
@@ -37,16 +36,17 @@ def rows(shared: Path) -> Iterable[Row]:
     clocks = [_random_clock(seed) for seed in SEEDS]
     wrists = [_wrist(night, clock) for night, clock in zip(nights, clocks, strict=True)]
     errors = [
-        _error_ms(fit_clock(b, w, Clock()), c, w.end_s) for b, w, c in zip(beds, wrists, clocks, strict=True)
+        error_ms(fit_clock(b, w, Clock()), c, w.level.end_s)
+        for b, w, c in zip(beds, wrists, clocks, strict=True)
     ]
     placed = "offsets to ±3 min, drifts to ±500 ppm"
-    yield _summary(f"Wrist against bed, {len(SEEDS)} new beds of 15 min; {placed}", errors)
+    yield sync_row(f"Wrist against bed, {len(SEEDS)} new beds of 15 min; {placed}", errors)
     filmed = [video_error_ms(night, clock) for night, clock in zip(nights, clocks, strict=True)]
-    yield _summary(f"Video against bed, the same beds; {placed}", filmed)
+    yield sync_row(f"Video against bed, the same beds; {placed}", filmed)
     night, clock = simulate_night(200, duration_s=8 * 3600, rate_hz=100, mean_rest_s=300), Clock(-171.3, 240)
     wrist = _wrist(night, clock)
-    error_ms = _error_ms(fit_clock(activity_of(night.piezos), wrist, Clock()), clock, wrist.end_s)
-    yield _summary("Wrist against bed, a new bed for 8 h with a movement every 5 min", [error_ms])
+    worst_ms = error_ms(fit_clock(activity_of(night.piezos), wrist, Clock()), clock, wrist.level.end_s)
+    yield sync_row("Wrist against bed, a new bed for 8 h with a movement every 5 min", [worst_ms])
     unrelated = [fit_clock(beds[n], wrists[n - k], Clock()) for n in range(len(beds)) for k in (1, 2, 3)]
     yield _mistakes("Wrist and bed of different sleepers", [fit.verdict == "good" for fit in unrelated])
     yield _mistakes(
@@ -56,19 +56,30 @@ def rows(shared: Path) -> Iterable[Row]:
 
 def video_error_ms(night: Simulation, clock: Clock) -> float:
     """Through a real video file and a real session."""
-    frames = ((clock.to_own(time_s), picture[::2, ::2]) for time_s, picture in film(night.script))
-    frames = (frame for frame in frames if frame[0] >= 0)
+    frames = ((time_s, picture[::2, ::2]) for time_s, picture in film(night.script))
     with tempfile.TemporaryDirectory() as folder:
-        video, path = Path(folder) / "camera.mp4", Path(folder) / "night.h5"
-        first = next(frames)
-        write_video(video, chain([first], frames), rate_hz=RATE_HZ)
-        with new_session(path) as writer:
-            add_simulation(writer, night, [signal.name for signal in night.piezos])
-            source = add_video(writer, video)
+        path, truth = filmed_session(Path(folder), night, frames, clock, RATE_HZ)
         with Session.open(path) as session:
-            fit = estimate_sync(session).fits[source.id]
-    assert source.video
-    return _error_ms(fit, replace(clock, offset_s=clock.to_session(first[0])), source.video.duration_s)
+            (source,) = session.document.videos
+            return error_ms(estimate_sync(session).fits[source.id], truth, source.video.duration_s)
+
+
+def filmed_session(
+    folder: Path,
+    night: Simulation,
+    frames: Iterable[tuple[float, np.ndarray]],
+    clock: Clock,
+    rate_hz: float,
+    crf: int = 23,
+) -> tuple[Path, Clock]:
+    """The bed, and the frames as a camera with that clock recorded them; and the true clock of that file."""
+    own = ((clock.to_own(time_s), picture) for time_s, picture in frames if time_s >= clock.offset_s)
+    video, path, first = folder / "camera.mp4", folder / "night.h5", next(own)
+    write_video(video, chain([first], own), rate_hz=rate_hz, options={"crf": str(crf)})
+    with new_session(path) as writer:
+        add_simulation(writer, night, [signal.name for signal in night.piezos])
+        add_video(writer, video)
+    return path, replace(clock, offset_s=clock.to_session(first[0]))
 
 
 def _bed1(folder: Path) -> Iterator[Row]:
@@ -78,9 +89,9 @@ def _bed1(folder: Path) -> Iterator[Row]:
         found = estimate_sync(session)
     for key, fit in found.fits.items():
         name = found.sources[key].name
-        error_ms = _error_ms(fit, Clock(**truth[name.split(".")[0]]), found.activity[key].end_s)
-        yield _summary(f"bed1, {name}; used in development", [error_ms])
-    yield _summary(
+        worst_ms = error_ms(fit, Clock(**truth[name.split(".")[0]]), found.activity[key].end_s)
+        yield sync_row(f"bed1, {name}; used in development", [worst_ms])
+    yield sync_row(
         "bed1's wrist and camera, 4 shifted and stretched copies of each", list(_bed1_copies(folder))
     )
 
@@ -106,7 +117,7 @@ def _bed1_copies(folder: Path) -> Iterator[float]:
             write_video(paths[2], chain([(0.0, next(frames)[1])], frames), rate_hz=RATE_HZ)
             with open_inputs(paths, DEFAULTS) as session:
                 found = estimate_sync(session)
-        yield from (_error_ms(fit, clock, found.activity[key].end_s) for key, fit in found.fits.items())
+        yield from (error_ms(fit, clock, found.activity[key].end_s) for key, fit in found.fits.items())
 
 
 def _random_clock(seed: int) -> Clock:
@@ -114,14 +125,15 @@ def _random_clock(seed: int) -> Clock:
     return Clock(rng.uniform(-180, 180), rng.uniform(-500, 500))
 
 
-def _wrist(night: Simulation, clock: Clock) -> Signal:
+def _wrist(night: Simulation, clock: Clock) -> Activity:
     """The activity of a wrist logger with that clock. It holds nothing from before the night began."""
     axes = [night.signals[name] for name in WRIST]
     own = [replace(each, start_s=clock.to_own(0.0), rate_hz=each.rate_hz * clock.stretch) for each in axes]
     activity = activity_of(own)
-    first = max(activity.index_at(0.0), 0)
-    start_s = activity.start_s + first / activity.rate_hz
-    return Signal.from_array(activity.read(first, activity.n_samples), activity.rate_hz, start_s=start_s)
+    level = activity.level
+    first = max(level.index_at(0.0), 0)
+    kept = (each.read(first, each.n_samples) for each in (level, activity.strokes))
+    return Activity.of(*kept, level.start_s + first / level.rate_hz)
 
 
 def _protocol_misleads(seed: int) -> bool:
@@ -129,12 +141,12 @@ def _protocol_misleads(seed: int) -> bool:
     wrist = _wrist(protocol, clock)
     return (
         TARGET_MS
-        < _error_ms(fit_clock(activity_of(protocol.piezos), wrist, Clock()), clock, wrist.end_s)
+        < error_ms(fit_clock(activity_of(protocol.piezos), wrist, Clock()), clock, wrist.level.end_s)
         < np.inf
     )
 
 
-def _error_ms(fit: Fit, truth: Clock, end_s: float) -> float:
+def error_ms(fit: Fit, truth: Clock, end_s: float) -> float:
     """At the worse end of the shared time; infinite for a refusal."""
     if fit.verdict != "good" or fit.clock is None:
         return np.inf
@@ -142,9 +154,9 @@ def _error_ms(fit: Fit, truth: Clock, end_s: float) -> float:
     return 1000 * float(np.abs(fit.clock.to_session(ends_s) - truth.to_session(ends_s)).max())
 
 
-def _summary(data: str, errors_ms: list[float]) -> Row:
-    offered_ms = [error_ms for error_ms in errors_ms if error_ms < np.inf]
-    within = sum(error_ms <= TARGET_MS for error_ms in offered_ms)
+def sync_row(data: str, errors_ms: list[float]) -> Row:
+    offered_ms = [each for each in errors_ms if each < np.inf]
+    within = sum(each <= TARGET_MS for each in offered_ms)
     result = f"{max(offered_ms):.0f}" if offered_ms else "refused"
     if len(errors_ms) > 1 and offered_ms:
         result = (

@@ -1,26 +1,41 @@
-"""How much a picture changes from frame to frame."""
+"""When something in a picture moves, told apart from grain, breathing, exposure and a burnt-in clock."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.lib.stride_tricks import sliding_window_view
 
+from workbench.algorithms.blocks import band_pass, filtered
+from workbench.algorithms.flow import Picture, Times
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, true_runs, union
-from workbench.model.signal import Samples, Series
+from workbench.model.signal import Samples
 
-Picture = NDArray[np.uint8]
-Doubles = NDArray[np.float64]
-Frame = tuple[float, Picture, bool]  # its time, its grey picture, and whether it is a key frame
-Steps = tuple[Doubles, Doubles]  # n + 1 times, and the n values between them
+RATE_HZ = 25.0  # of displacements
+LANE_STEP = 2
+LANE_RATE_HZ = RATE_HZ / LANE_STEP
+UNIT = "× threshold"
 
-REGION_PIXELS = 160  # across: shrinking a picture averages its noise away
-_MIN_CHANGE = 4  # grey levels
-_NOISE_FACTOR = 4.0
-_PAUSE_S = 1.0
-_MIN_MOTION_S = 0.25
+# Breathing lies below this band; slow rubbing and the quickest strokes lie at its ends.
+_STROKE_BAND = band_pass(1.1, 7.5, RATE_HZ, 1.0)
+_IMPULSE_REACH_S = 0.45  # under half a second, so that a burnt-in clock ticks only once within reach
+_SMOOTHING_S = 0.5  # a standard deviation: faint strokes add up, and a bout of a second still shows
+_PIECE_S, _MARGIN_S = 30.0, 4.0
+_HISTORY_S = 1200  # a bout has to go on in one place for most of this to be taken for the usual level
+_MIN_HISTORY_S = 100  # with less, a block that never rests may be a long bout rather than a clock or a fan
+_REST_QUANTILE = 0.2  # even in the papers' experiment the sleeper rests for longer
+_QUANTISATION = 0.15  # grey levels; an encoder freezes what is still, but never knows it better than this
+_RESTLESS = 3.0  # a block whose usual level is this many times the picture's holds something that never stops
+_THRESHOLD_SIGMAS = 3.6  # of stillness; a few still seconds in a hundred then pass, the safer mistake
+# A picture without noise still has artefacts of compression, and one without rest has no level to go by.
+_THRESHOLD_LIMITS = (0.6, 7.0)
+_EDGE_S = 0.06
+_EDGE_SHARE = 0.25  # of a movement's peak; the band-pass rings on below this
+_PAUSE_S = 1.5  # scratching pauses this long within a bout
+_HYSTERESIS = 0.85  # a movement goes on until the lane falls below this
+_MIN_AREA_S = 0.25  # above the threshold; noise crosses it only briefly and barely
 
 
 @dataclass(frozen=True)
@@ -46,94 +61,135 @@ class Region:
         return picture[top : max(bottom, top + 1), left : max(right, left + 1)]
 
 
-def change_between(before: Picture, after: Picture) -> float:
-    """The mean change of a grey picture beyond noise and flicker, in percent of white."""
-    import cv2
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Piece:
+    """Some seconds of a video. Sample i of the whole video lies at `i / RATE_HZ` on its own clock."""
 
-    change = cv2.subtract(after, before, dtype=cv2.CV_16S)
-    flicker, noise = _still_part(change)
-    size = cv2.convertScaleAbs(change, beta=-flicker)
-    _, moved = cv2.threshold(size, min(max(_MIN_CHANGE, noise), 4 * _MIN_CHANGE), 0, cv2.THRESH_TOZERO)
-    return cv2.mean(moved)[0] * 100 / 255
+    first: int  # the sample in column 0, a multiple of `LANE_STEP`
+    core: slice  # the columns that belong to this piece and to no other
+    waves: Samples  # (2, blocks, samples) of displacement, in the band of strokes
+    scale: Samples  # (blocks, 1): about each block's amplitude at rest
+    lane: Samples  # for every `LANE_STEP`-th column: the most that any block moves; over 1 is movement
 
-
-def motion_of(frames: Iterable[Frame]) -> Steps:
-    """How fast the picture changes, in percent of white a second."""
-    times_s, speeds, keys = _speeds(frames, change_between)
-    # A key frame redraws the whole picture a little differently, which is no movement.
-    beside = np.pad(speeds, 1)
-    speeds[keys] = np.minimum(speeds, np.maximum(beside[:-2], beside[2:]))[keys]
-    return times_s, speeds
+    def displacements(self) -> Samples:
+        """(2 × blocks, samples), with every block's noise alike, and faded out where nothing moves."""
+        fade = np.clip((self.lane - _HYSTERESIS) / (1 - _HYSTERESIS), 0, 1).repeat(LANE_STEP)
+        n_samples = self.waves.shape[-1]
+        return (self.waves / self.scale).reshape(-1, n_samples) * fade[:n_samples]
 
 
-def push_of(frames: Iterable[Frame]) -> Steps:
-    """How sharply what moves in the picture changes its speed, in arbitrary units.
+class MotionMeter:
+    """Learns each block's usual level as it goes, so give it one camera's frames in order."""
 
-    A camera sees a slow reach more than quick strokes, but a bed or a wrist feels force. This is
-    the camera's nearest thing to force.
+    def __init__(self) -> None:
+        self._history = np.zeros((0, 0), np.float32)  # (blocks, seconds) of amplitude
+
+    def measure(self, flow: Iterable[tuple[Times, Samples]]) -> Iterator[Piece]:
+        """`flow` is that of an unbroken run of frames."""
+        held: list[tuple[Times, Samples]] = []
+        from_s = -math.inf
+        for batch in flow:
+            held.append(batch)
+            start_s = max(from_s, held[0][0][0])
+            until_s = batch[0][-1] - _MARGIN_S
+            if until_s - start_s >= max(_PIECE_S, _MIN_HISTORY_S + 1 - self._history.shape[1]):
+                yield self._piece(held, start_s, until_s)
+                from_s = until_s
+                held = [each for each in held if each[0][-1] >= from_s - _MARGIN_S]
+        if held:
+            yield self._piece(held, max(from_s, held[0][0][0]), held[-1][0][-1])
+
+    def _piece(self, held: list[tuple[Times, Samples]], start_s: float, end_s: float) -> Piece:
+        times_s = np.concatenate([held[0][0][:1], *(each[1:] for each, _ in held)])
+        shifts = _without_impulses(np.concatenate([each for _, each in held]), times_s)
+        first, low, high = (
+            round(time_s * LANE_RATE_HZ) * LANE_STEP for time_s in (times_s[0], start_s, end_s)
+        )
+        grid_s = np.arange(first, max(high, times_s[-1] * RATE_HZ) + 1) / RATE_HZ
+        waves = filtered(_accumulated(shifts, times_s, grid_s), _STROKE_BAND)
+        brief = filtered(np.sqrt(waves[0] ** 2 + waves[1] ** 2), _gaussian(_EDGE_S * RATE_HZ), LANE_STEP)
+        amplitude = filtered(brief, _gaussian(_SMOOTHING_S * LANE_RATE_HZ))
+        core = slice(low - first, high - first)
+        self._learn(amplitude[:, core.start // LANE_STEP : core.stop // LANE_STEP + 1 : round(LANE_RATE_HZ)])
+        usual, scale = self._levels()
+        threshold = np.float32(_threshold(_foremost((self._history - usual) / scale)))
+        lane = _foremost((amplitude - usual) / scale) / threshold
+        lane = _sharpened(lane, ((brief - usual) / scale).max(axis=0) / threshold)
+        return Piece(first=first, core=core, waves=waves, scale=scale, lane=lane)
+
+    def _learn(self, amplitude: Samples) -> None:
+        earlier = [self._history] if len(self._history) == len(amplitude) else []
+        self._history = np.hstack([*earlier, amplitude])[:, -_HISTORY_S:]
+
+    def _levels(self) -> tuple[Samples, Samples]:
+        """Each block's amplitude at rest, and the unit in which a rise above that is counted."""
+        rank = int(_REST_QUANTILE * self._history.shape[1])
+        usual = np.partition(self._history, rank, axis=1)[:, [rank]]
+        typical = np.float32(np.median(usual) + _QUANTISATION)
+        if self._history.shape[1] < _MIN_HISTORY_S:
+            usual = np.minimum(usual, _RESTLESS * typical)
+        restless = np.maximum(usual - _RESTLESS * typical, 0)
+        return usual, typical + usual + _RESTLESS * restless
+
+
+def moving_spans(lane: Samples) -> Spans:
+    """Where a motion lane shows movement, in seconds from its start."""
+    values = np.nan_to_num(lane)
+    runs = union(true_runs(values > _HYSTERESIS), bridge_s=_PAUSE_S * LANE_RATE_HZ).astype(np.intp)
+    areas = np.diff(np.r_[0, np.cumsum(np.maximum(values - 1, 0), dtype=float)][runs])[:, 0]
+    return runs[areas > _MIN_AREA_S * LANE_RATE_HZ] / LANE_RATE_HZ
+
+
+def _without_impulses(shifts: Samples, times_s: Times) -> Samples:
+    """Limit each shift to the third largest nearby.
+
+    A key frame, a step of exposure or a clock's tick comes alone, or two at once by chance. Strokes come in
+    trains, even where a camera repeats frames to fill its rate.
     """
-    import cv2
-
-    def softened(picture: Picture) -> Samples:
-        return np.asarray(cv2.GaussianBlur(cv2.pyrDown(picture.astype(np.float32)), (0, 0), 1.4))
-
-    def shift(before: Samples, after: Samples) -> tuple[float, float]:
-        change, both = after - before, after + before
-        flicker, noise = _still_part(change)
-        change -= flicker
-        change[np.abs(change) < max(noise, 1.0)] = 0
-        across, down = cv2.Sobel(both, -1, 1, 0), cv2.Sobel(both, -1, 0, 1)
-        return float(np.vdot(change, across)), float(np.vdot(change, down))
-
-    times_s, speeds, _ = _speeds(((time_s, softened(grey), key) for time_s, grey, key in frames), shift)
-    middles_s = (times_s[:-1] + times_s[1:]) / 2
-    return middles_s, np.linalg.norm(np.diff(speeds.reshape(-1, 2), axis=0), axis=1) / np.diff(middles_s)
+    # Some cameras slow down while all is still, and it is their full rate that counts.
+    reach = round(_IMPULSE_REACH_S / np.quantile(np.diff(times_s), 0.25) - 0.25)
+    if reach < 2:
+        return shifts
+    power = shifts[:, 0] ** 2 + shifts[:, 1] ** 2
+    padded = np.pad(power, ((reach, reach), (0, 0)))
+    largest, second, third = np.zeros((3, *power.shape), np.float32)
+    for row in range(2 * reach + 1):
+        beside = padded[row : row + len(power)]
+        np.maximum(third, np.minimum(second, beside), out=third)
+        np.maximum(second, np.minimum(largest, beside), out=second)
+        np.maximum(largest, beside, out=largest)
+    return np.asarray(shifts * np.sqrt(np.minimum(third / (power + 1e-9), 1))[:, None], np.float32)
 
 
-def put_steps(values: Samples, rate_hz: float, steps: Steps) -> None:
-    """Average steps into even values, of which number i covers the time from i / rate_hz to the next."""
-    edges_s, heights = steps
-    if not len(heights):
-        return
-    first, stop = round(edges_s[0] * rate_hz), min(round(edges_s[-1] * rate_hz), len(values))
-    total = np.r_[0, np.cumsum(heights * np.diff(edges_s))]
-    values[first:stop] = np.diff(np.interp(np.arange(first, stop + 1) / rate_hz, edges_s, total)) * rate_hz
+def _accumulated(shifts: Samples, times_s: Times, grid_s: Times) -> Samples:
+    """(2, blocks, samples): how far each block has come at evenly spaced times."""
+    places = np.interp(grid_s, times_s, np.arange(len(times_s)))
+    rows = np.minimum(places.astype(np.intp), len(shifts) - 1)
+    to_come = (rows + 1 - places).astype(np.float32)[:, None, None]
+    return np.moveaxis(np.cumsum(shifts, axis=0)[rows] - to_come * shifts[rows], 0, -1)
 
 
-def _still_part(change: NDArray[Any]) -> tuple[float, float]:
-    """The flicker and the limit of the noise. Most of a bedroom is still, so the typical pixel tells."""
-    sample = np.sort(change[::5, ::5], axis=None)
-    low, middle, high = (float(sample[len(sample) * quarter // 4]) for quarter in (1, 2, 3))
-    return middle, _NOISE_FACTOR * (high - low) / 1.35
+def _gaussian(sigma: float) -> Times:
+    bell = np.exp(-0.5 * (np.arange(-round(3 * sigma), round(3 * sigma) + 1) / sigma) ** 2)
+    return bell / bell.sum()
 
 
-def _speeds(
-    frames: Iterable[tuple[float, NDArray[Any], bool]], between: Callable[[Any, Any], Any]
-) -> tuple[Doubles, Doubles, list[int]]:
-    """The frames' times, what changes between each two for each second, and the steps onto key frames."""
-    times_s: list[float] = []
-    changes: list[Any] = []
-    keys: list[int] = []
-    before = None
-    for time_s, picture, is_key in frames:
-        if before is not None:
-            if time_s <= times_s[-1]:
-                continue
-            keys += [len(changes)] * is_key
-            changes.append(between(before if before.shape == picture.shape else picture, picture))
-        times_s.append(time_s)
-        before = picture
-    return np.array(times_s), (np.array(changes, float).T / np.diff(times_s)).T, keys
+def _sharpened(lane: Samples, brief: Samples) -> Samples:
+    """Smoothing spreads a strong movement beyond its edges. `brief` is the lane with hardly any."""
+    reach = round(3 * _SMOOTHING_S * LANE_RATE_HZ)
+    nearby = sliding_window_view(np.pad(lane, reach), 2 * reach + 1).max(axis=1)
+    return np.where(brief > _EDGE_SHARE * nearby, lane, np.minimum(lane, _HYSTERESIS / 2))
 
 
-def moving_spans(motion: Series) -> Spans:
-    """Where a motion lane rises clearly above its rest, on the session clock."""
-    values = motion.values
-    known = values[np.isfinite(values)]
-    if not known.any():
-        return union([])
-    rest = float(np.quantile(known, 0.3))
-    raised = known[known > 4 * rest]
-    threshold = max(4 * rest, 0.03 * float(np.quantile(raised, 0.9)) if len(raised) else 0.0)
-    spans = union(motion.start_s + true_runs(values > threshold) / motion.rate_hz, bridge_s=_PAUSE_S)
-    return spans[spans[:, 1] - spans[:, 0] >= _MIN_MOTION_S]
+def _threshold(rises: Samples) -> float:
+    """By sigma clipping. It starts from the quietest seconds, and their spread is read below their median."""
+    threshold = float(np.quantile(rises, 2 * _REST_QUANTILE))
+    for _ in range(6):
+        low, middle = np.quantile(rises[rises <= threshold], [0.16, 0.5])
+        threshold = float(middle + _THRESHOLD_SIGMAS * (middle - low))
+    return float(np.clip(threshold, *_THRESHOLD_LIMITS))
+
+
+def _foremost(rises: Samples) -> Samples:
+    """The largest rise of any block, less what they all share, as when the camera's gain goes up."""
+    return np.asarray(np.maximum(rises.max(axis=0) - np.maximum(np.median(rises[::5], axis=0), 0), 0))

@@ -1,15 +1,16 @@
 """Estimating each source's clock from the movement that it shares with a reference."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from workbench.algorithms.motion import push_of
-from workbench.algorithms.sync.activity import RATE_HZ, activity_of, level_of
+from workbench.algorithms.motion import MotionMeter
+from workbench.algorithms.sync.activity import RATE_HZ, Activity, activity_of
 from workbench.algorithms.sync.fitting import AGREES_S, Fit, fit_clock
-from workbench.analysis.video.motion import video_motion
+from workbench.analysis.video.strokes import video_strokes
 from workbench.io.store.session import Session
 from workbench.io.video.linking import cameras_of, parts_of, video_of
 from workbench.model.document import Document
@@ -22,7 +23,8 @@ from workbench.model.source import Clock, Source
 from workbench.model.track_edits import set_clocks
 
 _MAX_VIDEO_PIXELS = 5e10  # half an hour of 720p; of more from one camera, only the busiest is watched
-_MAX_CAMERA_S = 7 * 86_400
+_MAX_CAMERA_S = 7 * 86_400  # parts further apart than this are misplaced, not one recording
+_MIN_ALONE_S = 100.0  # a shorter part of a camera seldom holds the movements to be synced by itself
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +46,7 @@ class Sync:
     reference: Source
     fits: Mapping[int, Fit]  # by source id
     sources: Mapping[int, Source]  # as they were placed before
-    activity: Mapping[int, Signal] = field(repr=False)  # on each source's own clock
+    activity: Mapping[int, Signal] = field(repr=False)  # its level, on each source's own clock
 
     @property
     def clocks(self) -> dict[int, Clock]:
@@ -133,18 +135,21 @@ def estimate_sync(
         )
     anchor = named[0]
     others = [source for source in sources if source is not anchor]
-    activity: dict[int, Signal] = {}
+    activity: dict[int, Activity] = {}
+    meters: dict[str, MotionMeter] = defaultdict(MotionMeter)
     fits: dict[int, Fit] = {}
     for number, source in enumerate([anchor, *others] if others else []):
         step = progress.part(number / len(sources), (number + 1) / len(sources), f"Reading {source.name}")
         try:
-            activity[source.id] = _activity(session, document, source, step.part(0, 0.8))
+            activity[source.id] = _activity(session, document, source, meters, step.part(0, 0.8))
         except InputError as error:
             if source is anchor:
                 raise
             fits[source.id] = Fit(verdict="weak", message=str(error))
             continue
-        if source is not anchor:
+        if _is_short_part(document, source) and source is not anchor:
+            fits[source.id] = Fit(verdict="weak", message="It is too short to be synced by itself.")
+        elif source is not anchor:
             now = _against(source.clock, anchor.clock)
             fit = fit_clock(activity[anchor.id], activity[source.id], now, step.part(0.8, 1))
             fits[source.id] = _in_session(fit, anchor.clock)
@@ -152,33 +157,40 @@ def estimate_sync(
         parts = [part for part in parts_of(document, camera) if part.id in activity]
         if len(parts) > 1 and anchor not in parts and any(fits[part.id].verdict != "good" for part in parts):
             fits |= _fit_together(anchor, parts, activity, fits, progress.part(1, 1))
-    return Sync(reference=anchor, fits=fits, sources={each.id: each for each in sources}, activity=activity)
+    levels = {key: each.level for key, each in activity.items()}
+    return Sync(reference=anchor, fits=fits, sources={each.id: each for each in sources}, activity=levels)
+
+
+def _is_short_part(document: Document, source: Source) -> bool:
+    video = source.video
+    return bool(video and video.duration_s < _MIN_ALONE_S and len(parts_of(document, video.camera)) > 1)
 
 
 def _fit_together(
     anchor: Source,
     parts: list[Source],
-    activity: Mapping[int, Signal],
+    activity: Mapping[int, Activity],
     fits: Mapping[int, Fit],
     progress: Progress,
 ) -> dict[int, Fit]:
     """Clocks for a camera's parts that are too short to tell by themselves, from all of them as they lie."""
     places = {part.id: _against(part.clock, parts[0].clock) for part in parts}
-    end_s = max(places[part.id].to_session(activity[part.id].end_s) for part in parts)
+    end_s = max(places[part.id].to_session(activity[part.id].level.end_s) for part in parts)
     if end_s > _MAX_CAMERA_S:
         return {}
     values = np.full(int(end_s * RATE_HZ), np.nan, np.float32)
     for key, place in places.items():
-        own = activity[key]
+        own = activity[key].strokes
         first, stop = (round(place.to_session(time_s) * RATE_HZ) for time_s in (own.start_s, own.end_s))
         rows = np.arange(first, min(stop, len(values)))
         own_rows = (place.to_own(rows / RATE_HZ) - own.start_s) * RATE_HZ
         if own.n_samples:
             values[rows] = np.interp(own_rows, np.arange(own.n_samples), own.read(0, own.n_samples))
     now = _against(parts[0].clock, anchor.clock)
-    whole = fit_clock(activity[anchor.id], Signal.from_array(values, RATE_HZ), now, progress)
+    whole = fit_clock(activity[anchor.id], Activity.of_strokes(values), now, progress)
     if whole.verdict != "good" or whole.clock is None:
-        return {}
+        refusal = Fit(verdict=whole.verdict, message=whole.message, confidence=whole.confidence)
+        return {part.id: refusal for part in parts if fits[part.id].clock is None}
     clock = whole.clock
     agreeing_s = [own_s for own_s, at_s in whole.matches if abs(clock.to_session(own_s) - at_s) < AGREES_S]
     found = {}
@@ -186,7 +198,8 @@ def _fit_together(
         place = places[part.id]
         # Nothing vouches for a part beyond the last shared movement, unless the camera's own clock does.
         is_between = (
-            agreeing_s[0] < place.to_session(activity[part.id].end_s) and place.offset_s < agreeing_s[-1]
+            agreeing_s[0] < place.to_session(activity[part.id].level.end_s)
+            and place.offset_s < agreeing_s[-1]
         )
         if fits[part.id].verdict != "good" and (is_between or part.start_time):
             fit = replace(
@@ -221,11 +234,17 @@ def _in_session(fit: Fit, reference: Clock) -> Fit:
     )
 
 
-def _activity(session: Session, document: Document, source: Source, progress: Progress) -> Signal:
-    if source.video:
-        n_frames = sum(video_of(part).n_frames for part in parts_of(document, source.video.camera))
-        budget = _MAX_VIDEO_PIXELS * source.video.n_frames / n_frames
-        motion = video_motion(session, source, RATE_HZ, measure=push_of, max_pixels=budget, progress=progress)
-        return Signal.from_array(level_of(motion**2), RATE_HZ, start_s=0.5 / RATE_HZ)
+def _activity(
+    session: Session,
+    document: Document,
+    source: Source,
+    meters: Mapping[str, MotionMeter],
+    progress: Progress,
+) -> Activity:
+    if video := source.video:
+        n_frames = sum(video_of(part).n_frames for part in parts_of(document, video.camera))
+        budget = _MAX_VIDEO_PIXELS * video.n_frames / n_frames
+        strokes = video_strokes(session, source, meters[video.camera], max_pixels=budget, progress=progress)
+        return Activity.of_strokes(strokes)
     channels = [each for each in document.channels.values() if each.source_id == source.id]
     return activity_of([session.stored(each.name).signal(each, Clock()) for each in channels], progress)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from workbench.algorithms.simulation.scenes import simulate_night, simulate_protocol
-from workbench.algorithms.sync.activity import RATE_HZ, activity_of
+from workbench.algorithms.sync.activity import Activity, activity_of
 from workbench.algorithms.sync.fitting import GOOD_CONFIDENCE, fit_clock
 from workbench.algorithms.sync.marks import clock_through
 from workbench.model.channel import Role
@@ -30,7 +30,12 @@ def worn(simulation, clock, name="accel_z"):
 
 
 def changed(activity, change):
-    return Signal.from_array(change(activity.read(0, activity.n_samples)), RATE_HZ, start_s=activity.start_s)
+    both = (change(each.read(0, each.n_samples)) for each in (activity.level, activity.strokes))
+    return Activity.of(*both, activity.level.start_s)
+
+
+def without_strokes(activity):
+    return replace(activity, strokes=changed(activity, np.zeros_like).strokes)
 
 
 def assert_within_100_ms(fit, truth, end_s=600.0):
@@ -61,7 +66,7 @@ def test_a_gap_and_a_dead_sensor_do_not_spoil_the_fit():
     values = np.array([each.read(0, 60_000) for each in piezos])
     values[1], values[:, 20_000:26_000] = 0, np.nan
     broken = activity_of([Signal.from_array(row, 100, role=Role.BED) for row in values])
-    assert np.isnan(broken.read(5100, 6400)).all()
+    assert np.isnan(broken.level.read(5100, 6400)).all()
     assert_within_100_ms(fit_clock(broken, worn(night(40), Clock(12.0, 200)), Clock()), Clock(12.0, 200))
 
 
@@ -77,14 +82,32 @@ def test_a_source_that_never_moves_is_refused(values):
     assert_refused(fit_clock(bed(40), still, Clock()), "weak")
 
 
-def test_the_periodic_protocol_is_said_to_repeat():
+def test_the_periodic_protocol_is_told_apart_by_its_strokes_and_without_them_is_said_to_repeat():
     protocol = simulate_protocol(40, rate_hz=100)
-    pair = activity_of(protocol.piezos), worn(protocol, Clock(4.0))
-    assert_refused(fit_clock(*pair, Clock()), "repeats")
+    legs, wrist = activity_of(protocol.piezos), worn(protocol, Clock(4.0))
+    assert_within_100_ms(fit_clock(legs, wrist, Clock()), Clock(4.0), 380)
+    assert_refused(fit_clock(legs, without_strokes(wrist), Clock()), "repeats")
 
 
-def test_a_clock_that_jumps_halfway_is_refused():
-    jumping = changed(worn(night(40), Clock()), lambda values: np.delete(values, np.s_[9500:9700]))
+def test_bouts_that_are_all_the_same_give_no_clock():
+    protocol, rng = simulate_protocol(40, rate_hz=100), np.random.default_rng(0)
+
+    def looped(values):
+        return np.tile(values[50:300], 30) + rng.normal(0, values.std() / 30, 7500)
+
+    pair = (changed(each, looped) for each in (activity_of(protocol.piezos), worn(protocol, Clock())))
+    assert fit_clock(*pair, Clock()).verdict != "good"
+
+
+@pytest.mark.parametrize("strip", [lambda activity: activity, without_strokes])
+def test_no_drift_is_offered_where_there_is_none(strip):
+    fits = [fit_clock(bed(seed), strip(worn(night(seed), Clock(9.0))), Clock()) for seed in (40, 1)]
+    assert {fit.clock.drift_ppm for fit in fits if fit.verdict == "good"} == {0}
+
+
+@pytest.mark.parametrize(("first", "stop"), [(9500, 9700), (7000, 7025), (5200, 6900)])
+def test_a_clock_that_jumps_is_refused(first, stop):
+    jumping = changed(worn(night(40), Clock()), lambda values: np.delete(values, np.s_[first:stop]))
     assert fit_clock(bed(40), jumping, Clock()).verdict != "good"
 
 

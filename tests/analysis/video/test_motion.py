@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from tests.support.filmed import film, filmed_session, irregular_spans
-from workbench.algorithms.motion import Region
+from workbench.algorithms.motion import MotionMeter, Region
 from workbench.analysis import sync
-from workbench.analysis.video.motion import measure_motion, motion_lanes, motion_spans, video_motion
+from workbench.analysis.video.motion import measure_motion, motion_lanes, motion_spans
+from workbench.analysis.video.strokes import video_strokes
 from workbench.io.store.session import Session
 from workbench.io.video.linking import rename_camera
 from workbench.model.errors import InputError
@@ -35,11 +36,8 @@ def test_a_long_video_is_synced_from_excerpts(tmp_path, monkeypatch):
     budget = 0.45 * 480 * 15 * 200_000
     monkeypatch.setattr(sync, "_MAX_VIDEO_PIXELS", budget)
     with Session.open(filmed_session(tmp_path / "a.h5", [video], 480, spans)) as session:
-        assert (
-            0.15
-            < np.isnan(video_motion(session, session.document.videos[0], 10, max_pixels=budget)).mean()
-            < 0.8
-        )
+        strokes = video_strokes(session, session.document.videos[0], MotionMeter(), max_pixels=budget)
+        assert 0.15 < np.isnan(strokes).mean() < 0.8
         clock = sync.estimate_sync(session).clocks[1]
     assert clock.to_session(np.array([20.0, 480.0])) == pytest.approx([0, 460], abs=0.1)
 

@@ -1,4 +1,4 @@
-"""From a clock that is right to a second or so, to the line that fits every shared movement best."""
+"""From a clock that is right to a second or so, to the line that fits the edges of all movements best."""
 
 from dataclasses import dataclass
 
@@ -7,21 +7,24 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.algorithms.blocks import filtered
 from workbench.algorithms.sync.activity import RATE_HZ, VIGOROUS
-from workbench.algorithms.sync.search import Doubles, edges_of
+from workbench.algorithms.sync.lines import Doubles, Shared, bootstrap_weights, lines_around, values_on
+from workbench.algorithms.sync.search import edges_of
 from workbench.model.signal import Samples, Signal
 from workbench.model.source import Clock
 
-_EDGE_S = 0.045
-_EDGE_WEIGHT = 1.5
+_EDGE_S = 0.045  # about a sample: the sharpest edge there is
+_ONSET_S = 0.05
+_EDGE_WEIGHT = 1.5  # edges time a movement more closely than its onset and outline do
 _QUIET_LEVEL = 0.1  # heartbeats stay about here
-_MEMORY_S = 1.5
-_OUTLINE_S = 0.6
+_MEMORY_S = 1.5  # a rise counts as an onset only above everything this long before it
+_OUTLINE_S = 0.6  # blurs a reach and its strokes into one movement
 _WINDOW_S = 15.0
 _MAX_WINDOWS = 400
+_MIN_ENERGY_SHARE = 0.1  # of the busiest windows'; quieter ones hold only noise
 _REACH_S = 2.0
 _LAG_STEP_S = 0.01
-_DISTINCT_S = 0.4
-_RESAMPLINGS = 200
+_DISTINCT_S = 0.4  # a peak nearer than this is the same offset
+_MIN_FOR_THIRDS = 12  # with fewer windows, a third of them says nothing
 
 _LAGS_S = np.linspace(-_REACH_S, _REACH_S, 2 * round(_REACH_S / _LAG_STEP_S) + 1)
 
@@ -30,7 +33,7 @@ _LAGS_S = np.linspace(-_REACH_S, _REACH_S, 2 * round(_REACH_S / _LAG_STEP_S) + 1
 class Refined:
     clock: Clock
     uncertainty_s: float
-    likeness: float  # of the two recordings along this line, up to 1
+    correlation: float  # of the two recordings along this line, up to 1
     off_centre_s: float  # how far the sharp edges pull the line from where whole movements fit best
     near_s: float  # how far away the next best offset within `_REACH_S` lies
     near_share: float  # its score, as a share of the best
@@ -44,42 +47,29 @@ def refine(reference: Signal, source: Signal, rough: Clock, now: Clock) -> Refin
     if len(own_s) < 3:
         return None
     curves, sharp = by_feature.sum(axis=1), by_feature[:, :2].sum(axis=1)
-    first_s = max(source.start_s, rough.to_own(reference.start_s))
-    last_s = min(source.end_s, rough.to_own(reference.end_s))
-    along = (own_s - first_s) / (last_s - first_s)
-    # A line is given by its lags at the two ends of the shared time.
-    lines = _lines(np.zeros(2), _REACH_S - 0.4, 4 * _LAG_STEP_S)
+    shared = Shared.of(reference, source, rough)
+    along = shared.along(own_s)
+    lines = lines_around(np.zeros(2), _REACH_S - _DISTINCT_S, 4 * _LAG_STEP_S)
     outline = lines[np.argmax(_scores(by_feature[:, 2], along, lines).sum(axis=0))]
     totals = _scores(sharp, along, lines).sum(axis=0) * _nearness(lines, outline)
-    lines = _lines(lines[np.argmax(totals)], 0.3, _LAG_STEP_S)
+    lines = lines_around(lines[np.argmax(totals)], 0.3, _LAG_STEP_S)
     scores = _scores(curves, along, lines)
     best = lines[np.argmax(scores.sum(axis=0))]
-    draws = np.random.default_rng(0).exponential(size=(_RESAMPLINGS, len(own_s))).astype(np.float32)
-    resampled = lines[np.argmax(draws @ scores, axis=1)]
-    turns_s = np.diff(resampled, axis=1)
-    unchanged_s = (now.stretch - rough.stretch) * (last_s - first_s)
-    line = resampled.mean(axis=0)
-    uncertainty_s = max(float(np.quantile(np.abs(resampled - line).max(axis=1), 0.9)), 1 / RATE_HZ)
-    if np.quantile(turns_s, 0.1) <= unchanged_s <= np.quantile(turns_s, 0.9):
-        # The evidence cannot tell the drift from the present one, so only the offset changes.
-        middle = np.average(along, weights=sizes)
-        line += (unchanged_s - np.diff(line)) * np.array([-middle, 1 - middle])
-        drift_ppm = now.drift_ppm
-    else:
-        drift_ppm = rough.drift_ppm + float(np.diff(line)[0]) / (last_s - first_s) * 1e6
+    resampled = lines[np.argmax(bootstrap_weights(len(own_s)) @ scores, axis=1)]
+    clock, line, uncertainty_s = shared.settle(resampled, along, sizes, now)
     near_s, near_share = _next_best(sharp, along, best, outline)
     fits = _scores(curves, along, best[None])[:, 0]
     thirds = [fits[rows].sum() / sizes[rows].sum() for rows in np.array_split(np.arange(len(fits)), 3)]
     outlines_s = _LAGS_S[np.argmax(by_feature[:, 2], axis=1), None]
     alone = np.argmax(curves * np.exp(-0.5 * ((_LAGS_S - outlines_s) / _OUTLINE_S) ** 2), axis=1)
     return Refined(
-        clock=Clock(float(rough.to_session(first_s) + line[0] - first_s * (1 + drift_ppm / 1e6)), drift_ppm),
+        clock=clock,
         uncertainty_s=uncertainty_s,
-        likeness=float(fits.sum() / sizes.sum()),
+        correlation=float(fits.sum() / sizes.sum()),
         off_centre_s=abs(float(np.mean(line - outline))),
         near_s=near_s,
         near_share=near_share,
-        evenness=float(min(thirds) / max(*thirds, 1e-30)) if len(fits) >= 12 else 1.0,
+        evenness=float(min(thirds) / max(*thirds, 1e-30)) if len(fits) >= _MIN_FOR_THIRDS else 1.0,
         own_s=own_s,
         session_s=rough.to_session(own_s) + _LAGS_S[alone],
     )
@@ -95,7 +85,7 @@ def _features(activity: Signal) -> Samples:
     level = np.maximum(activity.read(0, activity.n_samples), _QUIET_LEVEL)
     memory = round(_MEMORY_S * RATE_HZ)
     lately = sliding_window_view(np.pad(level, (memory, 0), mode="edge"), memory + 1).max(axis=1)
-    bell = np.exp(-0.5 * (np.arange(-4, 5) / (0.05 * RATE_HZ)) ** 2)
+    bell = np.exp(-0.5 * (np.arange(-4, 5) / (_ONSET_S * RATE_HZ)) ** 2)
     onsets = filtered(np.nan_to_num(np.maximum(np.gradient(lately), 0)), bell / bell.sum())
     rows = np.stack([edges_of(activity, _EDGE_S), onsets, edges_of(activity, _OUTLINE_S, VIGOROUS)])
     rows /= np.linalg.norm(rows, axis=1, keepdims=True) + np.float32(1e-30)
@@ -115,7 +105,9 @@ def _curves(reference: Signal, source: Signal, clock: Clock) -> tuple[Doubles, S
     busiest = np.argsort(-energy)[:_MAX_WINDOWS]
     between = np.sinc(_LAGS_S * RATE_HZ - np.arange(-reach, reach + 1)[:, None])
     own_s, curves, sizes = [], [], []
-    for first in np.sort(firsts[busiest[energy[busiest] > 0.1 * np.median(energy[busiest[:5]])]]):
+    for first in np.sort(
+        firsts[busiest[energy[busiest] > _MIN_ENERGY_SHARE * np.median(energy[busiest[:5]])]]
+    ):
         piece = ours[:, first : first + size]
         rows = np.arange(first - reach, first + piece.shape[1] + reach)
         places = (clock.to_session(source.start_s + rows / RATE_HZ) - reference.start_s) * RATE_HZ
@@ -132,18 +124,8 @@ def _curves(reference: Signal, source: Signal, clock: Clock) -> tuple[Doubles, S
     return np.array(own_s), np.array(curves, np.float32), np.array(sizes)
 
 
-def _lines(centre: Doubles, reach_s: float, step_s: float) -> Doubles:
-    steps_s = np.arange(-reach_s, reach_s + step_s / 2, step_s)
-    return centre + np.stack(np.meshgrid(steps_s, steps_s), axis=-1).reshape(-1, 2)
-
-
 def _scores(curves: Samples, along: Doubles, lines: Doubles) -> Samples:
-    """(stretches, lines): how well each stretch fits each line."""
-    rows = []
-    for curve, share in zip(curves, along, strict=True):
-        lags_s = lines @ np.array([1 - share, share])
-        rows.append(np.interp(lags_s, _LAGS_S, curve, left=0, right=0).astype(np.float32))
-    return np.array(rows)
+    return values_on(lines, curves, _LAGS_S, along)
 
 
 def _nearness(lines: Doubles, outline: Doubles) -> Doubles:

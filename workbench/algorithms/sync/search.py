@@ -11,22 +11,21 @@ from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import filtered, moving_mean
 from workbench.algorithms.sync.activity import RATE_HZ, VIGOROUS
+from workbench.algorithms.sync.lines import Doubles
 from workbench.model.progress import Progress
 from workbench.model.signal import Samples, Signal
 from workbench.model.source import Clock
 
-MAX_DRIFT_PPM = 5000.0
+MAX_DRIFT_PPM = 5000.0  # a crystal is good to 100; a wrongly stated rate such as 29.97 for 30 is 1,000
 _STEP = 5
 _RATE_HZ = RATE_HZ / _STEP
-_EDGE_S = 0.25
-_SEED_S = 60.0
+_EDGE_S = 0.25  # sensors agree on a movement's start to about this
+_SEED_S = 60.0  # holds several movements, and the greatest drift smears it by only an edge
 _MAX_SEEDS = 16
 _PLACES = 3  # for each seed: anywhere, and again near where the source lies now
-_NEAR_S = 900.0
+_NEAR_S = 900.0  # how far a device's clock is usually set wrong
 _MAX_POINTS = 3000
-_DISTINCT_S = 1.5
-
-Doubles = NDArray[np.float64]
+_DISTINCT_S = 1.5  # clocks nearer than this are one candidate, which refining settles
 
 
 @dataclass(frozen=True, kw_only=True)

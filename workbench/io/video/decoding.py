@@ -75,12 +75,12 @@ class FrameReader:
             self.last, self._position = found, found[0]
         return found
 
-    def frames(self, first: int = 0, stop: int | None = None) -> Iterator[Numbered]:
-        """The frames numbered from `first` up to `stop`. Damaged ones are missing."""
-        self.is_wanted = lambda number: number >= first
+    def frames(self, first: int = 0, stop: int | None = None, step: int = 1) -> Iterator[Numbered]:
+        """Every `step`-th frame from `first` up to `stop`. Damaged ones are missing."""
+        self.is_wanted = lambda number: number >= first and (number - first) % step == 0
         self.seek(first)
         while (found := self.next_frame()) and (stop is None or found[0] < stop):
-            if found[0] >= first:
+            if self.is_wanted(found[0]):
                 yield found
 
     def key_frame(self, number: int) -> av.VideoFrame | None:

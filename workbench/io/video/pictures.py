@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 Picture = NDArray[np.uint8]
 
+_EIGHT_BIT_LUMA = ("yuv420p", "yuvj420p", "yuv422p", "yuvj422p", "yuv444p", "yuvj444p", "nv12", "gray")
+
 
 class Painter:
     """For the frames of one video. `pixel_shape` is a stored pixel's width over its height."""
@@ -21,7 +23,7 @@ class Painter:
 
     def picture(self, frame: av.VideoFrame, layout: str = "rgb24", *, width: int | None = None) -> Picture:
         """A frame as it is meant to be seen: upright, with square pixels, no wider than `width`."""
-        swaps, flips_x, flips_y = self._orientation_of(frame)
+        swaps = self._orientation_of(frame)[0]
         across, down = frame.width * self._pixel_shape, float(frame.height)
         scale = min(width / (down if swaps else across), 1.0) if width else 1.0
         picture = self._reformatter.reformat(
@@ -32,6 +34,28 @@ class Painter:
             interpolation="AREA" if scale < 1 else "BILINEAR",
             dst_color_range="JPEG",
         ).to_ndarray()
+        return self._upright(frame, picture)
+
+    def luma(self, frame: av.VideoFrame, min_side: float) -> Picture:
+        """Upright and grey, and halved for as long as its longer side keeps `min_side` pixels.
+
+        This is for measuring: it is several times quicker than `picture`.
+        """
+        import cv2
+
+        if frame.format.name not in _EIGHT_BIT_LUMA or frame.planes[0].line_size < 0:
+            frame = self._reformatter.reformat(frame, format="gray")
+        picture = _rows(frame.planes[0])[:, : frame.width]
+        while max(picture.shape) >= 2 * min_side and min(picture.shape) > 1:
+            height, width = (size // 2 for size in picture.shape)
+            halved = cv2.resize(
+                picture[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA
+            )
+            picture = np.asarray(halved, np.uint8)
+        return self._upright(frame, picture)
+
+    def _upright(self, frame: av.VideoFrame, picture: NDArray[Any]) -> Picture:
+        swaps, flips_x, flips_y = self._orientation_of(frame)
         picture = picture.swapaxes(0, 1) if swaps else picture
         return np.ascontiguousarray(picture[:: -1 if flips_y else 1, :: -1 if flips_x else 1], np.uint8)
 

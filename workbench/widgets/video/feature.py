@@ -49,7 +49,12 @@ _video = partial(Action, menu="Video", while_blind=True, enabled=_has_video)
 
 FEATURE = Feature(
     stored_lanes=(
-        StoredLane(name="*motion*", about="How much the picture changes.", steps=("load", "sync", "review")),
+        StoredLane(
+            name="motion in *",
+            about="How much the busiest part of the picture moves. Over 1 is movement.",
+            steps=("load", "sync", "review"),
+            while_blind=True,
+        ),
     ),
     panels=(
         Panel(
