@@ -21,6 +21,10 @@ class Progress:
     def warn(self, message: str) -> None:
         self.on_warning(message)
 
+    def quiet(self) -> "Progress":
+        """For a look ahead: it can be cancelled, and reports nothing."""
+        return Progress(is_cancelled=self.is_cancelled)
+
     def part(self, start: float, end: float, text: str = "") -> "Progress":
         """A progress for one step, which fills `start` to `end` of this one."""
         return replace(

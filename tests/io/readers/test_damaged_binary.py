@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from tests.support import recordings as made
+from tests.support import wristbands
 from workbench.analysis.importing.inputs import import_files
 from workbench.model.errors import InputError
 
@@ -22,6 +23,11 @@ WRITERS = {
     "a.wav": lambda path: soundfile.write(path, VALUES, 8000),
     "a.flac": lambda path: soundfile.write(path, VALUES, 8000),
     "a.cwa": lambda path: made.write_cwa(path, VALUES.reshape(-1, 3)),
+    "a.gt3x": lambda path: wristbands.write_gt3x(
+        path, enumerate(map(wristbands.plain, VALUES.reshape(-1, 48))), 16
+    ),
+    "a.bin": lambda path: wristbands.write_geneactiv(path, made.wave(3600)),
+    "a.avro": lambda path: wristbands.write_avro(path, VALUES.reshape(-1, 3)),
     "a.acq": lambda path: made.write_acq(path, {"a": (VALUES, 1), "b": (VALUES[:120] / 3, 4)}),
     "a.tdms": lambda path: made.write_tdms(path, {"g": {"a": (VALUES, {"wf_increment": 0.01})}}),
     "v4.mat": lambda path: savemat(path, {"fs": 50.0, "x": VALUES}, format="4"),

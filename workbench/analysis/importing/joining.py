@@ -1,5 +1,6 @@
 """Tells which files are consecutive parts of one recording."""
 
+import math
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -56,7 +57,8 @@ def next_part(
         shift_s = next((s for s in earlier_s if s + part.first_s >= reached_s - _STAMP_SLACK_S), latest_s)
         begins_s = shift_s + part.first_s
         slack_s = min(_STAMP_SLACK_S, (reached_s - began_s) / 2)
-        if begins_s > began_s and -slack_s <= begins_s - reached_s <= _LONGEST_PAUSE_S:
+        longest_s = math.inf if part.file.contents.device else _LONGEST_PAUSE_S
+        if begins_s > began_s and -slack_s <= begins_s - reached_s <= longest_s:
             start = part.file.contents.start_time
             to_the_second = start is not None and not start.microsecond and not part.first_s
             return Joint(part, None if to_the_second and begins_s - reached_s < 0.999 else shift_s)
@@ -97,7 +99,7 @@ def _layout(file: OpenFile) -> Hashable:
         coding = header.missing is not None and (header.missing, header.scale, header.offset)
         return position, name, header.unit, header.rate_hz, header.grid, coding
 
-    return file.contents.format.split("+")[0], tuple(map(describe, file.channels))
+    return file.contents.format.split("+")[0], file.contents.device, tuple(map(describe, file.channels))
 
 
 def _in_order(files: list[OpenFile]) -> list[Part]:

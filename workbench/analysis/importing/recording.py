@@ -40,7 +40,8 @@ class Recording:
 
     @property
     def reached_s(self) -> float:
-        return max((timing.reached_s for timing in self._timings.values()), default=0.0)
+        """Of the first channels, by which a part's start is judged too. Others may lag them."""
+        return next((timing.reached_s for timing in self._timings.values()), 0.0)
 
     def add(self, joint: Joint, progress: Progress) -> None:
         file, shift_s = joint.part.file, joint.shift_s

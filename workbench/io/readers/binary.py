@@ -72,6 +72,14 @@ def require_unpacked(path: Path) -> None:
             )
 
 
+def twelve_bits(data: NDArray[np.uint8]) -> NDArray[np.int16]:
+    """Each row's bytes as signed numbers of 12 bits, most significant bit first."""
+    triples = np.pad(data, ((0, 0), (0, -data.shape[1] % 3))).reshape(len(data), -1, 3).astype(np.int16)
+    first, middle, last = np.moveaxis(triples, -1, 0)
+    pairs = np.stack([first << 8 | middle, middle << 12 | last << 4], axis=-1)
+    return pairs.reshape(len(data), -1) >> 4
+
+
 def header_text(raw: bytes) -> str:
     """A name or unit from a header that states no encoding."""
     raw = raw.split(b"\0", 1)[0]

@@ -82,6 +82,7 @@ class Contents:
     """One file. `blocks` is lazy and read once; while it runs, a reader may still add to its lists."""
 
     format: str
+    device: str = ""  # a serial number; one device's files are parts of one recording, whatever the pauses
     start_time: datetime | None = None  # wall clock at own time 0
     may_be_clock: bool = False  # times written like 00:00:05 were read as elapsed, but may be times of day
     channels: Sequence[ChannelHeader] = ()

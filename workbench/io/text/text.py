@@ -50,8 +50,7 @@ class Text:
 
     def again(self) -> "Text":
         """A second, quiet pass from the first line."""
-        quiet = replace(self.progress, on_update=lambda *_: None, on_warning=lambda _: None)
-        return Text(self.path, self.options, quiet, self._open, self.sheet)
+        return Text(self.path, self.options, self.progress.quiet(), self._open, self.sheet)
 
     def peek(self, count: int = _SAMPLE_LINES) -> list[str]:
         """The next lines; fewer than `count` where they are very long."""
