@@ -1,4 +1,4 @@
-"""Small files as ActiGraph, GENEActiv and Empatica wristbands write them, made from the formats' descriptions."""
+"""Small files as ActiGraph, GENEActiv and Empatica wristbands write them, made from their descriptions."""
 
 import struct
 import zipfile

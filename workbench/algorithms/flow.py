@@ -52,7 +52,7 @@ def _block_flow(pictures: Picture) -> Samples:
     words = pictures.view(np.uint64).reshape(-1, rows, BLOCK, columns).transpose(1, 3, 0, 2)
     blocks = words.copy().view(np.uint8).reshape(rows * columns, -1, BLOCK**2).astype(np.float32)
     mean = np.full(len(pictures), 1 / len(pictures), np.float32) @ blocks
-    down, across = (np.gradient(mean.reshape(-1, BLOCK, BLOCK), axis=axis) for axis in (1, 2))
+    down, across = (np.asarray(np.gradient(mean.reshape(-1, BLOCK, BLOCK), axis=axis)) for axis in (1, 2))
     basis: list[Samples] = []
     for image in (mean, across.reshape(mean.shape), down.reshape(mean.shape)):
         vector = image - image.mean(axis=1, keepdims=True)

@@ -63,7 +63,7 @@ class Frame:
         self._rows = np.concatenate(rows)[order]
         self.sizes_s = np.zeros((2, len(items.spans)))
         np.add.at(self.sizes_s, (self._rows, self._owners), np.diff(self._cells)[:, 0])
-        self.measured = self.sizes_s.any(axis=0)
+        self.measured = np.asarray(self.sizes_s.any(axis=0))
         self.queue = np.flatnonzero(self.measured)[np.argsort(items.numbers[self.measured])]
         self.whole = self.tally(self.measured)
 

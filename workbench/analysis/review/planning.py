@@ -80,7 +80,7 @@ def _clues(session: "Session", track: Track, progress: Progress) -> strata.Clues
         if alive:
             activity = activity_of([session.signal(each.name) for each in alive], part)
             sensed.append(document.recorded(alive))
-            active.append(strata.active_spans(activity))
+            active.append(strata.active_spans(activity.level))
     score = _score(session, track, progress.part(0.5, 1)) if channels else None
     felt, moving = union(np.vstack(sensed)), union(np.vstack(active))
     if score is None:

@@ -56,7 +56,7 @@ def find_nights(session: Session, progress: Progress) -> list[Window]:
         # Whole minutes from the start, so that the night's epochs are the recording's.
         middle_s = cores[night].mean()
         ends_s = np.clip(
-            [middle_s - reach_s[night], middle_s + reach_s[night]], *borders_s[place : place + 2]
+            [middle_s - reach_s[night], middle_s + reach_s[night]], borders_s[place], borders_s[place + 1]
         )
         start_s, end_s = (extent_s[0] + np.ceil((ends_s - extent_s[0]) / 60) * 60).tolist()
         window = Window(start_s=start_s, end_s=min(end_s, extent_s[1]))
