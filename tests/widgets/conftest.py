@@ -1,6 +1,7 @@
 import pytest
 
 from tests.widgets.driving import scored_night
+from workbench.widgets.review import debounce
 from workbench.widgets.shell import preferences
 from workbench.widgets.shell.application import application, collecting_on_this_thread, main_window, settle
 
@@ -16,6 +17,12 @@ def no_stray_collections(qapp):
     """pytest's own threads allocate between the tests too. It also spares each window a full collection."""
     with collecting_on_this_thread():
         yield
+
+
+@pytest.fixture(autouse=True)
+def quick_keys(monkeypatch):
+    """Tests type faster than a key bounces."""
+    monkeypatch.setattr(debounce, "QUIET_S", 0)
 
 
 @pytest.fixture

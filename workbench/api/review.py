@@ -18,7 +18,6 @@ class Review:
 
     def __init__(self, _session: Session, _track: str) -> None:
         self._session, self._track = _session, _track
-        self._latest: ReviewState | None = None
 
     def next(self) -> Item | None:
         """What to watch next; the same until it is answered. None when nothing is left."""
@@ -54,11 +53,10 @@ class Review:
 
     def _state(self) -> ReviewState:
         document = self._session.document
-        if self._latest is None or self._latest.document is not document:
-            self._latest = review_of(document, document.track(self._track))
-        if self._latest is None:
+        state = review_of(document, document.track(self._track))
+        if state is None:
             raise InputError(f"Track '{self._track}' no longer has this review. Call review() again.")
-        return self._latest
+        return state
 
 
 def open_review(session: Session, track: Track, seed: int | None, restart: bool) -> Review:

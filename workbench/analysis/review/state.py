@@ -5,7 +5,7 @@ It all follows from the document, so resuming and undo need nothing of their own
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,8 +18,8 @@ from workbench.model.intervals import Spans, as_spans, intersect, subtract, tota
 from workbench.model.observation import observed
 from workbench.model.period import measured_spans
 from workbench.model.records import Stored, record_from
-from workbench.model.segment_edits import segments_edit
-from workbench.model.segments import Provenance
+from workbench.model.segment_edits import decided, segments_edit
+from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Provenance, Segments, Status
 from workbench.model.source import Clock
 from workbench.model.track import Track
 from workbench.model.track_edits import unlocked
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 # A share of nearly nothing can never be met, so limits this near (5 s an hour) are always near enough.
 NEAR_ENOUGH_POINTS = 0.15
 _LEAST_SUGGESTION_S = 0.5
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +55,7 @@ class Estimate:
     left: int
     watched_s: float
     precision_percent: float  # the aim: both limits within this share of the estimate
+    aim_points: float  # the same in percentage points
     precise: bool  # whether that is reached
 
 
@@ -87,6 +89,7 @@ class ReviewState:
             left=int(self._sample.untried.count.sum()),
             watched_s=float(self._sample.tried.lengths_s.sum()),
             precision_percent=answers.precision_percent,
+            aim_points=allowed,
             precise=max(high - middle, middle - low) <= allowed,
         )
 
@@ -129,6 +132,19 @@ class ReviewState:
         edit = segments_edit(self.document, "Answer in guided review", self.track.name, put, remove)
         return replace(edit, changes=(*edit.changes, answers_setting(self.track.name).put(answers)))
 
+    def reaches_beyond(self, item: Item) -> bool:
+        """Whether the item shows only part of an undecided proposal."""
+        spans = self._proposals_in(item).spans
+        return bool(((spans[:, 0] < item.start_s - 1e-3) | (spans[:, 1] > item.end_s + 1e-3)).any())
+
+    def reject_whole(self, item: Item) -> Edit:
+        """No scratching in the item, nor in the rest of its proposals. Only the item joins the sample."""
+        rejected = [decided(each, Status.REJECTED) for each in self._proposals_in(item)]
+        first = segments_edit(self.document, "Reject in guided review", self.track.name, rejected)
+        document = first.apply(self.document)[0]
+        then = replace(self, document=document, track=document.track(self.track.name)).answer(item, [])
+        return replace(first, changes=(*first.changes, *then.changes))
+
     def cannot_tell(self, item: Item) -> Edit:
         return self._put("Pass in guided review", self._answered(item, clear=False))
 
@@ -154,6 +170,12 @@ class ReviewState:
             denied=subtract(segments.spans[refused], scratching),
         )
         return Sample(self.frame, findings)
+
+    def _proposals_in(self, item: Item) -> Segments:
+        segments = self.track.segments
+        rows = segments.touching(item.start_s + 1e-3, item.end_s - 1e-3)
+        offered = np.isin(segments.columns["label"][rows], (SCRATCH, POSSIBLE_SCRATCH))
+        return segments.where(rows[offered & segments.undecided[rows]])
 
     def _put(self, action: str, answers: Answers) -> Edit:
         unlocked(self.document, self.track.name)
@@ -189,10 +211,10 @@ class ReviewState:
 
 
 @dataclass(frozen=True, eq=False)
-class _Same:
-    """A key that stands for one object, since hashing a whole plan would cost what the cache saves."""
+class _Same(Generic[_Value]):
+    """A key that stands for one object, since hashing all of it would cost what the cache saves."""
 
-    value: Stored = field(repr=False)
+    value: _Value = field(repr=False)
 
     def __hash__(self) -> int:
         return id(self.value)
@@ -203,9 +225,15 @@ class _Same:
 
 def review_of(document: Document, track: Track) -> ReviewState | None:
     """None where the track has no guided review."""
-    kept = document.settings.get(plan_setting(track.name).key)
-    if kept is None:
-        return None
+    planned = plan_setting(track.name).key in document.settings
+    return _review(_Same(document), _Same(track)) if planned else None
+
+
+# The panel, the figures under the traces and the step bar all ask after each edit.
+@lru_cache(maxsize=2)
+def _review(of: _Same[Document], on: _Same[Track]) -> ReviewState | None:
+    document, track = of.value, on.value
+    kept = document.settings[plan_setting(track.name).key]
     measured = measured_spans(document)
     plan, frame = _drawn(_Same(kept), document.clock(track.source_id), measured.tobytes())
     if plan.track_created != track.created:
@@ -223,7 +251,7 @@ def estimate_of(document: Document, track: Track | None) -> Estimate | None:
 
 
 @lru_cache(maxsize=2)
-def _drawn(kept: _Same, clock: Clock, measured: bytes) -> tuple[Plan, "Frame"]:
+def _drawn(kept: _Same[Stored], clock: Clock, measured: bytes) -> tuple[Plan, "Frame"]:
     from workbench.algorithms.review.drawing import draw
     from workbench.algorithms.review.sampling import Frame
 

@@ -7,8 +7,8 @@ from workbench.model.plural import count_text
 from workbench.model.timetext import length_text
 
 
-def range_text(estimate: Estimate) -> str:
-    return f"{estimate.tst_percent:.2f} (95 % range {estimate.low:.2f} to {estimate.high:.2f})"
+def range_text(estimate: Estimate, unit: str = "") -> str:
+    return f"{estimate.tst_percent:.2f}{unit} (95 % range {estimate.low:.2f} to {estimate.high:.2f})"
 
 
 def effort_text(estimate: Estimate) -> str:

@@ -15,6 +15,7 @@ from workbench.model.errors import InputError
 from workbench.model.plural import count_text
 from workbench.model.progress import SILENT, Progress
 from workbench.model.records import Setting
+from workbench.widgets.review.scoring import Scoring
 from workbench.widgets.shell.workspace import Workspace
 
 FAULTS_LANE = "faulty sensors"
@@ -135,7 +136,7 @@ class Detector(QObject):
         self.finished.emit()
         if workspace.blind:
             return
-        workspace.select(track.name)
+        workspace.service(Scoring).begin(track.name)
         workspace.lanes_outdated.emit()
         if any(fault.kind != CLIPPED for fault in found.faults):
             workspace.lanes_wanted.emit([FAULTS_LANE], True)

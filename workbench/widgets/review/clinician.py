@@ -2,6 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
+from workbench.analysis.review.state import estimate_of
+from workbench.analysis.review.wording import range_text
 from workbench.analysis.summary.scratching import UNKNOWN_SITE, summarise
 from workbench.model.plural import count_text
 from workbench.model.timetext import length_text
@@ -27,6 +29,7 @@ class ClinicianPanel(QWidget):
         self._workspace = workspace = window.workspace
         self._scoring, self._commands = workspace.service(Scoring), window.commands
         self.headline, self.facts, self.state = kit.Line("heading"), kit.Line(), kit.Line("muted")
+        self.estimate = kit.Line()
         self.list = SegmentList(workspace)
         self.list.hideColumn(3)
         self.empty = kit.hint("")
@@ -47,12 +50,20 @@ class ClinicianPanel(QWidget):
             *(self._commands.button(action.id) for action in reports), None, self.sign, self.reopen
         )
         page = kit.column(
-            self.headline, self.facts, self.state, self.list, self.empty, self.note, ending, margin=6
+            self.headline,
+            self.estimate,
+            self.facts,
+            self.state,
+            self.list,
+            self.empty,
+            self.note,
+            ending,
+            margin=6,
         )
         page.setSpacing(4)
-        page.setStretch(3, 1)
         page.setStretch(4, 1)
-        for line in range(3):
+        page.setStretch(5, 1)
+        for line in range(4):
             page.setStretch(line, 0)
         self.setLayout(page)
         self._scoring.queue_changed.connect(self._update)
@@ -63,7 +74,12 @@ class ClinicianPanel(QWidget):
         self.list.setVisible(bool(len(rows)))
         self.empty.setVisible(not len(rows))
         self.note.setVisible(self._workspace.segment is not None)
-        self.sign.setVisible(bool(track and track.topic == "scratch" and not track.signed_by))
+        document = self._workspace.document
+        # Ground truth stands in where there is no result, but may cover only minutes of the night.
+        self.sign.setVisible(bool(track and track is document.result and not track.signed_by))
+        estimate = estimate_of(document, track)
+        self.estimate.setVisible(estimate is not None)
+        self.estimate.say(f"Estimated from a sample: {range_text(estimate, ' %')}" if estimate else "")
         self.reopen.setVisible(bool(track and track.signed_by))
         if track is None or track.topic != "scratch":
             self.empty.setText("This night has not been scored. Press Detect first.")
@@ -76,7 +92,9 @@ class ClinicianPanel(QWidget):
             for site, time_s in night.tst_by_site_s.items()
             if site != UNKNOWN_SITE
         )
-        self.headline.say(f"Scratching: {figure(night.tst_percent, '{:.1f} %')} of {length_text(night.tm_s)}")
+        self.headline.say(
+            f"Scratching: {figure(night.tst_percent, '{:.1f} %')} of {length_text(night.tm_s)} measured"
+        )
         self.facts.say(
             f"{length_text(night.tst_s or 0)} in {count_text(night.bouts or 0, 'bout')}"
             + f" ({sites})" * bool(sites)
@@ -86,4 +104,7 @@ class ClinicianPanel(QWidget):
             self.state.say(f"Signed off by {track.signed_by}, {track.signed_at[:16].replace('T', ' ')}")
         else:
             self.state.say(f"{waiting} of {len(rows)} flagged segments to decide" if len(rows) else "")
-        self.empty.setText("Nothing is flagged." + " You can sign off." * (not track.signed_by))
+        if track is document.result:
+            self.empty.setText("Nothing is flagged." + " You can sign off." * (not track.signed_by))
+        else:
+            self.empty.setText(f"'{track.name}' is the reference. This night has no result to sign yet.")

@@ -15,6 +15,7 @@ from workbench.model import segment_edits
 from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.segments import SCRATCH
+from workbench.widgets.review.scoring import Scoring
 from workbench.widgets.shell import kit, preferences, theme
 from workbench.widgets.shell.window import MainWindow
 from workbench.widgets.traces import labels
@@ -33,7 +34,8 @@ def ask_accept_confident(window: MainWindow) -> None:
     def count() -> None:
         chosen = segment_edits.confident(track.segments, least.value(), flagged_too=flagged_too.isChecked())
         outcome.setText(
-            f"{len(chosen)} of {track.segments.undecided.sum()} undecided segments, in one undoable step."
+            f"{len(chosen)} of {track.segments.undecided.sum()} undecided segments, in one undoable step.\n"
+            "Reports will say that they were accepted in bulk, unseen."
         )
 
     def accept() -> None:
@@ -41,7 +43,9 @@ def ask_accept_confident(window: MainWindow) -> None:
             workspace.document, track.name, least.value(), flagged_too=flagged_too.isChecked()
         )
         preferences.put("accept_from", least.value())
-        workspace.apply(edit)
+        scoring = workspace.service(Scoring)
+        if workspace.apply(edit) and not scoring.leader:
+            scoring.begin(track.name)  # the selected one may now be decided, and A or R would overwrite it
 
     least.valueChanged.connect(count)
     flagged_too.toggled.connect(count)

@@ -5,8 +5,10 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit
 
 from workbench.model import segment_edits
 from workbench.widgets.review import clinician, dialogs
+from workbench.widgets.review.debounce import Debounce
 from workbench.widgets.review.details import DetailsPanel
 from workbench.widgets.review.hold import Hold
+from workbench.widgets.review.identity import ClinicianName
 from workbench.widgets.review.label_keys import LabelKeys
 from workbench.widgets.review.panel import ReviewPanel
 from workbench.widgets.review.scoring import Scoring
@@ -35,24 +37,33 @@ def _let_go(window: MainWindow) -> None:
         window.workspace.service(Scoring).let_go()
 
 
+def _opened(window: MainWindow) -> None:
+    deciding = (f"score.{name}" for name in ("accept", "reject", "flag", "merge", "delete"))
+    window.workspace.service(Debounce).guard(*(window.commands.actions[each] for each in deciding))
+    LabelKeys(window.stage, window.workspace)
+    ClinicianName(window)
+
+
 _go = partial(Action, menu="Go", while_blind=True, enabled=lambda w: w.workspace.track)
 _mark = partial(Action, menu="Score", while_blind=True)
+_on_track = partial(Action, menu="Score", while_blind=True, enabled=lambda w: w.workspace.track)
 _on_segment = partial(Action, menu="Score", while_blind=True, enabled=lambda w: w.workspace.segment)
 
 FEATURE = Feature(
     actions=(
         _go(id="go.replay", text="Replay the segment", icon="replay", keys=("Shift+Space",), order=1,
-            enabled=lambda w: w.workspace.segment, run=_scoring(Scoring.replay)),
+            enabled=lambda w: w.workspace.segment or w.workspace.service(Scoring).leader,
+            run=_scoring(Scoring.replay)),
         _go(id="go.loop", text="Loop each segment", icon="repeat", keys=("L",), order=2,
             checked=lambda w: w.workspace.service(Scoring).loop, run=_scoring(Scoring.toggle_loop)),
         _go(id="go.next", text="Next segment", icon="chevron-right", keys=("N",), order=10, repeats=True,
             run=_scoring(Scoring.step, 1)),
         _go(id="go.previous", text="Previous segment", icon="chevron-left", keys=("P",), order=11,
             repeats=True, run=_scoring(Scoring.step, -1)),
-        _on_segment(id="score.accept", text="Accept", icon="check", keys=("A",), order=0,
-                    tip="Accept, and go to the next", run=_scoring(Scoring.decide, segment_edits.accept)),
-        _on_segment(id="score.reject", text="Reject", icon="close", keys=("R",), order=1,
-                    tip="Reject, and go to the next", run=_scoring(Scoring.decide, segment_edits.reject)),
+        _on_track(id="score.accept", text="Accept", icon="check", keys=("A",), order=0,
+                  tip="Accept, and go to the next", run=_scoring(Scoring.accept)),
+        _on_track(id="score.reject", text="Reject", icon="close", keys=("R",), order=1,
+                  tip="Reject, and go to the next", run=_scoring(Scoring.reject)),
         _on_segment(id="score.flag", text="Flag", icon="flag-outline", keys=("F",), order=2,
                     tip="Ask for another look, and go to the next", run=_scoring(Scoring.flag)),
         _mark(id="score.accept_confident", text="Accept all confident…", icon="check-all", order=3,
@@ -85,7 +96,7 @@ FEATURE = Feature(
     ),
     views=(View(id="scoring", build=ScoringStrip, order=10, steps=("load", "sync", "detect", "review")),
            View(id="figures", build=FiguresStrip, order=20, steps=("detect", "review"))),
-    opened=lambda window: LabelKeys(window.stage, window.workspace),
+    opened=_opened,
     panels=(
         Panel(id="review", title="Review", icon="format-list-checks", build=ReviewPanel,
               steps=("review",), order=10, while_blind=True),

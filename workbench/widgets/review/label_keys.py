@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.model import segment_edits
 from workbench.model.document import Document
+from workbench.widgets.review.debounce import Debounce
 from workbench.widgets.review.scoring import Scoring
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces import labels
@@ -42,6 +43,7 @@ class LabelKeys(QObject):
             for key, label in {each.get("key"): label for label, each in defined.items()}.items()
             if key
         ]
+        self._workspace.service(Debounce).guard(*self._shortcuts)
 
     def _relabel(self, label: str) -> None:
         self._workspace.service(Scoring).decide(partial(segment_edits.describe, label=label))

@@ -1,7 +1,7 @@
 """Scoring as the window does it: edits on the selection, and stepping through the review queue."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.records import Setting
 from workbench.model.review import ReviewFilter
-from workbench.model.segments import SCRATCH, Segment
+from workbench.model.segments import SCRATCH, Segment, Status
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
 from workbench.model.track_edits import add_track
@@ -23,6 +23,23 @@ from workbench.widgets.shell.workspace import Workspace
 _FILTER = Setting("filter", ReviewFilter)
 
 _REPLAY_MARGIN_S = 1.0
+_EDGE_REACH_S = 3.0  # farther outside the selected segment, [ and ] mean another bout
+
+
+class Leader(Protocol):
+    """What asks about a stretch of time, as the guided review does, and so takes over Accept and Reject."""
+
+    @property
+    def span_s(self) -> tuple[float, float]: ...
+
+    @property
+    def words(self) -> str: ...
+
+    def accept(self) -> None: ...
+
+    def reject(self) -> None: ...
+
+    def stop(self) -> None: ...
 
 
 def segment_words(workspace: Workspace, segment: Segment) -> str:
@@ -47,6 +64,8 @@ class Scoring(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.loop = False
+        self.leader: Leader | None = None
+        self.just_added = False  # the selection is changing only because a segment was marked
         self.marked_s: float | None = None  # the start of a segment whose end is still to come
         self._marked_track = ""  # a click or a finished detection may make another one active meanwhile
         self._workspace = workspace
@@ -54,6 +73,7 @@ class Scoring(QObject):
         self._queue: tuple[tuple[Any, ...], NDArray[np.intp], NDArray[np.bool_]] | None = None
         workspace.timeline.cursor_moved.connect(self._show_mark)
         workspace.changed.connect(self._follow_blind)
+        workspace.changed.connect(self._show_mark)  # a drag has drawn over the outline
         for changed in (workspace.changed, workspace.selection_changed, workspace.mode_changed):
             changed.connect(self.queue_changed)
 
@@ -84,8 +104,27 @@ class Scoring(QObject):
             workspace.select(workspace.track.name, segment.id, frame=True)
             if self.loop:
                 self.replay()
-            if following := self._neighbour(1):
+            if following := self._neighbour(1, undecided=segment.status == Status.PROPOSED):
                 workspace.upcoming.emit(following.start_s)
+
+    def begin(self, track: str) -> None:
+        """Select what is to be decided first, from the view on, so that A and R work at once."""
+        workspace = self._workspace
+        workspace.select(track)
+        assert workspace.track
+        segments, rows = workspace.track.segments, self.rows
+        rows = rows[segments.undecided[rows]]
+        in_view = rows[np.isin(rows, segments.touching(workspace.timeline.start_s, workspace.timeline.end_s))]
+        if len(in_view):
+            workspace.select(track, segments[in_view[0]].id)
+        elif len(rows):
+            self.choose(segments[rows[0]])
+
+    def lead(self, leader: Leader | None) -> None:
+        self.leader = leader
+        self.drafted.emit(self._outlined_s())
+        if leader is None:
+            self.queue_changed.emit()
 
     def step(self, direction: int) -> None:
         if segment := self._neighbour(direction):
@@ -96,8 +135,9 @@ class Scoring(QObject):
             )
 
     def replay(self) -> None:
-        if segment := self._workspace.segment:
-            span_s = (segment.start_s - _REPLAY_MARGIN_S, segment.end_s + _REPLAY_MARGIN_S)
+        segment = self._workspace.segment
+        if asked_s := self.leader.span_s if self.leader else segment and (segment.start_s, segment.end_s):
+            span_s = (asked_s[0] - _REPLAY_MARGIN_S, asked_s[1] + _REPLAY_MARGIN_S)
             self._workspace.playback.play(span_s, loop=self.loop)
 
     def toggle_loop(self) -> None:
@@ -109,30 +149,60 @@ class Scoring(QObject):
 
     # Edits
 
+    def accept(self) -> None:
+        if self.leader:
+            self.leader.accept()
+        else:
+            self.decide(segment_edits.accept)
+
+    def reject(self) -> None:
+        if self.leader:
+            self.leader.reject()
+        else:
+            self.decide(segment_edits.reject)
+
     def decide(self, edit: Callable[[Document, str, Segment], Edit]) -> None:
-        """Edit the selected segment, then go on to the next."""
-        following = self._neighbour(1)  # found first, since the edit may take this one out of the queue
-        if not self.edit_in_view(edit):
+        """Edit the selected segment, then go on: past what is decided, unless this one was decided too."""
+        workspace, track, segment = self._workspace, self._workspace.track, self._workspace.segment
+        if track and segment is None and not self.leader:
+            self.begin(track.name)
+            found = "This is the first undecided segment. Press the key again."
+            workspace.said.emit(found if workspace.segment else "Nothing in the list is undecided.")
+            return
+        # Found first, since the edit may take this one out of the queue.
+        following = self._neighbour(1, undecided=bool(segment and segment.status == Status.PROPOSED))
+        if not self.edit_in_view(edit) or self.leader:
             return
         if following:
             self.choose(following)
             return
-        self._workspace.playback.pause()
-        assert self._workspace.track
-        left = int(self._workspace.track.segments.undecided[self.rows].sum())
+        workspace.playback.pause()
+        assert workspace.track
+        left = int(workspace.track.segments.undecided[self.rows].sum())
+        workspace.select(workspace.track.name)  # or one more key would overwrite this decision
         ending = f"{left} in it are still undecided." if left else "Everything in it is decided."
-        self._workspace.said.emit(f"That was the last segment in the list. {ending}")
+        workspace.said.emit(f"That was the last segment in the list. {ending}")
 
     def edit_in_view(self, edit: Callable[[Document, str, Segment], Edit]) -> bool:
+        segment = self._workspace.segment
+        return (
+            segment is not None and self.ready_to_decide((segment.start_s, segment.end_s)) and self.edit(edit)
+        )
+
+    def ready_to_decide(self, span_s: tuple[float, float]) -> bool:
         """After scrolling away, a key is probably meant for what is in view. So it only leads back."""
         workspace = self._workspace
-        if (segment := workspace.segment) and not self._selected_in_view():
-            workspace.playback.pause()
-            workspace.timeline.frame(segment.start_s, segment.end_s)
-            if self._selected_in_view():  # else it lies outside the recording, and can never be shown
-                workspace.said.emit("Nothing was changed: this is the selected segment. Press the key again.")
-                return False
-        return self.edit(edit)
+        if self.marked_s is not None and self.leader:
+            workspace.said.emit("A start is marked. Press ] where it ends, or Esc to drop it.")
+            return False
+        if self._in_view(span_s):
+            return True
+        workspace.playback.pause()
+        workspace.timeline.frame(*span_s)
+        if not self._in_view(span_s):  # it lies outside the recording, and can never be shown
+            return True
+        workspace.said.emit("Nothing was changed: this is what the key decides. Press it again.")
+        return False
 
     def edit(self, edit: Callable[..., Edit], *arguments: Any, **fields: Any) -> bool:
         """Apply one of `segment_edits` to the selected segment."""
@@ -184,11 +254,13 @@ class Scoring(QObject):
             return Edit(adding.action, making.changes + adding.changes)
 
         if workspace.apply(edit):
+            self.just_added = True
             workspace.select(track.name, segment.id)
+            self.just_added = False
 
     def set_start(self) -> None:
         """Move the selected segment's start to the cursor; away from it, begin a new segment."""
-        segment, cursor_s = self._selected_in_view(), self._workspace.timeline.cursor_s
+        segment, cursor_s = self._selected_at_cursor(), self._workspace.timeline.cursor_s
         if segment and cursor_s < segment.end_s and self.marked_s is None:
             self.resize(cursor_s, segment.end_s)
         else:
@@ -196,14 +268,14 @@ class Scoring(QObject):
             self._workspace.said.emit("Start marked. Press ] where it ends, or Esc to drop it.")
 
     def set_end(self) -> None:
-        segment, cursor_s = self._selected_in_view(), self._workspace.timeline.cursor_s
+        segment, cursor_s = self._selected_at_cursor(), self._workspace.timeline.cursor_s
         if self.marked_s is not None:
             self._workspace.said.emit("")
             self.end_mark(cursor_s)
         elif segment:
             self.resize(segment.start_s, cursor_s)
         else:
-            self._workspace.said.emit("Mark a start with [ first, or select a segment.")
+            self._workspace.said.emit("Mark a start with [ first, or put the cursor by the selected segment.")
 
     def begin_mark(self) -> None:
         track = self._workspace.track
@@ -219,11 +291,15 @@ class Scoring(QObject):
         """End the marking, and give the span from the mark to the cursor."""
         span_s = self._mark_span_s()
         self.marked_s = None
-        self.drafted.emit(None)
+        self.drafted.emit(self._outlined_s())
         return span_s
 
     def let_go(self) -> None:
-        if self.take_mark() is None and self._workspace.track:
+        if self.take_mark() is not None:
+            return
+        if self.leader:
+            self.leader.stop()
+        elif self._workspace.track:
             self._workspace.select(self._workspace.track.name)
 
     def _follow_blind(self, before: Document) -> None:
@@ -235,16 +311,20 @@ class Scoring(QObject):
         return None if self.marked_s is None else (min(self.marked_s, cursor_s), max(self.marked_s, cursor_s))
 
     def _show_mark(self) -> None:
-        if self.marked_s is not None:
-            self.drafted.emit(self._mark_span_s())
+        if span_s := self._outlined_s():
+            self.drafted.emit(span_s)
 
-    def _selected_in_view(self) -> Segment | None:
-        segment, timeline = self._workspace.segment, self._workspace.timeline
-        return (
-            segment
-            if segment and segment.end_s >= timeline.start_s and segment.start_s <= timeline.end_s
-            else None
-        )
+    def _outlined_s(self) -> tuple[float, float] | None:
+        return self._mark_span_s() or (self.leader.span_s if self.leader else None)
+
+    def _in_view(self, span_s: tuple[float, float]) -> bool:
+        timeline = self._workspace.timeline
+        return span_s[1] >= timeline.start_s and span_s[0] <= timeline.end_s
+
+    def _selected_at_cursor(self) -> Segment | None:
+        segment, cursor_s = self._workspace.segment, self._workspace.timeline.cursor_s
+        near = segment and segment.start_s - _EDGE_REACH_S <= cursor_s <= segment.end_s + _EDGE_REACH_S
+        return segment if near else None
 
     def _order_and_passes(self) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
         document, track, chosen = self._workspace.document, self._workspace.track, self.filter
@@ -255,7 +335,7 @@ class Scoring(QObject):
             self._queue = (inputs, order, chosen.passes(document, track)[order])
         return self._queue[1:]
 
-    def _neighbour(self, direction: int) -> Segment | None:
+    def _neighbour(self, direction: int, *, undecided: bool = False) -> Segment | None:
         """The queue's next segment from the selected one, else from the cursor."""
         track, segment = self._workspace.track, self._workspace.segment
         if track is None:
@@ -268,6 +348,8 @@ class Scoring(QObject):
             ahead = np.ones(len(order), bool)
         else:
             ahead = (track.segments.spans[:, 0] >= self._workspace.timeline.cursor_s) == (direction > 0)
+        if undecided:
+            ahead &= track.segments.undecided[order]
         candidates = order[passes & ahead][::direction]
         return track.segments[candidates[0]] if len(candidates) else None
 

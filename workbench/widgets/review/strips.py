@@ -6,11 +6,15 @@ import numpy as np
 from PySide6.QtWidgets import QFrame
 
 from workbench.analysis.comparison.tracks import Comparison, compare_spans
+from workbench.analysis.review.state import estimate_of
+from workbench.analysis.review.wording import assumptions_text, range_text
 from workbench.model.intervals import Spans, as_spans
 from workbench.model.period import measured_spans
 from workbench.model.plural import count_text
+from workbench.model.terms import TST_MEANING, tst_error_text
 from workbench.model.timetext import length_text
-from workbench.widgets.review.scoring import segment_words
+from workbench.widgets.review.debounce import Debounce
+from workbench.widgets.review.scoring import Scoring, segment_words
 from workbench.widgets.shell import kit, theme
 from workbench.widgets.shell.timeline import SPEEDS
 
@@ -41,7 +45,9 @@ class ScoringStrip(QFrame):
         self._time.setAccessibleName("Time at the cursor")
         self.words = kit.Line()
         self.words.setAccessibleName("Selected segment")
-        self._flag = button("score.flag")
+        self._scoring = workspace.service(Scoring)
+        accept, reject, self._flag = (button(f"score.{name}") for name in ("accept", "reject", "flag"))
+        workspace.service(Debounce).guard(accept, reject, self._flag)
         controls = kit.row(
             self._play,
             self._speed,
@@ -50,8 +56,8 @@ class ScoringStrip(QFrame):
             self._time,
             button("go.previous", text=False),
             button("go.next", text=False),
-            button("score.accept"),
-            button("score.reject"),
+            accept,
+            reject,
             self._flag,
         )
         page = kit.column(controls, self.words)
@@ -60,8 +66,7 @@ class ScoringStrip(QFrame):
         self.setLayout(page)
         workspace.playback.changed.connect(self._show_playback)
         workspace.timeline.cursor_moved.connect(self._show_time)
-        for changed in (workspace.changed, workspace.selection_changed, workspace.mode_changed):
-            changed.connect(self._show_segment)
+        self._scoring.queue_changed.connect(self._show_segment)
         self._show_playback()
         self._show_segment()
 
@@ -82,7 +87,9 @@ class ScoringStrip(QFrame):
 
     def _show_segment(self) -> None:
         workspace, segment = self._workspace, self._workspace.segment
-        if segment:
+        if self._scoring.leader:
+            self.words.say(self._scoring.leader.words)
+        elif segment:
             self.words.say(segment_words(workspace, segment))
         elif workspace.track and len(workspace.track.segments):
             self.words.say("No segment is selected. Click one, or press N for the next.")
@@ -106,7 +113,9 @@ class FiguresStrip(QFrame):
         self.own, self.agreement = kit.Line("heading"), kit.Line()
         self.own.setAccessibleName("Scratching time")
         self.agreement.setAccessibleName("Agreement with the reference")
-        page = kit.column(self.own, self.agreement)
+        self.estimate = kit.Line()
+        self.estimate.setAccessibleName("Estimate from the guided review")
+        page = kit.column(self.own, self.estimate, self.agreement)
         page.setContentsMargins(8, 4, 8, 4)
         page.setSpacing(1)
         self.setLayout(page)
@@ -120,6 +129,11 @@ class FiguresStrip(QFrame):
         track = workspace.track if workspace.blind else document.result or reference
         simulated = "Simulated data  ·  " * document.simulated
         first_step = "Press Detect" if document.channels else "Choose Tracks › New track"
+        estimate = None if workspace.blind else estimate_of(document, track)
+        if estimate:
+            self.estimate.setText(f"Guided review: estimated TST% {range_text(estimate)}")
+            self.estimate.setToolTip(kit.plain_tip(assumptions_text(document)))
+        self.estimate.setVisible(estimate is not None)
         if track is None:
             self.own.say(f"{simulated}No scratching is scored yet.")
             self.agreement.say(f"{first_step}, or import a table of events.")
@@ -131,11 +145,12 @@ class FiguresStrip(QFrame):
             self._last = (spans, compare_spans(*spans))
         found = self._last[1]
         bouts = found.matched + found.extra
-        self.own.say(
+        self.own.setText(
             f"{simulated}{track.name}: TST% {figure(found.tst_percent, '{:.2f}')}  ·  "
-            f"{length_text(found.tst_s)} of {length_text(found.tm_s)} measured  ·  "
+            f"total scratching time {length_text(found.tst_s)} of {length_text(found.tm_s)} measured  ·  "
             f"{count_text(bouts, 'bout')}"
         )
+        self.own.setToolTip(kit.plain_tip(f"{self.own.text()}\n{TST_MEANING}"))
         if workspace.blind:
             self.agreement.say("Agreement is hidden while you score blind.")
         elif reference is None:
@@ -143,10 +158,11 @@ class FiguresStrip(QFrame):
         elif reference is track:
             self.agreement.say(f"This is the reference. {first_step} for a track to compare with it.")
         else:
+            error = found.tst_error_points
             self.agreement.say(
                 f"Against {reference.name} (TST% {figure(found.reference_tst_percent, '{:.2f}')}):  "
                 f"RMSE {figure(found.rmse_s, '{:.2f} s')}  ·  "
-                f"error {figure(found.tst_error_points, '{:+z.2f} points')}  ·  "
+                f"{'undefined' if error is None else tst_error_text(error)}  ·  "
                 f"F1 {figure(found.f1, '{:.3f}')}  ·  "
                 f"{found.matched} matched, {found.missed} missed, {found.extra} extra"
             )

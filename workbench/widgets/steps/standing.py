@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from workbench.analysis.review.state import estimate_of
 from workbench.analysis.scratch.detectors import DEFAULT, detectors
 from workbench.model.advice import Advice
 from workbench.model.document import Document
@@ -101,6 +102,12 @@ def _review(document: Document) -> Standing:
         return Standing("open", "nothing yet", Next("Score the video…", "tracks.blind") if by_eye else None)
     if track.signed_by:
         return Standing("done", "signed")
+    estimate = estimate_of(document, track)
+    if estimate and estimate.precise:
+        return Standing("open", "precise", Next("Sign off…", "tracks.sign"))
+    if estimate or (track.origin == "detector" and not track.segments.examined.any()):
+        words = count_text(estimate.answered, "answer") if estimate else "not begun"
+        return Standing("open", words, Next("Guided review", "guided.start"))
     if waiting := int((track.segments.flagged & track.segments.undecided).sum()):
         return Standing("open", f"{waiting:,} flagged", Next("Review the flagged", "go.next"))
     return Standing("open", "not signed", Next("Sign off…", "tracks.sign"))

@@ -7,9 +7,12 @@ from workbench.model.blind import Blind, end_blind, start_blind
 from workbench.model.consensus import TOLERANCE_S, add_consensus
 from workbench.model.document import REFERENCE, RESULT, free_name
 from workbench.model.errors import InputError
+from workbench.model.segments import Provenance
 from workbench.model.track import Track
-from workbench.widgets.shell import kit, preferences
+from workbench.widgets.review.identity import acting_as, set_author
+from workbench.widgets.shell import kit
 from workbench.widgets.shell.window import MainWindow
+from workbench.widgets.tracks import settling
 
 
 def _form(about: str, *fields: QWidget) -> QFormLayout:
@@ -27,24 +30,9 @@ def _text(name: str, value: str) -> QLineEdit:
     return field
 
 
-def _set_scorer(window: MainWindow, name: str) -> str:
-    if not name.strip():
-        raise InputError("Type your name; the history records it with every change.")
-    window.workspace.session.author = name.strip()
-    preferences.put("scorer", name.strip())
-    window.refresh()
-    return name.strip()
-
-
 def _active(window: MainWindow) -> Track:
     assert window.workspace.track
     return window.workspace.track
-
-
-def ask_scorer(window: MainWindow) -> None:
-    name = _text("Your name", window.workspace.session.author)
-    form = _form("The history records it with every change.", name)
-    kit.dialog(window, "Who is scoring?", form, "Save", lambda: _set_scorer(window, name.text()))
 
 
 def ask_new(window: MainWindow) -> None:
@@ -125,7 +113,7 @@ def toggle_blind(window: MainWindow) -> None:
 
     def start() -> None:
         blind = Blind(name.text().strip(), hide.isChecked())
-        if workspace.apply(start_blind(workspace.document, blind, _set_scorer(window, scorer.text()))):
+        if workspace.apply(start_blind(workspace.document, blind, set_author(window, scorer.text()))):
             # The view is where the detector led it, which would be a hint.
             workspace.playback.pause()
             timeline, scored_s = workspace.timeline, _active(window).segments.spans
@@ -143,9 +131,8 @@ def toggle_blind(window: MainWindow) -> None:
 
 def ask_consensus(window: MainWindow) -> None:
     workspace, document = window.workspace, window.workspace.document
-    names = [
-        track.name for track in sorted(document.scratch_tracks, key=lambda track: track.origin != "scorer")
-    ]
+    by_people = sorted(document.scratch_tracks, key=lambda it: (it.is_consensus, it.origin != "scorer"))
+    names = [track.name for track in by_people]
     first, second = kit.combo("First track", names), kit.combo("Second track", names)
     second.setCurrentIndex(1)
     name = _text("New track", free_name("consensus", document.tracks))
@@ -156,12 +143,17 @@ def ask_consensus(window: MainWindow) -> None:
             add_consensus(workspace.document, first.currentData(), second.currentData(), new, author)
         ):
             workspace.select(new)
+            if at_once.isChecked() and _active(window).segments.undecided.any():
+                settling.start(window)
 
+    at_once = kit.named(QCheckBox("Settle the disagreements now, blind"), "Settle the disagreements now")
+    at_once.setChecked(True)
     about = (
         f"Bouts whose edges agree within {TOLERANCE_S:g} s are accepted at their mean. Where the tracks "
-        "differ, the new one gets a flagged segment for you to settle."
+        "differ, you choose between their versions without seeing whose is whose. The consensus becomes the "
+        "reference."
     )
-    kit.dialog(window, "Make a consensus track", _form(about, first, second, name), "Make", make)
+    kit.dialog(window, "Make a consensus track", _form(about, first, second, name, at_once), "Make", make)
 
 
 def ask_sign_off(window: MainWindow) -> None:
@@ -169,7 +161,14 @@ def ask_sign_off(window: MainWindow) -> None:
     workspace.settling.emit()
     track = _active(window)
     undecided = track.segments.undecided
-    about = f"This locks the track '{track.name}'. Reopening it is recorded in the history."
+    about = (
+        f"This locks the track '{track.name}', with the measured period and the sync that its figures rest "
+        "on. Reopening it is recorded in the history."
+    )
+    if track is not workspace.document.result:
+        about += "\n\nIt is not this night's result."
+    if bulk := int((track.segments.decided_as(Provenance.BULK) & ~undecided).sum()):
+        about += f"\n\nSegments accepted in bulk, unseen: {bulk}."
     if undecided.any():
         flagged = undecided & track.segments.flagged
         about += (
@@ -181,9 +180,9 @@ def ask_sign_off(window: MainWindow) -> None:
     def sign() -> None:
         if workspace.document.tracks.get(track.name) is not track:  # as when a detection has just ended
             raise InputError(f"'{track.name}' has changed since this opened. Cancel, and look at it first.")
-        workspace.apply(
-            track_edits.sign_off(workspace.document, track.name, _set_scorer(window, name.text()))
-        )
+        with acting_as(workspace.session, name.text()) as signer:
+            workspace.apply(track_edits.sign_off(workspace.document, track.name, signer))
+        window.refresh()
 
     kit.dialog(window, "Sign off", _form(about, name), "Sign off", sign)
 
@@ -193,8 +192,9 @@ def ask_reopen(window: MainWindow) -> None:
     name = _text("Reopened by", workspace.session.author)
 
     def reopen() -> None:
-        _set_scorer(window, name.text())
-        workspace.apply(track_edits.reopen(workspace.document, track.name))
+        with acting_as(workspace.session, name.text()):
+            workspace.apply(track_edits.reopen(workspace.document, track.name))
+        window.refresh()
 
     about = f"'{track.name}' was signed off by {track.signed_by}. Reopening removes that, and is recorded."
     kit.dialog(window, "Reopen", _form(about, name), "Reopen", reopen)
