@@ -15,10 +15,12 @@ from workbench.io.video.linking import locate, video_of
 from workbench.model.channel import Channel
 from workbench.model.document import Document, free_name
 from workbench.model.errors import InputError
+from workbench.model.intervals import total_s
 from workbench.model.progress import SILENT, Progress
 from workbench.model.segments import Segment, Segments
 from workbench.model.source import Source
 from workbench.model.track import Track
+from workbench.model.viewing import coverage_of
 
 _NO_DATE = "1970-01-01T00:00:00+00:00"
 
@@ -37,6 +39,11 @@ def export_track(
     path, document = Path(path), session.document
     _check_target(session, path)
     chosen = _only_track(document) if track is None else document.track(track)
+    if (coverage := coverage_of(document, chosen)) and total_s(coverage.unreached) >= 1:
+        progress.warn(
+            f"Track '{chosen.name}' was not scored throughout: {coverage.words()}. "
+            "The file holds only its segments, so unreached time there looks free of scratching."
+        )
     written, start_time, video_path = chosen, document.start_time, None
     if video is not None:
         source = _video_named(document, video)

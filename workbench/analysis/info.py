@@ -7,6 +7,9 @@ from typing import Any
 from workbench.analysis.importing.anchors import is_dated, start_text
 from workbench.io.store.session import Session
 from workbench.model.channel import Channel
+from workbench.model.intervals import total_s
+from workbench.model.track import Track
+from workbench.model.viewing import coverage_of
 
 
 def session_info(session: Session) -> dict[str, Any]:
@@ -27,6 +30,7 @@ def session_info(session: Session) -> dict[str, Any]:
                 "n_scratching": int(track.segments.counted.sum()),
                 "topic": track.topic,
                 "origin": track.origin,
+                **_viewing(document, track),
             }
             for track in document.tracks.values()
         ],
@@ -70,3 +74,8 @@ def _channel(session: Session, channel: Channel) -> dict[str, Any]:
         "grid": channel.grid and list(channel.grid),
         "source": session.document.sources[channel.source_id].name,
     }
+
+
+def _viewing(document: Document, track: Track) -> dict[str, float]:
+    coverage = coverage_of(document, track)
+    return {f"{name}_s": total_s(spans) for name, spans in coverage._asdict().items()} if coverage else {}

@@ -44,7 +44,9 @@ def scored(document: Document, track: Track | None = None, reference: Track | No
     reference = reference or document.reference
     track = track or reported_track(document, reference)
     reference = None if reference is track else reference
-    return Scored(document=document, track=track, reference=reference, measured=measured_spans(document))
+    return Scored(
+        document=document, track=track, reference=reference, measured=measured_spans(document, track)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,28 +17,14 @@ from workbench.model.document import Document
 from workbench.model.edit import Edit
 from workbench.model.errors import InputError
 from workbench.model.progress import SILENT, Progress
-from workbench.model.records import Setting
 from workbench.model.signal import Signal
 from workbench.model.source import Clock, Source
+from workbench.model.synced import EVIDENCE, AppliedFit
 from workbench.model.track_edits import set_clocks
 
 _MAX_VIDEO_PIXELS = 5e10  # half an hour of 720p; of more from one camera, only the busiest is watched
 _MAX_CAMERA_S = 7 * 86_400  # parts further apart than this are misplaced, not one recording
 _MIN_ALONE_S = 100.0  # a shorter part of a camera seldom holds the movements to be synced by itself
-
-
-@dataclass(frozen=True, kw_only=True)
-class AppliedFit:
-    reference: int  # the source that it was placed against
-    offset_s: float
-    drift_ppm: float
-    confidence: float
-    uncertainty_s: float | None
-    message: str
-    matches: tuple[tuple[float, float], ...]  # own time and session time
-
-
-EVIDENCE = Setting("sync", dict[int, AppliedFit])  # the latest of each source, by its id
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +73,7 @@ class Sync:
                 message=fit.message,
                 matches=fit.matches,
             )
-        moved = set_clocks(document, self.clocks).changes
+        moved = set_clocks(document, self.clocks, "automatically").changes
         return Edit("Sync automatically", (*moved, EVIDENCE.put(evidence)))
 
 

@@ -8,6 +8,7 @@ from workbench.model.errors import InputError
 from workbench.model.records import Setting
 from workbench.model.track import Track
 from workbench.model.track_edits import add_track, unlocked
+from workbench.model.viewing import Viewing, viewing_setting
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,15 @@ class Blind:
 BLIND = Setting("blind_scoring", Blind)
 
 
-def start_blind(document: Document, blind: Blind, author: str) -> Edit:
-    """Begin a new track on the first video's clock, or go on with one's own that was only scored blind."""
+def start_blind(document: Document, blind: Blind, author: str, camera: str = "") -> Edit:
+    """Begin a new track on the clock of the camera watched, or go on with one's own that was only blind."""
     setting = BLIND.put(blind)
     if blind.track not in document.tracks:
-        source_id = document.videos[0].id if document.videos else None
-        track = Track(name=blind.track, author=author, source_id=source_id, blind=True)
-        return Edit("Start blind scoring", (*add_track(document, track).changes, setting), final=True)
+        parts = [each for each in document.videos if each.video and camera in ("", each.video.camera)]
+        track = Track(name=blind.track, author=author, source_id=parts[0].id if parts else None, blind=True)
+        unseen = [viewing_setting(track.name).put(Viewing())] if parts else []
+        changes = (*add_track(document, track).changes, *unseen, setting)
+        return Edit("Start blind scoring", changes, final=True)
     track = unlocked(document, blind.track)
     if not track.blind:
         raise InputError(f"Track '{blind.track}' was not scored blind throughout. Choose a new name.")

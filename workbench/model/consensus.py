@@ -12,8 +12,10 @@ from workbench.model.intervals import Spans
 from workbench.model.segments import POSSIBLE_SCRATCH, Segment, Segments, Status
 from workbench.model.track import CONSENSUS, ConsensusRun, Track
 from workbench.model.track_edits import add_track
+from workbench.model.viewing import scored_within, shared_viewing, viewing_setting
 
 TOLERANCE_S = 1.0  # edges this close agree
+_ALWAYS = intervals.as_spans((-np.inf, np.inf))
 
 
 def disagreements(a: Track, b: Track) -> Spans:
@@ -32,16 +34,18 @@ def add_consensus(document: Document, first: str, second: str, name: str, author
         raise InputError("A consensus needs two different tracks.")
     track = Track(
         name=name,
-        segments=Segments.of(_consensus(a, b)),
+        segments=Segments.of(_consensus(a, b, scored_within(document, _ALWAYS, a, b))),
         author=author,
         source_id=a.source_id if a.source_id == b.source_id else None,
         run=ConsensusRun(method=CONSENSUS, tracks=(first, second), tolerance_s=TOLERANCE_S).stored(),
     )
-    return Edit("Make consensus", add_track(document, track).changes)
+    viewing = shared_viewing(document, a, b)
+    reached = [viewing_setting(name).put(viewing)] if viewing else []
+    return Edit("Make consensus", (*add_track(document, track).changes, *reached))
 
 
-def _consensus(a: Track, b: Track) -> Iterator[Segment]:
-    bouts = intervals.union(a.scratch_spans), intervals.union(b.scratch_spans)
+def _consensus(a: Track, b: Track, reached: Spans) -> Iterator[Segment]:
+    bouts = intervals.intersect(a.scratch_spans, reached), intervals.intersect(b.scratch_spans, reached)
     for cluster in intervals.union(np.concatenate(bouts)):
         ours, theirs = (each[slice(*np.searchsorted(each[:, 0], cluster))] for each in bouts)
         both = intervals.intersect(ours, theirs)

@@ -109,6 +109,7 @@ class Edit:
     action: str  # as it reads after "Undo", such as "Accept segment"
     changes: tuple[Change, ...]
     final: bool = False  # undo stops here, as at a sign-off
+    passive: bool = False  # the program's own note, such as what was watched: undo passes over it
 
     def apply(self, document: Document) -> tuple[Document, "Edit"]:
         """The changed document, and the edit that takes it back."""

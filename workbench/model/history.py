@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from workbench.model import viewing
 from workbench.model.document import WORKED_ON
 from workbench.model.edit import Change, Edit, PutRole, PutSegments, PutSetting, PutSource, PutTrack
 from workbench.model.segments import Provenance, Segment, Status
@@ -52,6 +53,8 @@ def _subject(change: Change) -> str:
             return source.name
         case PutRole(name) | PutTrack(name):
             return name
+        case PutSetting(key, value) if key.startswith(viewing.KEY):
+            return key if value is None else ""  # it grows every few seconds
         case PutSetting(key) if key != WORKED_ON.key:
             return key
     return ""
@@ -61,6 +64,7 @@ def _words(change: Change) -> str:
     match change:
         case PutSource(source):
             linked = f"; {source.video.path}" if source.video else ""
+            linked += "; sync confirmed" * (source.synced == "confirmed")
             return f"offset {source.clock.offset_s:.3f} s; drift {source.clock.drift_ppm:.1f} ppm{linked}"
         case PutRole(_, role):
             return role.value

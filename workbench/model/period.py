@@ -11,6 +11,8 @@ from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, as_spans, intersect, subtract
 from workbench.model.records import Setting
 from workbench.model.sleep import sleep_of
+from workbench.model.track import Track
+from workbench.model.viewing import scored_within
 
 BED_EXIT = "bed_exit"
 BED_ENTRY = "bed_entry"
@@ -48,14 +50,19 @@ def set_period(period: Period) -> Edit:
     return Edit("Change measured period", (PERIOD.put(period),))
 
 
-def measured_spans(document: Document) -> Spans:
-    """The recorded time between lights-off and lights-on, less what is excluded. Tm is its total."""
+def measured_spans(document: Document, *tracks: Track | None) -> Spans:
+    """The recorded time between lights-off and lights-on, less what is excluded. Tm is its total.
+
+    For figures about `tracks`, less also what the scorer of any of them never reached.
+    """
     period = Period.of(document)
     spans = subtract(intersect(_recorded(document), period.lights_out_s), period.excluded_s)
     if period.opportunity_only:
         sleep = sleep_of(document, period.lights_out_s)
         spans = subtract(intersect(spans, sleep.opportunities), sleep.non_wear)
-    return subtract(spans, out_of_bed_spans(document)) if period.in_bed_only else spans
+    if period.in_bed_only:
+        spans = subtract(spans, out_of_bed_spans(document))
+    return scored_within(document, spans, *tracks)
 
 
 def out_of_bed_spans(document: Document) -> Spans:

@@ -32,7 +32,7 @@ def _changes(before: Document, after: Document, track: Track) -> Iterator[str]:
         yield "the scoring"
     if track.topic != "scratch":
         return
-    if not np.array_equal(measured_spans(before), measured_spans(after)):
+    if not np.array_equal(measured_spans(before, track), measured_spans(after, track)):
         yield "the measured period"
     if any(setting(track.name).changed(before, after) for setting in (plan_setting, answers_setting)):
         yield "the guided review"

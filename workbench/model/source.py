@@ -12,6 +12,7 @@ from workbench.model.errors import InputError
 
 Times = TypeVar("Times", float, NDArray[np.float64])
 MAX_DRIFT_PPM = 100_000.0
+Synced = Literal["", "by hand", "automatically", "confirmed"]
 ClockChange = tuple[float, float]  # when the wall clock was moved, and by how many seconds forward
 
 
@@ -62,3 +63,8 @@ class Source:
     video: Video | None = None
     placed_by: str = ""  # the evidence for its place at import, as in 'the Unix time in the name'
     clock_changes: tuple[ClockChange, ...] = ()  # in own time: summer time's start or end
+    synced: Synced = ""  # how its clock was last checked; read it through `sync_states`
+
+    @property
+    def filmed_s(self) -> float:
+        return self.video.duration_s if self.video else 0.0

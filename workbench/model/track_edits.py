@@ -3,11 +3,15 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from workbench.model import guided
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.model import guided, viewing
 from workbench.model.document import REFERENCE, RESULT, WORKED_ON, Document, free_name
 from workbench.model.edit import Change, Edit, PutSeries, PutSource, PutTrack
 from workbench.model.errors import InputError
-from workbench.model.source import Clock
+from workbench.model.intervals import as_spans, within
+from workbench.model.source import Clock, Synced
 from workbench.model.track import ConsensusRun, Run, Topic, Track, now
 
 
@@ -77,26 +81,45 @@ def reopen(document: Document, name: str) -> Edit:
     return Edit("Reopen signed track", (PutTrack(name, track),), final=True)
 
 
-def set_clocks(document: Document, clocks: Mapping[int, Clock]) -> Edit:
+def set_clocks(document: Document, clocks: Mapping[int, Clock], synced: Synced = "by hand") -> Edit:
     """Give sources new clocks. The tracks and lanes made on each source move with it."""
-    changes = [change for item in clocks.items() for change in _reclock(document, *item)]
+    changes: list[Change] = [
+        PutSource(replace(document.sources[key], clock=clock, synced=synced)) for key, clock in clocks.items()
+    ]
+    for track in document.tracks.values():
+        owners, spans = _scored_on(document, track), track.segments.spans.copy()
+        for key in clocks.keys() & set(owners.tolist()):
+            spans[owners == key] = clocks[key].to_session(document.clock(key).to_own(spans[owners == key]))
+        if not np.array_equal(spans, track.segments.spans):
+            moved = track.segments.with_columns(start_s=spans[:, 0], end_s=spans[:, 1])
+            changes.append(PutTrack(track.name, replace(track, segments=moved)))
+    for series in document.series.values():
+        if series.source_id is not None and series.source_id in clocks:
+            old, new = document.clock(series.source_id), clocks[series.source_id]
+            start_s = new.to_session(old.to_own(series.start_s))
+            rate_hz = series.rate_hz * old.stretch / new.stretch
+            changes.append(PutSeries(series.name, replace(series, start_s=start_s, rate_hz=rate_hz)))
     return Edit("Change sync", tuple(changes))
 
 
-def _reclock(document: Document, source_id: int, new: Clock) -> Iterable[Change]:
-    source = document.sources[source_id]
-    old = source.clock
-    yield PutSource(replace(source, clock=new))
-    for track in document.tracks.values():
-        if track.source_id == source_id:
-            spans = new.to_session(old.to_own(track.segments.spans))
-            moved = track.segments.with_columns(start_s=spans[:, 0], end_s=spans[:, 1])
-            yield PutTrack(track.name, replace(track, segments=moved))
-    for series in document.series.values():
-        if series.source_id == source_id:
-            start_s = new.to_session(old.to_own(series.start_s))
-            rate_hz = series.rate_hz * old.stretch / new.stretch
-            yield PutSeries(series.name, replace(series, start_s=start_s, rate_hz=rate_hz))
+def _scored_on(document: Document, track: Track) -> NDArray[np.int64]:
+    """The source that each segment moves with, or -1.
+
+    In a track made on video that is the file in which it was watched, else its camera's part beneath it.
+    """
+    spans = track.segments.spans
+    owners = np.full(len(spans), -1 if track.source_id is None else track.source_id)
+    own = next((each for each in document.videos if each.id == track.source_id), None)
+    record = viewing.viewing_setting(track.name).get(document) or viewing.Viewing()
+    camera = own.video.camera if own and own.video else None
+    parts = [each for each in document.videos if each.video and each.video.camera == camera]
+    # Later claims win: the track's own file over other parts, and what was watched over both.
+    claims = [(each, as_spans((0, each.filmed_s))) for each in sorted(parts, key=lambda each: each is own)]
+    watched = [each for each in document.videos if each.id in record.watched]
+    claims += [(each, as_spans(record.watched[each.id])) for each in sorted(watched, key=parts.__contains__)]
+    for source, own_s in claims:
+        owners[within(spans.mean(axis=1), source.clock.to_session(own_s))] = source.id
+    return owners
 
 
 def _check_new_name(document: Document, name: str) -> None:
@@ -115,6 +138,7 @@ def _follow_name(document: Document, name: str, new_name: str | None) -> Iterabl
             run = replace(run, tracks=tuple(new_name if each == name else each for each in run.tracks))
             yield PutTrack(track.name, replace(track, run=run.stored()))
     yield from guided.follow_name(document, name, new_name)
+    yield from viewing.follow_name(document, name, new_name)
     if name in document.worked_on:
         followed = [new_name if other == name else other for other in document.worked_on]
         yield WORKED_ON.put(tuple(filter(None, followed)))

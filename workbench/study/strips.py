@@ -30,7 +30,7 @@ class Strip:
 
 
 def strip_of(document: Document, track: str) -> Strip:
-    measured, start = measured_spans(document), document.start_time
+    measured, start = measured_spans(document, document.tracks.get(track)), document.start_time
     night = SleptNight.of(document, measured)
     measured = night.observed if night else measured
     sleep = night.sleep if night else sleep_of(document, Period.of(document).lights_out_s)

@@ -46,7 +46,10 @@ def test_the_figures_follow_the_measured_period(window, night):
     for time_s in (140, 190):
         night.timeline.go_to(time_s)
         press(window, "X")
-    assert "TST% 10.00  ·  10.0 s of 1 min 40 s measured" in window.stage.figures.own.text()
+    assert (
+        "TST% 10.00  ·  total scratching time 10.0 s of 1 min 40 s measured"
+        in window.stage.figures.own.text()
+    )
     assert window.docks.show("period").excluded.count() == 1
 
 

@@ -14,6 +14,7 @@ from workbench.model.errors import InputError
 from workbench.model.intervals import Spans
 from workbench.model.period import measured_spans
 from workbench.model.track import Track
+from workbench.model.viewing import scored_within
 
 MIN_EPOCH_S = 0.001
 
@@ -86,9 +87,11 @@ def compare_all(
         tracks = other_tracks(document, reference)
     if measured is None:
         measured = measured_spans(document)
+    measured = scored_within(document, measured, reference)
     rows = []
     for track in tracks:
-        pairing = pair_bouts(track.scratch_spans, reference.scratch_spans, measured)
+        both = scored_within(document, measured, track)
+        pairing = pair_bouts(track.scratch_spans, reference.scratch_spans, both)
         rows.append(Compared(track, _comparison(pairing, epoch_s, track.name, reference.name), pairing))
     return Comparisons(document=document, reference=reference, measured=measured, epoch_s=epoch_s, rows=rows)
 

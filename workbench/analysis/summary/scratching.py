@@ -14,6 +14,7 @@ from workbench.model.intervals import Spans, as_spans, intersect, subtract, tota
 from workbench.model.period import measured_spans
 from workbench.model.segments import SITES, Provenance, Segments, Status
 from workbench.model.track import Track
+from workbench.model.viewing import scored_within
 
 UNKNOWN_SITE = "unknown"
 
@@ -69,9 +70,9 @@ class Summary:
 
 def summarise(document: Document, track: Track | str | None = None, measured: Spans | None = None) -> Summary:
     """Summarise a track; by default the session's result, over the session's measured period."""
-    measured = measured_spans(document) if measured is None else measured
-    tm_s = total_s(measured)
     chosen = document.result if track is None else scratch_track(document, track)
+    measured = scored_within(document, measured_spans(document) if measured is None else measured, chosen)
+    tm_s = total_s(measured)
     if chosen is None:
         return Summary(track=None, tm_s=tm_s, simulated=document.simulated, tst_by_site_s={})
     segments = chosen.segments

@@ -55,7 +55,7 @@ def teaching_track(document: Document, name: str | None = None) -> Track:
 def lesson_of(session: Session, reference: str | None, channels: Sequence[str]) -> Lesson:
     document = session.document
     track = teaching_track(document, reference)
-    known = intersect(measured_spans(document), document.recorded(map(document.channel, channels)))
+    known = intersect(measured_spans(document, track), document.recorded(map(document.channel, channels)))
     if track.source_id is not None and document.sources[track.source_id].video:
         known = intersect(known, document.filmed)
     if track.origin == "detector":

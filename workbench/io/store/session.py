@@ -156,7 +156,10 @@ class Session:
         """Returns once the edit is on the disk; if it raises, nothing has changed."""
         if not edit.changes:
             return
-        self._undo.append(self._commit(edit))
+        inverse = self._commit(edit)
+        if edit.passive:
+            return
+        self._undo.append(inverse)
         self._redo.clear()
         if edit.final:
             self._undo.clear()

@@ -1,14 +1,19 @@
 """What every comparison table says about itself."""
 
+from collections.abc import Iterable
+
 from workbench.analysis.comparison.tracks import Comparisons
 from workbench.analysis.summary.scratching import review_state, unreviewed
+from workbench.io.video.linking import video_of
 from workbench.model.document import Document
 from workbench.model.intervals import intersect, subtract, total_s
 from workbench.model.plural import count_text
-from workbench.model.source import Clock, Source
+from workbench.model.source import Source
+from workbench.model.synced import unsynced_videos
 from workbench.model.terms import TST_MEANING
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
+from workbench.model.viewing import coverage_of
 from workbench.reports.content import Cell
 
 SIMULATED = "Simulated data: no person was recorded."
@@ -38,6 +43,7 @@ def notes_on(comparisons: Comparisons) -> list[str]:
         f"Sensitivity, precision and F1 are by time; kappa is over epochs of {comparisons.epoch_s:g} s."
     )
     notes += _review_notes(comparisons)
+    notes += viewing_notes(document, comparisons.tracks)
     outside_s = total_s(subtract(reference.scratch_spans, comparisons.measured))
     if outside_s >= 0.05:
         notes.append(
@@ -57,15 +63,24 @@ def clock_note(document: Document, reference: Track) -> str:
     source = _video_of(document, reference)
     if not (source and document.channels) or document.simulated:
         return ""
-    from workbench.analysis.sync import stored_fit  # it loads the video libraries
-
-    moved_by_hand = source.start_time is None and source.clock != Clock()
-    if moved_by_hand or stored_fit(document, source.id):
+    unsynced = [
+        each for each in unsynced_videos(document) if video_of(each).camera == video_of(source).camera
+    ]
+    if not unsynced:
         return ""
     return (
-        f"{reference.name} was scored on {source.name}, whose clock no automatic sync has confirmed. "
+        f"{reference.name} was scored on {unsynced[0].name}, which was never synced. "
         "If that clock is off, the agreement reads too low."
     )
+
+
+def viewing_notes(document: Document, tracks: Iterable[Track]) -> list[str]:
+    return [
+        f"{track.name} was scored from the video: {coverage.words()}. What was never reached is left out "
+        "of its figures, and of comparisons with it."
+        for track in tracks
+        if (coverage := coverage_of(document, track))
+    ]
 
 
 def _video_of(document: Document, track: Track) -> Source | None:

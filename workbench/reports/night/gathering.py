@@ -98,7 +98,7 @@ def night_of(
         document=document,
         track=chosen,
         reference=None if truth is chosen else truth,
-        measured=measured_spans(stored),
+        measured=measured_spans(stored, chosen),
         summary=summarise(stored, chosen),
         added=tuple(added),
         lacking=lacking,

@@ -134,7 +134,7 @@ class Guide(QObject):
         workspace = self._workspace
         track = workspace.document.tracks[self._track]
         state = review_of(workspace.document, track)
-        if (item := state and state.next) is None:
+        if (item := state.next if state else None) is None:
             self.stop()
             workspace.said.emit("Nothing is left to review." * bool(state))
             return
@@ -165,7 +165,7 @@ class Guide(QObject):
             self.stop()
         elif self.item and (
             before.sources is not document.sources
-            or track.created != before.tracks[self._track].created
+            or (track and track.created) != before.tracks[self._track].created
             or any(
                 setting.changed(before, document)
                 for setting in (answers_setting(self._track), plan_setting(self._track), PERIOD)

@@ -13,6 +13,7 @@ from workbench.model.period import measured_spans
 from workbench.model.plural import count_text
 from workbench.model.terms import TST_MEANING, tst_error_text
 from workbench.model.timetext import length_text
+from workbench.model.viewing import scored_within
 from workbench.widgets.review.debounce import Debounce
 from workbench.widgets.review.scoring import Scoring, segment_words
 from workbench.widgets.shell import kit, theme
@@ -109,7 +110,7 @@ class FiguresStrip(QFrame):
         super().__init__()
         self.setObjectName("strip")
         self._workspace = workspace = window.workspace
-        self._last: tuple[tuple[Spans, ...], Comparison] | None = None
+        self._last: tuple[tuple[Spans, ...], Comparison, Comparison] | None = None
         self.own, self.agreement = kit.Line("heading"), kit.Line()
         self.own.setAccessibleName("Scratching time")
         self.agreement.setAccessibleName("Agreement with the reference")
@@ -139,11 +140,14 @@ class FiguresStrip(QFrame):
             self.agreement.say(f"{first_step}, or import a table of events.")
             return
         rival = reference.scratch_spans if reference and reference is not track else as_spans([])
-        spans = (track.scratch_spans, rival, measured_spans(document))
+        measured = measured_spans(document, track)
+        spans = (track.scratch_spans, rival, measured, scored_within(document, measured, reference))
         # Accepting, flagging and notes change no figure.
         if self._last is None or not all(map(np.array_equal, spans, self._last[0])):
-            self._last = (spans, compare_spans(*spans))
-        found = self._last[1]
+            whole = compare_spans(*spans[:3])
+            shared = whole if spans[3] is measured else compare_spans(*spans[:2], spans[3])
+            self._last = (spans, whole, shared)
+        _, found, shared = self._last
         bouts = found.matched + found.extra
         self.own.setText(
             f"{simulated}{track.name}: TST% {figure(found.tst_percent, '{:.2f}')}  ·  "
@@ -158,11 +162,13 @@ class FiguresStrip(QFrame):
         elif reference is track:
             self.agreement.say(f"This is the reference. {first_step} for a track to compare with it.")
         else:
-            error = found.tst_error_points
+            error = shared.tst_error_points
+            over = f", over the {length_text(shared.tm_s)} scored" * (shared.tm_s < found.tm_s)
             self.agreement.say(
-                f"Against {reference.name} (TST% {figure(found.reference_tst_percent, '{:.2f}')}):  "
-                f"RMSE {figure(found.rmse_s, '{:.2f} s')}  ·  "
+                f"Against {reference.name}{over} "
+                f"(TST% {figure(shared.reference_tst_percent, '{:.2f}')}):  "
+                f"RMSE {figure(shared.rmse_s, '{:.2f} s')}  ·  "
                 f"{'undefined' if error is None else tst_error_text(error)}  ·  "
-                f"F1 {figure(found.f1, '{:.3f}')}  ·  "
-                f"{found.matched} matched, {found.missed} missed, {found.extra} extra"
+                f"F1 {figure(shared.f1, '{:.3f}')}  ·  "
+                f"{shared.matched} matched, {shared.missed} missed, {shared.extra} extra"
             )

@@ -95,6 +95,11 @@ class Playback(QObject):
     def playing(self) -> bool:
         return self._timer.isActive()
 
+    @property
+    def replaying(self) -> bool:
+        """Playing one span, not playing on."""
+        return self.playing and self._span_s is not None
+
     def play(self, span_s: tuple[float, float] | None = None, *, loop: bool = False) -> None:
         """Play on from the cursor, or play one span."""
         self._span_s = None

@@ -8,7 +8,7 @@ from workbench.analysis.scratch.detectors import DEFAULT, detectors
 from workbench.model.advice import Advice
 from workbench.model.document import Document
 from workbench.model.plural import count_text
-from workbench.model.source import Clock
+from workbench.model.synced import unsynced_videos
 from workbench.widgets.shell.steps import Step
 
 PURPOSES: dict[Step, str] = {
@@ -77,7 +77,9 @@ def _sync(document: Document) -> Standing:
     timed = [source for source in document.sources.values() if source.kind != "events"]
     if len(timed) < 2:
         return Standing("needless", "one clock")
-    if any(source.clock != Clock() for source in timed):
+    # A start time in a file places it, but only a sync checks it.
+    checked = not unsynced_videos(document) if document.videos else any(each.synced for each in timed)
+    if checked:
         return Standing("done", "set")
     return Standing("open", "not checked", Next("Find the sync", "sync.find"))
 

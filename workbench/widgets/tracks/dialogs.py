@@ -7,12 +7,15 @@ from workbench.model.blind import Blind, end_blind, start_blind
 from workbench.model.consensus import TOLERANCE_S, add_consensus
 from workbench.model.document import REFERENCE, RESULT, free_name
 from workbench.model.errors import InputError
+from workbench.model.intervals import total_s
 from workbench.model.segments import Provenance
 from workbench.model.track import Track
 from workbench.widgets.review.identity import acting_as, set_author
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.window import MainWindow
 from workbench.widgets.tracks import settling
+from workbench.widgets.video.feed import Feed
+from workbench.widgets.viewing.viewer import Viewer
 
 
 def _form(about: str, *fields: QWidget) -> QFormLayout:
@@ -92,7 +95,14 @@ def ask_special(window: MainWindow) -> None:
 def toggle_blind(window: MainWindow) -> None:
     workspace, document = window.workspace, window.workspace.document
     if workspace.blind:
-        workspace.apply(end_blind())
+        workspace.playback.pause()
+        workspace.settling.emit()
+        coverage = workspace.service(Viewer).coverage
+        if workspace.apply(end_blind()) and coverage and total_s(coverage.unreached) >= 1:
+            window.warn(
+                f"Scored so far: {coverage.words()}. Comparisons leave out what was never reached. "
+                "Score blind again to go on from there."
+            )
         return
 
     def suggestion(author: str) -> str:
@@ -113,18 +123,21 @@ def toggle_blind(window: MainWindow) -> None:
 
     def start() -> None:
         blind = Blind(name.text().strip(), hide.isChecked())
-        if workspace.apply(start_blind(workspace.document, blind, set_author(window, scorer.text()))):
+        author, camera = set_author(window, scorer.text()), workspace.service(Feed).camera
+        if workspace.apply(start_blind(workspace.document, blind, author, camera)):
             # The view is where the detector led it, which would be a hint.
             workspace.playback.pause()
             timeline, scored_s = workspace.timeline, _active(window).segments.spans
             start_s = scored_s.max(initial=timeline.limits_s[0])
             timeline.show(start_s, start_s + 30)
             timeline.set_cursor(start_s)
+            workspace.service(Viewer).go_to_unreached(from_start=True)
             workspace.select(blind.track)
 
     about = (
-        "The detector and every other track are hidden while you score from the video. The track records "
-        "that it was scored blind; changing it later, outside this mode, removes that mark."
+        "The detector and every other track are hidden while you score from the video. Playback skips "
+        "stillness. The track records what you saw, and that it was scored blind; "
+        "changing it later, outside this mode, removes that mark."
     )
     kit.dialog(window, "Score blind", _form(about, scorer, name, hide), "Start", start)
 

@@ -6,6 +6,7 @@ from workbench.model.consensus import disagreements
 from workbench.model.intervals import covered_s
 from workbench.model.timetext import length_text
 from workbench.model.track import Track
+from workbench.model.viewing import scored_within
 from workbench.widgets.review.scoring import Scoring
 from workbench.widgets.shell.workspace import Workspace
 
@@ -23,7 +24,7 @@ def rival(workspace: Workspace) -> Track | None:
 def step(workspace: Workspace, direction: int) -> None:
     track, other = workspace.track, rival(workspace)
     assert track and other
-    spans = disagreements(track, other)
+    spans = scored_within(workspace.document, disagreements(track, other), track, other)
     ahead = np.flatnonzero((spans[:, 0] - workspace.timeline.cursor_s) * direction > 1e-6)
     if not len(ahead):
         which = "later" if direction > 0 else "earlier"

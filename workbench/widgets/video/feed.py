@@ -50,6 +50,11 @@ class Feed(QObject):
         return self.answer is None or self.answer.request is not self._request or not self.answer.is_exact
 
     @property
+    def is_seen(self) -> bool:
+        """Whether its picture is on a screen."""
+        return bool(self._width) and not (self.answer and self.answer.problem)
+
+    @property
     def camera(self) -> str:
         cameras = cameras_of(self._workspace.document)
         chosen = self._workspace.memory.get(self._memory_key)

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from workbench.analysis.video.motion import motion_region
 from workbench.io.video.linking import cameras_of, parts_of, video_of
 from workbench.model.records import Setting
+from workbench.model.synced import WORDS, sync_states
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.video import tasks
@@ -46,8 +47,10 @@ class VideoPanel(QWidget):
         )
         self.cameras = kit.combo("Camera")
         self.caption = kit.Line("muted")
+        self.sync_state = kit.named(kit.label(), "State of the sync")
+        self._states = sync_states(self._workspace.document)
         self.tone_button = kit.icon_button("brightness-6", "Brightness and contrast", self.adjust_tone)
-        self._bar = kit.row(self.cameras, self.caption, self.tone_button)
+        self._bar = kit.row(self.cameras, self.caption, self.sync_state, self.tone_button)
         self._bar.setContentsMargins(4, 0, 2, 0)
         self._bar.setSpacing(2)
         self._bar.insertSpacing(1, 4)
@@ -83,7 +86,7 @@ class VideoPanel(QWidget):
         self._window.commands.menus["Video"].popup(event.globalPos())
 
     def _follow_camera(self) -> None:
-        cameras = cameras_of(self._workspace.document)
+        cameras, self._states = cameras_of(self._workspace.document), sync_states(self._workspace.document)
         kit.fill(self.cameras, cameras, self.feed.camera)
         self.cameras.setVisible(len(cameras) > 1)
         zoom, x, y = (self._workspace.memory.get(_ZOOMS) or {}).get(self.feed.camera, (1.0, 0.5, 0.5))
@@ -129,10 +132,14 @@ class VideoPanel(QWidget):
         self.skip.setVisible(is_gap and has_video)
         if answer is None:
             self.caption.setText("")
+            self.sync_state.clear()
             return
         source = answer.request.place.source
         frame = f"Frame {answer.number + 1:,} of {video_of(source).n_frames:,} · " * (not answer.problem)
         self.caption.say(f"{frame}{source.name}")
+        state = self._states.get(source.id)
+        self.sync_state.setText("" if state is None else "synced" if state else "⚠ not synced")
+        self.sync_state.setToolTip("" if state is None else WORDS[state].capitalize())
 
     def _relink(self) -> None:
         if self.feed.answer:

@@ -1,0 +1,1 @@
+"""Camera truth: skipping stillness in blind mode, and recording what was seen."""
