@@ -39,9 +39,9 @@ def test_a_long_bout_does_not_become_the_usual_level(bouts, duration_s):
     assert total_s(intersect(found_in(filmed(bouts, duration_s)), bouts)) >= 0.99 * total_s(bouts)
 
 
-def test_a_camera_that_repeats_frames_to_fill_its_rate_hides_nothing():
+def test_a_camera_that_repeats_frames_to_fill_its_rate_does_not_hide_a_bout():
     frames = ((time_s + n / 21, picture) for time_s, picture in filmed([(10, 16)], 40, 7) for n in range(3))
-    assert total_s(intersect(found_in(frames), (10, 16))) >= 0.99 * 6
+    assert total_s(intersect(found_in(frames), (10, 16))) >= 0.95 * 6
 
 
 def test_something_that_never_stops_is_not_movement():

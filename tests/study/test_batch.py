@@ -216,6 +216,7 @@ def test_what_counts_as_a_night(tmp_path):
     for name in f"{names} p1/n1/a.edf p1/n2/a.edf p1/n2/film/a.mp4 q/a.h5 q/a.edf".split():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
+    (tmp_path / "w.hea").write_text("w 1 250 1000\nw.dat 16 200 16 0 0 0 0 ECG\n")
     nights = {night.name: night for night in find_nights(tmp_path)}
     assert list(nights) == ["n2", "n10", "p1/n1", "p1/n2", "q", "s", "w", "x.csv", "x.edf"]
     assert [file.name for file in nights["p1/n2"].files] == ["a.edf", "a.mp4"]

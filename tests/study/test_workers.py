@@ -40,7 +40,8 @@ def test_the_command_writes_the_whole_study_and_exits_1_for_a_bad_night(folder, 
     assert "4 nights: 3 run, 0 skipped as unchanged, 1 failed" in capsys.readouterr().out
     assert [row["bouts"] for row in read_csv(out / "nights.csv")] == ["1", "2", "2", ""]
     book = openpyxl.load_workbook(out / "study.xlsx")
-    assert book.sheetnames == ["nights", "subjects", "groups", "agreement", "notes"]
+    assert book.sheetnames[:4] == ["nights", "subjects", "groups", "agreement"]
+    assert "notes" in book.sheetnames
     assert [(cell.value, cell.data_type) for cell in book["groups"][3][:3]] == [
         ("=1+1", "s"),
         (1, "n"),

@@ -47,8 +47,8 @@ def filmed_session(path, videos, duration_s=30, spans=(), tracks=()):
     values = shaking(times_s, spans) + np.random.default_rng(1).normal(0, 0.005, len(times_s))
     write_session(path, {"wrist": (values.round(3), Role.ACCEL)}, tracks)
     with Session.open(path) as session, session.extend() as writer:
-        if videos:
-            add_files(writer, videos, DEFAULTS, SILENT)
+        for video in videos:  # one by one, so that their ids follow this order
+            add_files(writer, [video], DEFAULTS, SILENT)
     return path
 
 

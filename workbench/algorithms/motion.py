@@ -25,6 +25,7 @@ _SMOOTHING_S = 0.5  # a standard deviation: faint strokes add up, and a bout of 
 _PIECE_S, _MARGIN_S = 30.0, 4.0
 _HISTORY_S = 1200  # a bout has to go on in one place for most of this to be taken for the usual level
 _MIN_HISTORY_S = 100  # with less, a block that never rests may be a long bout rather than a clock or a fan
+_UNEVEN_GRAIN, _WARY_THRESHOLD = 1.2, 0.6  # until then the most for its usual level, and for the threshold
 _REST_QUANTILE = 0.2  # even in the papers' experiment the sleeper rests for longer
 _QUANTISATION = 0.15  # grey levels; an encoder freezes what is still, but never knows it better than this
 _RESTLESS = 3.0  # a block whose usual level is this many times the picture's holds something that never stops
@@ -113,6 +114,8 @@ class MotionMeter:
         self._learn(amplitude[:, core.start // LANE_STEP : core.stop // LANE_STEP + 1 : round(LANE_RATE_HZ)])
         usual, scale = self._levels()
         threshold = np.float32(_threshold(_foremost((self._history - usual) / scale)))
+        if self._history.shape[1] < _MIN_HISTORY_S:
+            threshold = min(threshold, np.float32(_WARY_THRESHOLD))
         lane = _foremost((amplitude - usual) / scale) / threshold
         lane = _sharpened(lane, ((brief - usual) / scale).max(axis=0) / threshold)
         return Piece(first=first, core=core, waves=waves, scale=scale, lane=lane)
@@ -127,7 +130,7 @@ class MotionMeter:
         usual = np.partition(self._history, rank, axis=1)[:, [rank]]
         typical = np.float32(np.median(usual) + _QUANTISATION)
         if self._history.shape[1] < _MIN_HISTORY_S:
-            usual = np.minimum(usual, _RESTLESS * typical)
+            usual = np.minimum(usual, _UNEVEN_GRAIN * typical)
         restless = np.maximum(usual - _RESTLESS * typical, 0)
         return usual, typical + usual + _RESTLESS * restless
 
@@ -137,7 +140,8 @@ def moving_spans(lane: Samples) -> Spans:
     values = np.nan_to_num(lane)
     runs = union(true_runs(values > _HYSTERESIS), bridge_s=_PAUSE_S * LANE_RATE_HZ).astype(np.intp)
     areas = np.diff(np.r_[0, np.cumsum(np.maximum(values - 1, 0), dtype=float)][runs])[:, 0]
-    return runs[areas > _MIN_AREA_S * LANE_RATE_HZ] / LANE_RATE_HZ
+    kept = runs[areas > _MIN_AREA_S * LANE_RATE_HZ] - np.array([1, 0])  # a first stroke is faint
+    return np.maximum(kept, 0) / LANE_RATE_HZ
 
 
 def _without_impulses(shifts: Samples, times_s: Times) -> Samples:

@@ -7,6 +7,7 @@ from typing import Any
 from workbench.analysis.importing.anchors import is_dated, start_text
 from workbench.io.store.session import Session
 from workbench.model.channel import Channel
+from workbench.model.document import Document
 from workbench.model.intervals import total_s
 from workbench.model.track import Track
 from workbench.model.viewing import coverage_of

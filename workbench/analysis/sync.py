@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.algorithms.motion import MotionMeter
 from workbench.algorithms.sync.activity import RATE_HZ, Activity, activity_of
@@ -25,6 +26,7 @@ from workbench.model.track_edits import set_clocks
 _MAX_VIDEO_PIXELS = 5e10  # half an hour of 720p; of more from one camera, only the busiest is watched
 _MAX_CAMERA_S = 7 * 86_400  # parts further apart than this are misplaced, not one recording
 _MIN_ALONE_S = 100.0  # a shorter part of a camera seldom holds the movements to be synced by itself
+_TOGETHER = 0.7  # a correlation of activity that takes the same movements, to within half a second
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,12 +168,11 @@ def _fit_together(
         return {}
     values = np.full(int(end_s * RATE_HZ), np.nan, np.float32)
     for key, place in places.items():
-        own = activity[key].strokes
-        first, stop = (round(place.to_session(time_s) * RATE_HZ) for time_s in (own.start_s, own.end_s))
+        strokes = activity[key].strokes
+        first, stop = (round(place.to_session(at_s) * RATE_HZ) for at_s in (strokes.start_s, strokes.end_s))
         rows = np.arange(first, min(stop, len(values)))
-        own_rows = (place.to_own(rows / RATE_HZ) - own.start_s) * RATE_HZ
-        if own.n_samples:
-            values[rows] = np.interp(own_rows, np.arange(own.n_samples), own.read(0, own.n_samples))
+        if strokes.n_samples:
+            values[rows] = _values_at(strokes, place.to_own(rows / RATE_HZ))
     now = _against(parts[0].clock, anchor.clock)
     whole = fit_clock(activity[anchor.id], Activity.of_strokes(values), now, progress)
     if whole.verdict != "good" or whole.clock is None:
@@ -182,20 +183,38 @@ def _fit_together(
     found = {}
     for part in parts:
         place = places[part.id]
+        own = _after(place, clock)
         # Nothing vouches for a part beyond the last shared movement, unless the camera's own clock does.
         is_between = (
             agreeing_s[0] < place.to_session(activity[part.id].level.end_s)
             and place.offset_s < agreeing_s[-1]
         )
-        if fits[part.id].verdict != "good" and (is_between or part.start_time):
+        vouched = is_between or part.start_time or _moves_with(activity[anchor.id], activity[part.id], own)
+        if fits[part.id].verdict != "good" and vouched:
             fit = replace(
                 whole,
                 message=f"Fitted together with the camera's other parts: {whole.message}",
-                clock=_after(place, clock),
+                clock=own,
                 matches=tuple((place.to_own(own_s), at_s) for own_s, at_s in whole.matches),
             )
             found[part.id] = _in_session(fit, anchor.clock)
     return found
+
+
+def _values_at(signal: Signal, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    rows = (times_s - signal.start_s) * signal.rate_hz
+    first = max(int(rows.min(initial=0)), 0)
+    values = signal.read(first, max(min(int(rows.max(initial=0)) + 2, signal.n_samples), first + 1))
+    return np.interp(rows - first, np.arange(len(values)), values)
+
+
+def _moves_with(reference: Activity, source: Activity, clock: Clock) -> bool:
+    """Whether the two start and stop moving together on that clock."""
+    level = source.level
+    ours = np.nan_to_num(level.read(0, level.n_samples))
+    own_s = level.start_s + np.arange(level.n_samples) / level.rate_hz
+    theirs = np.nan_to_num(_values_at(reference.level, clock.to_session(own_s)))
+    return bool(ours.any() and ours.std() and theirs.std() and np.corrcoef(ours, theirs)[0, 1] > _TOGETHER)
 
 
 def _after(clock: Clock, then: Clock) -> Clock:

@@ -112,7 +112,7 @@ def test_what_is_over_a_limit_is_refused(tmp_path, monkeypatch, name, write, tol
     ],
 )
 def test_files_from_real_wristbands(shared, name, rate_hz, n_samples, first_x):
-    found = Imported(shared(f"faults/wearables/{name}"))
+    found = Imported(shared / "faults" / "wearables" / name)
     channel = found.channels["accel_x"]
     assert (channel.rate_hz, channel.n_samples, len(channel.recorded_s)) == (rate_hz, n_samples, 1)
     assert found.values["accel_x"][0] == pytest.approx(first_x)

@@ -176,6 +176,7 @@ def test_a_labs_label_gets_its_key_unless_the_key_is_taken(window, night):
 
 def test_the_clinician_sees_only_flags_signs_off_and_reopening_is_recorded(window, night):
     press(window, "Ctrl+L")
+    type_into(control(open_dialog(window), "Your name"), "clinician 1")
     panel = window.docks.widget("clinician")
     assert panel.list.model().rowCount() == 2
     assert not window.docks.is_open("review")
@@ -184,6 +185,7 @@ def test_the_clinician_sees_only_flags_signs_off_and_reopening_is_recorded(windo
     assert statuses(night) == ["proposed", "accepted", "proposed", "rejected", "proposed"]
     QTest.mouseClick(panel.sign, LEFT)
     type_into(control(open_dialog(window), "Signed by"), "clinician 1")
+    night.select("auto", night.track.segments[3].id, frame=True)
     press(window, "A", "Ctrl+Z")
     assert statuses(night)[3] == "rejected"
     assert "signed off by clinician 1" in window.banners.texts["refusal"]

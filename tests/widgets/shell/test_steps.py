@@ -25,7 +25,7 @@ def go_to(window, step):
 
 
 def test_each_step_opens_only_its_own_panels_and_spells_out_their_names(window, night):
-    assert open_panels(window) == ["review", "details"]
+    assert open_panels(window) == ["review", "details", "guided"]
     for step in ("Load", "Sync", "Detect", "Report"):
         go_to(window, step)
         assert open_panels(window)
@@ -41,7 +41,7 @@ def test_asking_for_a_panel_goes_to_its_step_and_each_step_keeps_what_was_change
     assert night.step == "detect"
     assert "lanes" not in open_panels(window)
     press(window, "Ctrl+4")
-    assert open_panels(window) == ["review", "details", "lanes"]
+    assert open_panels(window) == ["review", "details", "guided", "lanes"]
 
 
 def test_a_lane_shows_only_with_its_own_panel_unless_it_is_ticked(window, night):

@@ -185,7 +185,7 @@ def test_putting_the_panels_back_restores_one_set_of_tabs(window, night):
         [
             each.title
             for each in window.docks.panels.values()
-            if "detect" in each.steps and each.area == "side"
+            if "detect" in each.steps and each.area == "side" and (not each.shown or each.shown(night))
         ]
     ]
 

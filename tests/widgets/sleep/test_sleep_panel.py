@@ -45,7 +45,7 @@ def test_days_are_split_into_a_study_with_a_subjects_page(window, opened, qtbot,
     qtbot.waitUntil(lambda: not Desk.of(window).running, timeout=60_000)
     panel = window.docks.widget("study")
     rows = panel.table.table.records()
-    assert [(row["night"], row["review"]) for row in rows] == [
+    assert [(row["night"], row["review"].removesuffix(" ⚠")) for row in rows] == [
         ("p1/night 01", "0 of 1"),
         ("p1/night 02", "too short a night"),
     ]

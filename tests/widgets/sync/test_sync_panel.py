@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
@@ -63,7 +64,7 @@ def test_an_automatic_fit_is_shown_first_and_only_good_ones_are_applied(qtbot, w
     settle(window)
     assert offsets_s(workspace) == [0, 0]
     assert "wall.mp4 keeps its clock" in panel.doubt.text()
-    assert panel.plot.dots.getData()[1] == pytest.approx(7.7, abs=0.15)
+    assert np.median(panel.plot.dots.getData()[1]) == pytest.approx(7.7, abs=0.05)
     qtbot.mouseClick(panel.apply_button, LEFT)
     assert offsets_s(workspace) == pytest.approx([7.7, 0], abs=0.1)
     (lane,) = workspace.service(Syncing).lanes()

@@ -17,7 +17,7 @@ from workbench.model.source import Clock
 
 # A match is distinct with both of these. Unlike movements correlate less, and a protocol's bouts too alike.
 _MIN_CORRELATION, _MAX_RATIO = 0.45, 0.93
-_STRONG_CORRELATION = 0.55  # enough for a single match to cast doubt on a line
+_STRONG_CORRELATION = 0.55  # enough for a single match to cast doubt on a line, unless the rest fit better
 _NEARLY = 0.85  # of the best there can be
 _ON_LINE_S = 0.4  # regular strokes may match best a stroke early or late
 _OFF_LINE_S = 0.6  # but not two
@@ -49,14 +49,15 @@ def stroke_line(reference: Activity, source: Activity, now: Clock, progress: Pro
     if (rough := _line_through_most(np.array(seeds), now)) is None:
         return None
     near, curves = matcher.near(rough)
-    # A part that has jumped far away is found only by its seeds.
-    by_time = {match.own_s: match for match in (*near, *seeds) if _is_distinct(match)}
-    distinct = sorted(by_time.values())
     on_rough = _on_line(rough, np.array(near).reshape(-1, len(Match._fields)))
     if on_rough.sum() < 2:
         return None
     on_line = np.abs(curves[:, np.abs(LAGS_S) < _ON_LINE_S]).max(axis=1)
     fitting_s = {m.own_s for m, here in zip(near, on_line, strict=True) if here > _NEARLY * m.correlation}
+    # A part that has jumped far away is found only by its seeds, which must then fit far better.
+    nearby = {match.own_s: match.correlation for match in near if _is_distinct(match)}
+    far = [seed for seed in seeds if _NEARLY * seed.correlation > nearby.get(seed.own_s, 0)]
+    distinct = sorted({match.own_s: match for match in (*near, *far) if _is_distinct(match)}.values())
     shared = Shared.of(reference.strokes, source.strokes, rough)
     along, curves = shared.along(np.array(near)[on_rough, 0]), curves[on_rough]
     lines = lines_around(np.zeros(2), _LINE_REACH_S, _LINE_STEP_S)
@@ -119,7 +120,8 @@ def _is_even(matches: list[Match], agrees: np.ndarray, fitting_s: set[float], cl
             return False
     rows = np.flatnonzero(agrees)
     beyond = [*range(rows[0]), *range(rows[-1] + 1, len(matches))] if len(rows) else []
-    strong = [row for row in beyond if matches[row].correlation >= _STRONG_CORRELATION]
+    usual = float(np.median([matches[row].correlation for row in rows])) if len(rows) else 0.0
+    strong = [row for row in beyond if matches[row].correlation >= max(_STRONG_CORRELATION, _NEARLY * usual)]
     return all(abs(lags_s[row]) <= _OFF_LINE_S or matches[row].own_s in fitting_s for row in strong)
 
 

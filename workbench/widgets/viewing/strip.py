@@ -5,6 +5,7 @@ from PySide6.QtCore import QRectF, QTimer
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
+from workbench.model.plural import count_text
 from workbench.model.viewing import Coverage
 from workbench.widgets.shell import kit, theme
 from workbench.widgets.shell.timeline import Timeline
@@ -73,6 +74,8 @@ class ViewingStrip(QWidget):
         parts = [coverage.words() if coverage else "This track counts as watched whole"]
         if coverage and playback.speed > FASTEST_SPEED:
             parts.insert(0, f"Over {FASTEST_SPEED:g}× does not count as watching")
+        if viewer.skips and (n_overlooked := viewer.n_overlooked):
+            parts.insert(0, f"⚠ The scan missed {count_text(n_overlooked, 'marked bout')}: do not skip (K)")
         if viewer.scan and viewer.scanning:
             parts.append(f"{viewer.scan.share_done * 100:.0f} % scanned")
         self.words.say("  ·  ".join(parts))

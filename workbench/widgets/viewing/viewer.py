@@ -12,7 +12,7 @@ from workbench.analysis.video.motion import REGIONS, WHOLE_PICTURE, Scan, motion
 from workbench.io.video.linking import part_at, parts_of
 from workbench.model.document import Document
 from workbench.model.errors import WorkbenchError
-from workbench.model.intervals import as_spans, intersect
+from workbench.model.intervals import as_spans, covered_s, intersect
 from workbench.model.source import Source
 from workbench.model.track import Track
 from workbench.model.viewing import Coverage, Viewing, coverage_of, record_viewing, viewing_setting, widened
@@ -66,6 +66,18 @@ class Viewer(QObject):
     def coverage(self) -> Coverage | None:
         track = self.track
         return coverage_of(self._workspace.document, track, self._viewing()) if track else None
+
+    @property
+    def n_overlooked(self) -> int:
+        """Marked bouts that the scan took for stillness. Any means that the picture is too faint for it."""
+        document, track = self._workspace.document, self.track
+        if not (track and self.scan):
+            return 0
+        still = [document.clock(key).to_session(spans) for key, spans in self.scan.still.items()]
+        bouts = track.scratch_spans
+        return int(
+            (covered_s(bouts, np.concatenate([as_spans([]), *still])) > np.diff(bouts)[:, 0] - 1e-3).sum()
+        )
 
     @property
     def scanning(self) -> bool:
