@@ -6,24 +6,23 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import soundfile
-from scipy.signal import resample_poly
+from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from workbench.algorithms.scratch.network import Network
 from workbench.model.channel import Role
-from workbench.model.intervals import as_spans, true_runs
+from workbench.model.intervals import as_spans
 from workbench.model.signal import Signal
 
 ACCEL_HZ, MIC_HZ, WRIST_HZ = 400, 8000, 100
 JOIN_S = 0.25  # clips are cross-faded over this much each way
-# Each fit leaves out three of the ring's wearers and one of the two wrist nights.
-FOLDS = (
-    ("p05", "p14", "p18", "p035"),
-    ("p09", "p15", "p19", "p040"),
-    ("p12", "p16", "p20", "p035"),
-    ("p13", "p17", "p22", "p040"),
+RING_PEOPLE = ("p05", "p09", "p12", "p13", "p14", "p15", "p16", "p17", "p18", "p19", "p20", "p22")
+WRIST_PEOPLE = (
+    *("p002", "p003", "p005", "p011", "p012", "p014", "p016", "p017", "p018", "p019"),
+    *("p021", "p022", "p023", "p025", "p026", "p027", "p028", "p029", "p035", "p040"),
 )
-RING_PEOPLE = sorted(person for fold in FOLDS for person in fold[:3])
-WRIST_PEOPLE = ("p035", "p040")
+# Each fit leaves out a third of the ring's wearers and a third of the wrist nights.
+FOLDS = tuple(RING_PEOPLE[first::3] + WRIST_PEOPLE[first::3] for first in range(3))
+STROKE_BAND_HZ = (1.0, 12.0)  # what a wrist feels of a finger's strokes
 HELD_OUT = Path(__file__).parent / "fitting" / "held_out"
 ASLEEP = ("N1", "N2", "N3", "REM")
 
@@ -47,8 +46,16 @@ class Ring:
 
 def held_out_network(person):
     """A network fitted just as the shipped one, but without this person."""
-    fold = next(index for index, people in enumerate(FOLDS) if person in people)
-    return Network.from_json((HELD_OUT / f"worn_{fold}.json").read_text("utf-8"))
+    return Network.from_json((HELD_OUT / f"worn_{fold_of(person)}.json").read_text("utf-8"))
+
+
+def fold_of(person):
+    return next(index for index, people in enumerate(FOLDS) if person in people)
+
+
+def nights_beside(person):
+    """The wrist nights that are left out together with a wearer of the ring."""
+    return [each for each in FOLDS[fold_of(person)] if each in WRIST_PEOPLE]
 
 
 def read_ring(shared, person, folder="ring"):
@@ -62,7 +69,7 @@ def read_wrist(shared, person):
     """(3, samples) in g, and the spans asleep."""
     path = shared / "data" / "wrist-nights" / person
     stages = pl.read_csv(path / "stages.csv").filter(pl.col("label").is_in(ASLEEP))
-    accel = pl.read_csv(path / "accel.csv.gz").to_numpy().T.astype(np.float32)
+    accel = pl.read_csv(path / "accel.csv.gz", schema_overrides=[pl.Float32] * 3).to_numpy().T
     return accel, as_spans(stages.select("start_s", "end_s").to_numpy())
 
 
@@ -95,16 +102,16 @@ def shuffled(ring, rng, shortest_s=2.0, longest_s=10.0):
     return Ring(joined(ring.accel, ACCEL_HZ), joined(ring.mic, MIC_HZ), clips)
 
 
-def thinned(values, factor, *, smooth=True):
+def downsampled(values, factor, *, smooth=True):
     """As a slower logger would record it, with or without a filter against aliasing."""
     if factor == 1 or not smooth:
         return values[:, ::factor]
     return resample_poly(values, 1, factor, axis=1, padtype="edge")
 
 
+def band_passed(values, rate_hz, band_hz=STROKE_BAND_HZ, order=4):
+    return sosfiltfilt(butter(order, band_hz, "bandpass", fs=rate_hz, output="sos"), values)
+
+
 def quantised(values, step):
     return np.round(values / step) * step
-
-
-def spans_of(mask, rate_hz):
-    return true_runs(mask) / rate_hz

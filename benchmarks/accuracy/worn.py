@@ -14,21 +14,19 @@ from benchmarks.worn_data import (
     JOIN_S,
     RING_PEOPLE,
     WRIST_HZ,
-    WRIST_PEOPLE,
     as_signals,
+    downsampled,
     held_out_network,
     quantised,
     read_ring,
-    read_wrist,
     shuffled,
-    thinned,
 )
 from workbench.algorithms.scratch.bouts import AutoParams, bout_spans
 from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
 from workbench.algorithms.scratch.worn.evidence import worn_evidence
 from workbench.analysis.comparison.tracks import compare_spans
 from workbench.model.channel import Role
-from workbench.model.intervals import as_spans, covered_s, intersect, total_s
+from workbench.model.intervals import as_spans, covered_s
 from workbench.model.source import Clock
 
 
@@ -48,7 +46,6 @@ def rows(shared):
     yield from _protocol(shared / "data" / "bed-simulated" / "protocol")
     yield _mixed_wrist(shared / "data" / "bed-simulated" / "bed1")
     yield from _ring(shared)
-    yield _wrist_nights(shared)
     yield from _intensity(shared)
 
 
@@ -121,7 +118,7 @@ def _ring(shared):
     for person in RING_PEOPLE:
         ring = read_ring(shared, person)
         pieces = shuffled(ring, np.random.default_rng(0))
-        logger = quantised(thinned(ring.accel, ACCEL_HZ // WRIST_HZ), 1 / 32)
+        logger = quantised(downsampled(ring.accel, ACCEL_HZ // WRIST_HZ), 1 / 32)
         for name, target, recording, signals in (
             ("accelerometer and microphone", 95, ring, ring.signals()),
             ("cut to 2–10 s and shuffled, joins scored too", 88, pieces, pieces.signals()),
@@ -145,25 +142,6 @@ def _ring(shared):
             target=f"≥ {target}" if target else "",
             met=ours.mean() >= target if target else None,
         )
-
-
-def _wrist_nights(shared):
-    per_hour_s = []
-    for person in WRIST_PEOPLE:
-        accel, asleep = read_wrist(shared, person)
-        signals = as_signals(accel, WRIST_HZ, Role.ACCEL, "g")
-        found = (auto(signals, held_out_network(person)), shino(signals))
-        per_hour_s.append([3600 * total_s(intersect(spans, asleep)) / total_s(asleep) for spans in found])
-    ours, theirs = np.transpose(per_hour_s)
-    return Row(
-        data="`wrist-nights`; two people, each left out; scratching is not labelled",
-        simulated=False,
-        measure="Found, s per hour asleep",
-        result=" and ".join(f"{value:.1f}" for value in ours),
-        shino=" and ".join(f"{value:.1f}" for value in theirs),
-        target="≤ 15",
-        met=ours.max() <= 15,
-    )
 
 
 def _intensity(shared):

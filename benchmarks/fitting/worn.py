@@ -2,17 +2,26 @@
 
 It writes workbench/resources/worn_network.json, fitted on everyone, and one network for each fold in
 benchmarks/fitting/held_out/, which the accuracy table uses on the people whom that fold left out.
-The shared simulated recordings are never fitted on.
+The shared simulated recordings and the real tremor are never fitted on.
 """
 
 from pathlib import Path
 
 import click
 import numpy as np
+from scipy.special import expit
 
 from benchmarks.fitting.training import new_network, to_json, train
-from benchmarks.fitting.worn_examples import fault_examples, ring_examples, simulated_examples, wrist_examples
-from benchmarks.worn_data import FOLDS, HELD_OUT, RING_PEOPLE, WRIST_PEOPLE
+from benchmarks.fitting.worn_examples import (
+    UNLABELLED,
+    fault_examples,
+    mixed_examples,
+    read_night,
+    ring_examples,
+    simulated_examples,
+    wrist_examples,
+)
+from benchmarks.worn_data import FOLDS, HELD_OUT, RING_PEOPLE, WRIST_PEOPLE, nights_beside
 from workbench.algorithms.scratch.worn.evidence import RESOURCE
 
 PROJECT = Path(__file__).resolve().parents[2]
@@ -27,16 +36,19 @@ WIDTH = 40
 DILATIONS = (1, 2, 4, 8, 16, 4)
 STEPS = 6500
 CROPS = {
+    UNLABELLED: 3,  # first in each batch
+    "mixed": 8,
     "ring accel": 6,
-    "ring mic": 3,
-    "scene accel": 5,
+    "ring mic": 2,
+    "scene accel": 4,
     "scene motion": 3,
-    "scene sound": 3,
-    "wrist": 1,
+    "scene sound": 2,
     "faults": 1,
 }
 CROP_FRAMES = 128
 NOISE = 0.15
+# The odds of scratching in an unlabelled night against those in the labelled examples.
+UNLABELLED_ODDS = 0.03
 
 
 def fit(examples, seed=0):
@@ -53,6 +65,9 @@ def fit(examples, seed=0):
     edge = np.minimum(np.arange(CROP_FRAMES), np.arange(CROP_FRAMES)[::-1]).clip(0, 12)
     weights = np.tile(edge / edge.sum() / sum(CROPS.values()), sum(CROPS.values())).astype(np.float32)
 
+    network = new_network(rng, n_features, WIDTH, DILATIONS)
+    unlabelled = slice(CROPS[UNLABELLED] * CROP_FRAMES)
+
     def next_batch():
         crops = [
             (features[first : first + CROP_FRAMES], labels[first : first + CROP_FRAMES])
@@ -62,9 +77,13 @@ def fit(examples, seed=0):
         features = np.array([features for features, _ in crops], np.float32)
         # Another wearer or device shifts each feature a little, for the whole of a bout.
         features += NOISE * rng.standard_normal((len(crops), 1, n_features), np.float32)
-        return features.reshape(-1, n_features), np.concatenate([labels for _, labels in crops]), weights
+        features, labels = features.reshape(-1, n_features), np.concatenate([labels for _, labels in crops])
+        # Positive-unlabelled learning: a night's movement counts as scratching only as far as the network,
+        # against those odds, already holds it to be.
+        log_odds = network.log_odds(features[unlabelled]) + np.log(UNLABELLED_ODDS)
+        labels[unlabelled] = expit(log_odds)
+        return features, np.nan_to_num(labels), weights * np.isfinite(labels)
 
-    network = new_network(rng, n_features, WIDTH, DILATIONS)
     return train(network, next_batch, STEPS, learning_rate=4e-3, decay=0.1)
 
 
@@ -78,7 +97,10 @@ def write(network, path, people):
 @click.option("--shared", type=click.Path(exists=True, path_type=Path), default=PROJECT.parent / "shared")
 def main(shared):
     examples = [example for person in RING_PEOPLE for example in ring_examples(shared, person)]
-    examples += [example for person in WRIST_PEOPLE for example in wrist_examples(shared, person)]
+    nights = {person: read_night(shared, person) for person in WRIST_PEOPLE}
+    examples += [example for person in WRIST_PEOPLE for example in wrist_examples(person, *nights[person])]
+    for person in RING_PEOPLE:
+        examples += mixed_examples(shared, person, [nights[each] for each in nights_beside(person)])
     examples += [*simulated_examples(), *fault_examples()]
     fits = {HELD_OUT / f"worn_{index}.json": fold for index, fold in enumerate(FOLDS)}
     for path, left_out in {PROJECT / "workbench" / "resources" / RESOURCE: (), **fits}.items():

@@ -5,45 +5,51 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.signal import resample_poly
 
-from benchmarks.fitting.worn_scenes import Scene, spread
+from benchmarks.fitting.worn_noise import rotation, shaped, spread
+from benchmarks.fitting.worn_scenes import Scene
+from benchmarks.fitting.worn_wrists import clips_of, wrist_scene
 from benchmarks.worn_data import (
     ACCEL_HZ,
     MIC_HZ,
     WRIST_HZ,
     Ring,
     as_signals,
+    downsampled,
     quantised,
     read_ring,
     read_wrist,
     shuffled,
-    thinned,
 )
-from workbench.algorithms.blocks import resampled
+from workbench.algorithms.blocks import filtered, low_pass, resampled
 from workbench.algorithms.cleaning.stage import all_cleaned
 from workbench.algorithms.scratch.worn.features import FRAME_HZ
 from workbench.algorithms.scratch.worn.sensors import Sensor
 from workbench.algorithms.scratch.worn.survey import survey
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.model.channel import WORN_ROLES, Role
-from workbench.model.intervals import as_spans, covered_s, union
+from workbench.model.intervals import as_spans, covered_s, true_runs, union
 from workbench.model.segments import SCRATCH
 
-SCENES = {Role.ACCEL: 32, Role.GYRO: 16, Role.STRAIN: 13, Role.MIC: 16, Role.EMG: 7}  # for each person
+UNLABELLED = "wrist"
+SCENES = {Role.ACCEL: 22, Role.GYRO: 13, Role.STRAIN: 10, Role.MIC: 10, Role.EMG: 5}  # for each person
 _SCENE_S = 150.0
-_FAULTY_SCENES = 70  # of each role
-# (thinning, step in g, axes) for each pass over a person's accelerometer
+_MIXED_SCENES = 70  # for each person
+_FAULTY_SCENES = 50  # of each role
+# (downsampling, step in g, axes, bandwidth in Hz) for each pass over a person's accelerometer
 _LOGGERS = (
-    *[(1, 0, 3)] * 6,
-    (2, 0, 3),
-    *[(4, 1 / 32, 3)] * 3,
-    (4, 0, 3),
-    (8, 1 / 64, 3),
-    (1, 0, 1),
-    (2, 0, 1),
-    (4, 1 / 64, 1),
-    (8, 0, 1),
+    *[(1, 0, 3, None)] * 4,
+    *((2, 0, 3, bandwidth_hz) for bandwidth_hz in (None, 90, 60, 45, 30, 20)),
+    *[(4, 1 / 32, 3, None)] * 3,
+    (4, 0, 3, 25),
+    *[(8, 0, 3, None)] * 3,
+    (8, 1 / 64, 3, None),
+    (1, 0, 1, None),
+    (2, 0, 1, 60),
+    (4, 1 / 64, 1, None),
+    (8, 0, 1, None),
 )
-_MIC_RATES_HZ = (3200, 3200, 3200, 3200, 3200, 1600, 800, 400, 200, 50)
+_FRICTION_SHOWS_HZ = 40  # in a narrower band, scratching the air cannot be told from scratching
+_MIC_RATES_HZ = (3200, 3200, 3200, 3200, 1600, 800, 400, 200, 50)
 _PACE_STEPS = 20
 _FIRST_SEED, _NIGHTS = 1000, 12  # apart from the seeds of the demo and the tests
 
@@ -53,7 +59,7 @@ class Example:
     person: str
     group: str  # batches are drawn from the groups in fixed shares
     features: np.ndarray
-    labels: np.ndarray  # the share of each frame that is scratching
+    labels: np.ndarray  # the share of each frame that is scratching; NaN where that is not known
 
 
 def ring_examples(shared, person):
@@ -66,15 +72,18 @@ def ring_examples(shared, person):
     def variant():
         """The clips in a new order, and how much faster than life they are played."""
         mixed = shuffled(both if rng.random() < 0.6 else ring, rng, 2, rng.choice((10, 30)))
-        return mixed, rng.integers(17, 24) / _PACE_STEPS
+        return mixed, rng.integers(16, 24) / _PACE_STEPS
 
-    for factor, step_g, axes in _LOGGERS:
+    for factor, step_g, axes, bandwidth_hz in _LOGGERS:
         mixed, pace = variant()
-        values = _paced(mixed.accel, pace) * spread(rng, 0.7, 1.3)
-        values = _logged(rng, values, factor, step_g, axes)
-        yield _example(
-            person, "ring accel", rng, values, ACCEL_HZ / factor, Role.ACCEL, mixed.scratching / pace
-        )
+        values = _paced(mixed.accel, pace)
+        if bandwidth_hz:
+            values = _through_another_sensor(rng, values, bandwidth_hz)
+        values = _logged(rng, values * spread(rng, 0.7, 1.3), factor, step_g, axes)
+        air = [(c["start_s"], c["end_s"]) for c in mixed.clips if c.get("detail") == "air scratching"]
+        unknown = air if min(bandwidth_hz or np.inf, ACCEL_HZ / factor / 2) < _FRICTION_SHOWS_HZ else []
+        spans = mixed.scratching / pace, as_spans(unknown) / pace
+        yield _example(person, "ring accel", rng, values, ACCEL_HZ / factor, Role.ACCEL, *spans)
     for rate_hz in _MIC_RATES_HZ:
         mixed, pace = variant()
         # Claiming another rate changes the pace, and the sensor's own resampling does the rest.
@@ -87,16 +96,35 @@ def ring_examples(shared, person):
             yield _scene_example(person, rng, Scene(rng, role, ring, _SCENE_S))
 
 
-def wrist_examples(shared, person):
-    """Every movement of a night counts as not scratching. The few real bouts among them cannot be told."""
-    rng = np.random.default_rng(int(person[1:]))
+def mixed_examples(shared, person, nights):
+    """A wearer's strokes in wrist nights, each given as its samples and the spans in which it moves."""
+    rng = np.random.default_rng(100 + int(person[1:]))
+    clips = clips_of(read_ring(shared, person), read_ring(shared, person, "ring-intensity"))
+    for _ in range(_MIXED_SCENES):
+        night, moving = nights[rng.integers(len(nights))]
+        values, labels = wrist_scene(rng, clips, night, moving[:, 0], _SCENE_S)
+        spans = [true_runs(mask) / WRIST_HZ for mask in (labels == 1, np.isnan(labels))]
+        yield _example(person, "mixed", rng, *_as_a_wrist_logger(rng, values), Role.ACCEL, *spans)
+
+
+def read_night(shared, person):
     accel, _ = read_wrist(shared, person)
-    moving = survey(Sensor(tuple(as_signals(accel, WRIST_HZ, Role.ACCEL, "g")))).moving
+    return accel, survey(Sensor(tuple(as_signals(accel, WRIST_HZ, Role.ACCEL, "g")))).moving
+
+
+def wrist_examples(person, accel, moving):
+    """A night's own movements. They are unlabelled: most are not scratching, and a few are."""
+    rng = np.random.default_rng(int(person[1:]))
     rows = np.rint(union(moving + np.array([-1.5, 1.5])) * WRIST_HZ).astype(int).clip(0)
     values = np.hstack([accel[:, first:stop] for first, stop in rows])
-    for factor, axes in ((1, 3), (1, 3), (2, 3), (1, 1)):
-        logged = _logged(rng, values * spread(rng, 0.8, 1.3), factor, 0, axes)
-        yield _example(person, "wrist", rng, logged, WRIST_HZ / factor, Role.ACCEL, as_spans([]))
+    yield _example(person, UNLABELLED, rng, values, WRIST_HZ, Role.ACCEL)
+    # Smoothed and made smaller, as a finer logger would give the slighter movements that this one drops.
+    piece = round(_SCENE_S * WRIST_HZ)
+    for first in range(0, values.shape[1] - piece, 2 * piece):
+        smooth = filtered(values[:, first : first + piece], low_pass(spread(rng, 6, 25), WRIST_HZ, 0.3))
+        posture = filtered(smooth, low_pass(0.3, WRIST_HZ, 3.0))
+        smaller = posture + (smooth - posture) * spread(rng, 0.15, 1.2)
+        yield _example(person, UNLABELLED, rng, *_as_a_wrist_logger(rng, smaller), Role.ACCEL)
 
 
 def simulated_examples():
@@ -150,14 +178,38 @@ def _scene_example(person, rng, scene):
     )
 
 
+def _through_another_sensor(rng, values, bandwidth_hz):
+    """With a narrower band, a mount that rings, and its own noise; some also take gravity out."""
+    gravity = filtered(values, low_pass(0.5, ACCEL_HZ, 1.5))
+    motion = values - gravity
+    felt = shaped(motion, ACCEL_HZ, 0.1, bandwidth_hz, rng.uniform(-0.3, 0.1), rng.integers(1, 5))
+    ringing_hz = spread(rng, 12, bandwidth_hz)
+    felt += rng.uniform(0, 0.4) * shaped(motion, ACCEL_HZ, ringing_hz, 1.2 * ringing_hz)
+    felt *= motion.std() * spread(rng, 0.3, 1.3)
+    return gravity * (rng.random() < 0.8) + felt + rng.normal(0, spread(rng, 0.001, 0.015), felt.shape)
+
+
+def _as_a_wrist_logger(rng, values):
+    """The samples and their rate: fine or coarse, noisy or not, at 50 to 200 Hz."""
+    if rng.random() < 0.5:
+        values = values + rng.normal(0, spread(rng, 0.0007, 0.008), values.shape)
+    rate_hz = rng.choice((50, 100, 200), p=(0.42, 0.48, 0.1))
+    values = resample_poly(values, rate_hz, WRIST_HZ, axis=1, padtype="edge")
+    if rate_hz > WRIST_HZ:
+        values += rng.normal(0, spread(rng, 0.0007, 0.008), values.shape)
+    elif rng.random() < 0.4:
+        values = quantised(values, rng.choice((1 / 32, 1 / 32, 1 / 64, 1 / 256)))
+    return _logged(rng, values, 1, 0, rng.choice((1, 3), p=(0.08, 0.92))), rate_hz
+
+
 def _paced(values, pace):
     return resample_poly(values, _PACE_STEPS, round(pace * _PACE_STEPS), axis=1, padtype="edge")
 
 
 def _logged(rng, values, factor, step, axes, smooth=None):
     if axes < len(values):
-        values = np.linalg.qr(rng.normal(size=(3, 3)))[0][:axes] @ values
-    values = thinned(values, factor, smooth=rng.random() < 0.6 if smooth is None else smooth)
+        values = rotation(rng)[:axes] @ values
+    values = downsampled(values, factor, smooth=rng.random() < 0.6 if smooth is None else smooth)
     return quantised(values, step) if step else values
 
 
@@ -170,11 +222,12 @@ def _held(values, dead_band):
     return np.array(rows).T
 
 
-def _example(person, group, rng, values, rate_hz, role, scratching):
+def _example(person, group, rng, values, rate_hz, role, scratching=(), unknown=()):
     # A lone axis in unknown units gives no sense of scale, and must be scored all the same.
     unit = "g" if role is Role.ACCEL and (len(values) == 3 or rng.random() < 0.75) else ""
     n_frames = int(values.shape[1] / rate_hz * FRAME_HZ)
     features = Sensor(tuple(all_cleaned(as_signals(values, rate_hz, role, unit)))).features(0.0, n_frames)
     frames_s = (np.arange(n_frames)[:, None] + np.array([0, 1])) / FRAME_HZ
-    labels = covered_s(frames_s, scratching) * FRAME_HZ
+    labels = covered_s(frames_s, as_spans(scratching)) * FRAME_HZ
+    labels[covered_s(frames_s, as_spans(unknown)) > 0] = np.nan
     return Example(person, group, features.astype(np.float16), labels.astype(np.float32))

@@ -1,32 +1,20 @@
 """Made-up stretches of a night for fitting the worn network.
 
 The ring's recordings hold no rest, no reaching and no edges, and nobody wore a gyro, strain gauge or EMG.
-So real clips and synthetic strokes are set among rests, tossing and sensor faults. Every size is drawn from
-a far wider range than the demo's simulator uses, so that the network cannot lean on any one of them.
+So real clips and synthetic strokes are set among rests, tossing, tremor and sensor faults. Every size is
+drawn from a far wider range than the demo's simulator uses, so that the network cannot lean on any of them.
 """
 
 import numpy as np
 
-from benchmarks.worn_data import ACCEL_HZ, JOIN_S, MIC_HZ, thinned
+from benchmarks.fitting.worn_noise import rotation, shaped, spread
+from benchmarks.fitting.worn_tremor import tremor
+from benchmarks.worn_data import ACCEL_HZ, JOIN_S, MIC_HZ, downsampled
 from workbench.algorithms.simulation.body import ease
 from workbench.model.channel import Role
 
-SHARES = {"strokes": 0.21, "clip": 0.27, "toss": 0.35, "reach": 0.06, "fault": 0.11}
+SHARES = {"strokes": 0.21, "clip": 0.27, "toss": 0.3, "reach": 0.05, "fault": 0.11, "tremor": 0.06}
 _FAULT_SHARES = (0.1, 0.12, 0.22, 0.08, 0.2, 0.04, 0.06, 0.06, 0.06, 0.06)
-
-
-def spread(rng, low, high):
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
-
-
-def shaped(values, rate_hz, low_hz, high_hz, slope=0.0, order=4):
-    """Band-passed and tilted by `slope`, with a spread of 1."""
-    n = values.shape[-1]
-    size = 1 << (n + 63).bit_length()
-    hz = np.fft.rfftfreq(size, 1 / rate_hz).clip(1e-3)
-    gain = hz**slope / np.sqrt((1 + (low_hz / hz) ** 4) * (1 + (hz / high_hz) ** (2 * order)))
-    result = np.fft.irfft(np.fft.rfft(values - values.mean(axis=-1, keepdims=True), size) * gain)[..., :n]
-    return result / (result.std() + 1e-12)
 
 
 class Scene:
@@ -121,7 +109,7 @@ class Scene:
         rng = self.rng
         if self.role is Role.ACCEL and rng.random() < 0.3:
             return self._clip()
-        rate_hz, duration_s = spread(rng, 1.9, 6.5), spread(rng, 1.2, 14)
+        rate_hz, duration_s = np.clip(rng.lognormal(np.log(3.2), 0.33), 1.3, 6.5), spread(rng, 1.2, 14)
         count, n = max(round(rate_hz * duration_s), 4), self._samples(max(duration_s, 4 / rate_hz))
         unevenness = spread(rng, 0.015, 0.16)
         turns = np.r_[0, np.cumsum(np.exp(rng.normal(0, unevenness, count)))]
@@ -164,7 +152,7 @@ class Scene:
         flexing = self.role is Role.MIC or (self.role is Role.STRAIN and rng.random() < 0.5)
         source, rate_hz = (self.ring.mic, MIC_HZ) if flexing else (self.ring.accel, ACCEL_HZ)
         values = source[:, round(start_s * rate_hz) : round((start_s + duration_s) * rate_hz)]
-        values = thinned(values, rate_hz // self.rate_hz)
+        values = downsampled(values, rate_hz // self.rate_hz)
         size = self.size
         if self.role is Role.ACCEL:
             size = values.std(axis=1).mean() * spread(rng, 0.3, 1.6)
@@ -183,16 +171,27 @@ class Scene:
         rng = self.rng
         n = self._samples(spread(rng, 0.6, 8))
         swell = np.sin(np.pi * np.arange(n) / n) ** rng.uniform(0.3, 2)
-        stir = self._noise(
+        motion = self._noise(
             n, spread(rng, 0.3, 1.5), spread(rng, 1.5, 5), rng.uniform(-0.7, 0.3), rng.integers(3, 9)
         )
         if self.sound:
-            values = self._hiss(n) * (np.abs(stir) + spread(rng, 0.05, 3)) * spread(rng, 0.02, 0.6)
+            values = self._hiss(n) * (np.abs(motion) + spread(rng, 0.05, 3)) * spread(rng, 0.02, 0.6)
         else:
-            rustle = self._hiss(n) * np.abs(stir) * self.friction * rng.choice((0, 0, 0, 0.1, 0.3))
-            values = (self._mixed(stir) + rustle) * spread(rng, 0.08, 1.6)
+            rustle = self._hiss(n) * np.abs(motion) * self.friction * rng.choice((0, 0, 0, 0.1, 0.3))
+            values = (self._mixed(motion) + rustle) * spread(rng, 0.08, 1.6)
         turning = self._shift(n, rng.uniform(0, 1)) if rng.random() < 0.5 else 0
         self._add(values * swell * self.size + turning)
+
+    def _tremor(self):
+        if self.sound:
+            return self._toss()
+        n = self._samples(spread(self.rng, 8, 35))
+        values = (rotation(self.rng) @ tremor(self.rng, n, self.rate_hz))[: self.axes] * np.sqrt(3)
+        # A shaking hand may brush the bedclothes.
+        values += self._hiss(n) * self.friction * self.rng.choice((0, 0.03, 0.1, 0.2))
+        return self._add(
+            values * self._fade(n, spread(self.rng, 0.2, 2)) * self.size * spread(self.rng, 0.2, 2)
+        )
 
     def _fault(self):
         """What a loose lead, a buzzing telephone, a knock, a heart or a snorer leaves in a recording."""

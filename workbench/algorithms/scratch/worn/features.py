@@ -2,7 +2,7 @@
 
 Every feature is the same however the sensor is turned, and all but one whatever its gain. Scratching
 shows as a rhythm of a few strokes a second with steady friction above it; taps and claps are peaky,
-waving has no friction, and turning over has no rhythm.
+waving has no friction, and turning over has no rhythm. The bare numbers only bring each feature near ±1.
 """
 
 import numpy as np
@@ -10,30 +10,30 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.algorithms.blocks import Floats, band_pass, filtered, low_pass, moving_mean
+from workbench.algorithms.scratch.worn.spectra import BASE_HZ, FRAME_HZ, SUBFRAMES, spectral_features
 from workbench.model.channel import WORN_ROLES, Role
 from workbench.model.signal import Samples
 
-FRAME_HZ = 10.0
-BASE_HZ = 50.0
 FRICTION_RATE_HZ = 200.0  # the slowest working rate that shows friction
-REACH_S = 3.5  # no feature depends on samples further away than this
+REACH_S = 5.5  # no feature depends on samples further away than this
 _OCTAVES = 7  # from 11–25 Hz up to 670–1,600 Hz
-_SUBFRAMES = round(BASE_HZ / FRAME_HZ)
 _SLOW_BANDS_HZ = ((0.6, 1.4), (1.4, 2.4), (2.4, 4.0), (4.0, 6.5), (6.5, 11.0))
 _SLOW_TAPS = [band_pass(low, high, BASE_HZ, min(1.6 / low, 1.2)) for low, high in _SLOW_BANDS_HZ]
 _STROKE_TAPS = band_pass(1.3, 12.0, BASE_HZ, 0.8)
 _GRAVITY_TAPS = low_pass(0.6, BASE_HZ, 0.8)
 _HALVING_TAPS = low_pass(0.21, 1.0, 12.0)
 _LAG_EDGES = (2, 4, 6, 8, 11, 15, 20, 27, 37)  # in samples at BASE_HZ: rhythms down to 1.4 a second
-_RHYTHM_FRAMES = 11
+_WINDOW_FRAMES = 11
 _LEVEL_FRAMES = 15
 _LEAST_SHARE = 1e-7
+_SLOW_CLOCK = 1.15  # a logger this much slower than a working rate is still read at it
+_MOST_DOUBLINGS = {Role.MIC: _OCTAVES - 1, Role.EMG: 4}  # motion holds nothing above 200 Hz, which is 3
 
 
 def working_rate_hz(role: Role, rate_hz: float) -> float:
-    """The rate of 50, 100, 200… Hz at which a channel is read. Only sound holds anything above 200 Hz."""
-    doublings = int(np.log2(max(1.15 * rate_hz / BASE_HZ, 1.0)))
-    return BASE_HZ * 2 ** min(doublings, {Role.MIC: _OCTAVES - 1, Role.EMG: 4}.get(role, 3))
+    """The rate of 50, 100, 200… Hz at which a channel is read."""
+    doublings = int(np.log2(max(_SLOW_CLOCK * rate_hz / BASE_HZ, 1.0)))
+    return BASE_HZ * 2 ** min(doublings, _MOST_DOUBLINGS.get(role, 3))
 
 
 def frame_features(values: Samples, rate_hz: float, role: Role, *, in_g: bool, floor: float) -> Samples:
@@ -46,7 +46,7 @@ def frame_features(values: Samples, rate_hz: float, role: Role, *, in_g: bool, f
     octaves, base = _octaves(values - offset, rate_hz)
     floor_power = np.float32(floor**2)
     fast = [(band * band).sum(axis=0).reshape(n_frames, -1) + floor_power for band in octaves]
-    subframes = [_means(power.ravel(), n_frames * _SUBFRAMES) for power in fast]
+    subframes = [_means(power.ravel(), n_frames * SUBFRAMES) for power in fast]
     powers = [_means((filtered(base, taps) ** 2).sum(axis=0), n_frames) + floor_power for taps in _SLOW_TAPS]
     powers += [_means(power, n_frames) for power in subframes]
     level = moving_mean(np.sum(powers[1:], axis=0), _LEVEL_FRAMES)
@@ -67,16 +67,17 @@ def frame_features(values: Samples, rate_hz: float, role: Role, *, in_g: bool, f
     strokes = filtered(base, _STROKE_TAPS)
     # The lowest octave still holds the strokes' own harmonics, so friction starts above it where it can.
     # Slowly sampled sound has too little above it to spare.
-    rubbing = slice(int(len(octaves) > (3 if role in (Role.MIC, Role.EMG) else 1)), None)
-    friction = filtered(np.sqrt(np.sum(subframes[rubbing], axis=0))[None], _STROKE_TAPS)
-    columns += _rhythm(strokes, n_frames, floor_power) + _rhythm(friction, n_frames, floor_power)
-    columns.append(_locking(strokes, friction, n_frames, floor_power))
-    gravity = filtered(base, _GRAVITY_TAPS, _SUBFRAMES) + offset if role is Role.ACCEL else None
-    columns += _directions(strokes, octaves[rubbing][0], gravity, n_frames, floor_power)
+    friction_octaves = slice(int(len(octaves) > (3 if role in (Role.MIC, Role.EMG) else 1)), None)
+    friction = filtered(np.sqrt(np.sum(subframes[friction_octaves], axis=0))[None], _STROKE_TAPS)
+    columns += _periodicity(strokes, n_frames, floor_power) + _periodicity(friction, n_frames, floor_power)
+    columns.append(_coupling(strokes, friction, n_frames, floor_power))
+    gravity = filtered(base, _GRAVITY_TAPS, SUBFRAMES) + offset if role is Role.ACCEL else None
+    columns += _directions(strokes, octaves[friction_octaves][0], gravity, n_frames, floor_power)
 
     facts = [role is each for each in WORN_ROLES] + [in_g, len(values) == 3]
     facts += [len(octaves) > count for count in range(1, _OCTAVES)]
-    return np.array(columns + [np.full(n_frames, fact) for fact in facts], np.float32).T
+    columns += [np.full(n_frames, fact) for fact in facts]
+    return np.array(columns + spectral_features(strokes, floor_power), np.float32).T
 
 
 def _octaves(values: Samples, rate_hz: float) -> tuple[list[Samples], Samples]:
@@ -96,12 +97,12 @@ def _means(values: Floats, count: int) -> Samples:
     return values.reshape(*values.shape[:-1], count, width) @ np.full(width, 1 / width, np.float32)
 
 
-def _around(values: Floats, n_frames: int) -> Samples:
-    return moving_mean(_means(values, n_frames), _RHYTHM_FRAMES)
+def _windowed_mean(values: Floats, n_frames: int) -> Samples:
+    return moving_mean(_means(values, n_frames), _WINDOW_FRAMES)
 
 
-def _rhythm(values: Samples, n_frames: int, floor_power: np.float32) -> list[Samples]:
-    """The best correlation of the signal with itself in each range of lags, and the most opposite one."""
+def _periodicity(values: Samples, n_frames: int, floor_power: np.float32) -> list[Samples]:
+    """The highest autocorrelation in each range of lags, and the lowest of all."""
     half = _LAG_EDGES[-1] // 2
     padded = np.pad(values, ((0, 0), (half + 1, half + 1)))
     shifted, power = (
@@ -115,30 +116,32 @@ def _rhythm(values: Samples, n_frames: int, floor_power: np.float32) -> list[Sam
         ahead = slice(half + 2 + odd, 2 * half + 2 + odd)
         np.einsum("aln,aln->ln", shifted[:, back], shifted[:, ahead], out=sums[0, odd::2])
         np.add(power[back], power[ahead], out=sums[1, odd::2])
-    products, powers = _around(sums[:, :-1], n_frames)
-    likeness = 4 * products / powers
-    best = np.maximum.reduceat(likeness, np.array(_LAG_EDGES[:-1]) - _LAG_EDGES[0])
-    return [*best, likeness.min(axis=0) + 1]
+    products, powers = _windowed_mean(sums[:, :-1], n_frames)
+    autocorrelation = 4 * products / powers
+    best = np.maximum.reduceat(autocorrelation, np.array(_LAG_EDGES[:-1]) - _LAG_EDGES[0])
+    return [*best, autocorrelation.min(axis=0) + 1]
 
 
-def _locking(strokes: Samples, friction: Samples, n_frames: int, floor_power: np.float32) -> Samples:
+def _coupling(strokes: Samples, friction: Samples, n_frames: int, floor_power: np.float32) -> Samples:
     """How closely the friction rises and falls with the strokes."""
-    shared = (_around(strokes * friction, n_frames) ** 2).sum(axis=0)
-    powers = [_around((each * each).sum(axis=0), n_frames) + floor_power for each in (strokes, friction)]
+    shared = (_windowed_mean(strokes * friction, n_frames) ** 2).sum(axis=0)
+    powers = [
+        _windowed_mean((each * each).sum(axis=0), n_frames) + floor_power for each in (strokes, friction)
+    ]
     return 2 * np.sqrt(shared / powers[0] / powers[1])
 
 
 def _directions(
-    strokes: Samples, rubbing: Samples, gravity: Samples | None, n_frames: int, floor_power: np.float32
+    strokes: Samples, friction: Samples, gravity: Samples | None, n_frames: int, floor_power: np.float32
 ) -> list[NDArray]:
     """Whether strokes and friction each keep to a line, share one, and lie along gravity."""
     zeros = np.zeros(n_frames)
     if len(strokes) != 3:
         return [zeros] * 6
     shapes = []
-    for values in (strokes, rubbing):
-        spread = _around(values[:, None] * values, n_frames) + floor_power * np.eye(3)[..., None]
-        shapes.append(spread / np.trace(spread))
+    for values in (strokes, friction):
+        covariance = _windowed_mean(values[:, None] * values, n_frames) + floor_power * np.eye(3)[..., None]
+        shapes.append(covariance / np.trace(covariance))
     columns = [3 * (shapes[a] * shapes[b]).sum(axis=(0, 1)) - 1.5 for a, b in ((0, 0), (1, 1), (0, 1))]
     if gravity is None:
         return columns + [zeros] * 3

@@ -40,10 +40,10 @@ def measure(sensor: Sensor, start_s: float, end_s: float) -> Measures:
         motion_power = (motion**2).sum(axis=0).mean()
         powers.append(friction.mean() if _feels_friction(sensor) else motion_power)
         # Slow strokes barely accelerate the finger, but its friction still comes and goes with each one.
-        rubbing = _stroke_band(moving_mean(friction, 3 * step, step).clip(0) ** 0.25)
-        waves = [_levelled(rubbing)] * (sensor.role not in (Role.GYRO, Role.STRAIN))
+        envelope = _stroke_band(moving_mean(friction, 3 * step, step).clip(0) ** 0.25)
+        waves = [_normalised(envelope)] * (sensor.role not in (Role.GYRO, Role.STRAIN))
         # A contact microphone flexes with each stroke; any other sound has only noise down there.
-        waves += [_levelled(motion)] * int(not heard or motion_power > friction.mean())
+        waves += [_normalised(motion)] * int(not heard or motion_power > friction.mean())
         if strokes := count_strokes(np.vstack(waves), BASE_HZ, slowest_hz=_SLOWEST_HZ):
             both_ways = heard and strokes.rate_hz > _FASTEST_HEARD_HZ
             rates_hz.append(strokes.rate_hz / (2 if both_ways else 1))
@@ -60,5 +60,5 @@ def _stroke_band(values: Samples) -> Samples:
     return filtered(np.pad(values, ((0, 0), (reach, reach)), "symmetric"), _STROKE_TAPS)[:, reach:-reach]
 
 
-def _levelled(values: Samples) -> Samples:
+def _normalised(values: Samples) -> Samples:
     return values / max(float(np.sqrt((values**2).sum(axis=0).mean())), 1e-30)

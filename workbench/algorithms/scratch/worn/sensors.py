@@ -18,7 +18,8 @@ _G_PER_UNIT = {"g": 1.0, "mg": 1e-3} | dict.fromkeys(
     ("m/s2", "m/s²", "m/ss", "m/s/s", "ms-2", "m/sec2"), 1 / _STANDARD_GRAVITY
 )
 _AXIS_LETTER = re.compile(r"[xyz](?=[^xyz]*$)")
-_MOST_PULL_G = 3.0
+_MOST_AT_REST_G = 3.0
+_STEADY_GRAVITY = 0.25  # the interquartile range of its length, over the median
 _FLOOR_SHARE = 2e-5  # of the largest reading: below any converter's step, above float32's rounding
 
 
@@ -47,13 +48,14 @@ class Sensor:
         stated = self.stated_g_per_unit
         if self.role is not Role.ACCEL or not len(self._excerpts):
             return stated
-        pull = np.linalg.norm(self._excerpts.mean(axis=2), axis=1)
-        low, middle, high = np.percentile(pull, (25, 50, 75))
-        if stated and middle * stated < _MOST_PULL_G:
+        gravity = np.linalg.norm(self._excerpts.mean(axis=2), axis=1)
+        low, middle, high = np.percentile(gravity, (25, 50, 75))
+        if stated and middle * stated < _MOST_AT_REST_G:
             return stated
         # Unsigned counts also have a steady length, but an offset and not gravity sets it.
         signed = min(axis.value_range[0] for axis in self.axes) < 0
-        return float(1 / middle) if len(self.axes) == 3 and signed and high - low < 0.25 * middle else None
+        steady = high - low < _STEADY_GRAVITY * middle
+        return float(1 / middle) if len(self.axes) == 3 and signed and steady else None
 
     @property
     def scale(self) -> float:

@@ -14,13 +14,19 @@ from workbench.model.signal import Samples, Signal
 
 _STEP_S = 0.5
 _BLOCK_SAMPLES = 1 << 18
+_REST_QUANTILE = 0.1  # of the levels: even a restless sleeper lies still for this share of the time
 _OVER_REST = 2.0
-_STILL_G = (0.012, 0.03)  # the gate's range: a logger's last bit is still, the faintest scratching is not
+_STILL_G = (0.008, 0.025)  # the gate's range: a heartbeat at the wrist is still, the faintest strokes are not
 _BELOW_BUSIEST = 20.0  # a recording may hold no rest at all, so the gate stays well under its activity
+_BOUT_STEPS, _BOUT_SHARE = 5, 0.3  # one moving step is a twitch; two in five may be a bout
 _DEAD_S = 10.0
-_CLIPPED_SHARE = 0.04
-_DRONE_S = 30.0
-_DRONE_SWING = 0.2  # the mean change of level from step to step, in natural logs
+_FLAT_PER_STEP = 1e-3  # a sensor with more brief flat runs than this is coarse, not dying
+_FAR_ABOVE_REST = 10.0
+_CLIPPED_SHARE, _LEAST_CLIPPED = 0.04, 3  # of a step's readings: a free peak touches the limit once or twice
+_CLIPPED_OVER_GATE = 5.0  # a still sensor may well rest at the end of its range
+_RECTIFIED = 0.01  # a lower limit within this share of the upper one is where the sensor rests by design
+_STEADY_S, _STEADY_STEPS = 30.0, 21
+_STEADY_CHANGE = 0.2  # the mean change of level from step to step, in natural logs
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,7 +34,7 @@ class Survey:
     gate: float  # in the sensor's unit: a smaller standard deviation is stillness
     working: Spans  # recorded, and not dead
     moving: Spans
-    droning: Spans  # far above rest and steadier than a body moves, as a loose lead or a machine is
+    steady: Spans  # far above rest and steadier than a body moves, as a loose lead or a machine is
     faults: tuple[Fault, ...]
 
 
@@ -46,34 +52,39 @@ def survey(sensor: Sensor, progress: Progress = SILENT) -> Survey:
     def spans(mask: NDArray[np.bool_]) -> Spans:
         return intersect(lead.start_s + true_runs(mask) * width / lead.rate_hz, whole)
 
-    stirring = np.sort(level[level > 0])
-    rest, busiest = stirring[[len(stirring) // 10, -min(3, len(stirring))]] if len(stirring) else (0.0, 0.0)
+    varying = np.sort(level[level > 0])
+    # The third highest, since a knock or a lost lead makes one or two steps louder than any movement.
+    rest, busiest = (
+        varying[[int(len(varying) * _REST_QUANTILE), -min(3, len(varying))]] if level.any() else (0, 0)
+    )
     gate = min(_OVER_REST * rest, busiest / _BELOW_BUSIEST)
     if sensor.g_per_unit:
-        gate = float(np.clip(_OVER_REST * rest, *_STILL_G))
+        # Steps that never vary count here: a coarse logger's least movement is no measure of its noise.
+        gate = float(np.clip(_OVER_REST * np.quantile(level, _REST_QUANTILE), *_STILL_G))
 
     gaps = union(np.vstack([missing for _, _, missing in scans]))
     flat = subtract(spans(level == 0), gaps)
     long = flat[:, 1] - flat[:, 0] >= _DEAD_S
     # A coarse logger is often exactly flat, briefly too. Only a sensor that is noisy at rest dies that way.
-    noisy = rest < busiest / 10 and np.count_nonzero(~long) <= 2 + n_steps / 1000
-    dead = flat[long & noisy] if len(stirring) else flat
+    noisy = rest < busiest / _FAR_ABOVE_REST and np.count_nonzero(~long) <= 2 + _FLAT_PER_STEP * n_steps
+    dead = flat[long & noisy] if level.any() else flat
     faults = []
     for axis, (_, at_limit, missing) in zip(sensor.axes, scans, strict=True):
-        clipped = spans((at_limit[:n_steps] >= max(3, _CLIPPED_SHARE * width)) & (level > 5 * gate))
+        piled_up = at_limit[:n_steps] >= max(_LEAST_CLIPPED, _CLIPPED_SHARE * width)
+        clipped = spans(piled_up & (level > _CLIPPED_OVER_GATE * gate))
         for kind, where in ((GAP, missing), (DEAD_SENSOR, dead), (CLIPPED, union(clipped, bridge_s=1))):
             faults += [Fault(start_s, end_s, kind, axis.name) for start_s, end_s in where.tolist()]
-    # One stirring step is a twitch. Two in five may be a bout, and its edges may lie in the steps beside.
-    busy = moving_mean((level > gate).astype(np.float32), 5) > 0.3
+    busy = moving_mean((level > gate).astype(np.float32), _BOUT_STEPS) > _BOUT_SHARE
+    # A bout's edges may lie in the steps beside it.
     moving = union(spans(busy & (level > gate)) + np.array([-_STEP_S, _STEP_S]))
     working = subtract(whole, np.vstack([gaps, dead]))
-    swing = np.abs(np.diff(np.log(np.fmax(level, 1e-30)), prepend=0)).clip(0, 1)
-    drones = spans((level > 10 * rest) & (moving_mean(swing, 21) < _DRONE_SWING))
+    change = np.abs(np.diff(np.log(np.fmax(level, 1e-30)), prepend=0)).clip(0, 1)
+    steady = spans((level > _FAR_ABOVE_REST * rest) & (moving_mean(change, _STEADY_STEPS) < _STEADY_CHANGE))
     return Survey(
         gate=float(gate),
         working=working,
         moving=intersect(moving, working),
-        droning=drones[drones[:, 1] - drones[:, 0] >= _DRONE_S],
+        steady=steady[steady[:, 1] - steady[:, 0] >= _STEADY_S],
         faults=tuple(faults),
     )
 
@@ -81,8 +92,7 @@ def survey(sensor: Sensor, progress: Progress = SILENT) -> Survey:
 def _scan(signal: Signal, width: int, progress: Progress) -> tuple[Samples, NDArray, Spans]:
     """For each step, the variance and the readings at the range's ends; and the gaps."""
     low, high = np.array(signal.value_range, np.float32)
-    # A rectified sensor rests on its lower limit by design.
-    limits = (high,) if abs(low) <= 0.01 * high else (low, high)
+    limits = (high,) if abs(low) <= _RECTIFIED * high else (low, high)
     mean = np.full(width, 1 / width, np.float32)
     variances, at_limits, gaps = [], [], [as_spans([])]
     for block in walk([signal], block_s=_BLOCK_SAMPLES / signal.rate_hz, multiple=width, progress=progress):
