@@ -16,7 +16,11 @@ from workbench.model.signal import Signal
 
 MIXED_BEDS = tuple(f"bed{number}" for number in range(1, 8))
 BEDS = ("protocol", *MIXED_BEDS)
-FOLDS = (("protocol", "bed4"), ("bed1", "bed5"), ("bed2", "bed6"), ("bed3", "bed7"))
+HARD = tuple(
+    f"hard/{name}" for name in ("tremor", "machine", "rubbing", "soft", "light", "restless", "changed")
+)
+REAL = ("bed-loadcells", "fibre-mat")
+FOLDS = (("protocol", "bed2", "bed4", "bed6"), ("bed1", "bed3", "bed5", "bed7"))
 HELD_OUT = Path(__file__).resolve().parent / "fitting" / "held_out"
 _TABLES = {
     "protocol": ("bed-simulated/protocol/piezo.csv.gz", "e_", 1000.0),
@@ -53,7 +57,7 @@ def read_bed(shared, name):
     else:
         signals = edfio.read_edf(folder / "piezo.edf").signals
         values, rate_hz = np.array([signal.data for signal in signals]), signals[0].sampling_frequency
-    if name not in BEDS:
+    if name in REAL:
         return Recording(values.astype(np.float32), rate_hz, [], (Role.BED,) * len(values))
     with (folder / "truth.csv").open(encoding="utf-8") as file:
         bouts = [row for row in csv.DictReader(file) if row["label"] == "scratch"]

@@ -1,50 +1,62 @@
-"""Cues and labels for fitting the bed network: each recording many times over, as other rigs would log it."""
+"""Features and labels for fitting the bed network: each recording as many other rigs would log it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from benchmarks.bed_data import BEDS, read_bed
-from benchmarks.fitting.bed_scenes import Scene
-from benchmarks.fitting.worn_scenes import spread
+from benchmarks.bedroom.hands import Hands
+from benchmarks.bedroom.nights import TROUBLES, bedroom
 from workbench.algorithms.blocks import aligned
-from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP, RATE_HZ
+from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP
 from workbench.algorithms.scratch.bed.reading import BedReader
+from workbench.algorithms.scratch.spectrogram import RATE_HZ
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.algorithms.simulation.script import MIXED, RESTLESS
-from workbench.model.intervals import as_spans, covered_s
+from workbench.model.intervals import covered_s
 from workbench.model.segments import SCRATCH
 from workbench.model.signal import Signal
 
-SCENES, SIMULATED = "scenes", "simulator"
-_COUNTS = {SCENES: 900, SIMULATED: 24}
-_SCENE_S = 155.0
-_VARIANTS = 36
-_LEGS = ((0, 1, 2, 3),) * 5 + ((0, 1), (0, 1, 2), (0, 1), (0,), (1,), (2,), (3,), (0, 2), (1, 2), (2, 3))
+BEDROOMS, OTHER_HANDS, SIMULATED = "bedrooms", "bedrooms, other hands", "simulator"
+_COUNTS = {BEDROOMS: 1300, OTHER_HANDS: 150, SIMULATED: 12}
+_BEDROOM_S = 300.0
+# How much more often than the rest each trouble is drawn: these change the scratching itself, or mimic it.
+_EMPHASIS = {"light": 4, "rubbing": 4, "restless": 3, "soft": 5, "tremor": 2, "machine": 2}
+_VARIANTS = 24
+_LEGS = ((0, 1, 2, 3),) * 11 + ((0, 1), (0, 1, 2), (0, 1), (0,), (1,), (2,), (3,), (0, 2), (1, 2), (2, 3))
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    group: str  # SCENES, SIMULATED or the name of a shared bed
-    cues: np.ndarray  # (frames, cues)
+    group: str  # BEDROOMS, OTHER_HANDS, SIMULATED or the name of a shared bed
+    features: np.ndarray  # (frames, features)
     labels: np.ndarray  # the share of each frame that is scratching
 
 
 def examples_of(shared, group):
     rng = np.random.default_rng(list(group.encode()))
-    if group == SCENES:
+    if group in (BEDROOMS, OTHER_HANDS):
+        hands = Hands(shared, held_out=group == OTHER_HANDS)
+        weights = np.array([_EMPHASIS.get(name, 1) for name in TROUBLES])
         for _ in range(_COUNTS[group]):
-            scene = Scene(rng, _SCENE_S)
-            yield _example(group, rng, scene.values, RATE_HZ, as_spans(scene.scratching))
+            troubles = rng.choice(
+                TROUBLES, rng.choice(4, p=(0.08, 0.3, 0.37, 0.25)), False, weights / weights.sum()
+            )
+            values, scratching = bedroom(rng, hands, _BEDROOM_S * (1 + ("changed" in troubles)), troubles)
+            yield _example(group, rng, values, RATE_HZ, scratching)
     elif group == SIMULATED:
         for seed in range(1000, 1000 + _COUNTS[group]):  # the benchmarks and tests use lower seeds
             simulation = simulate_night(
-                seed, rate_hz=100.0, mean_rest_s=8, shares=MIXED if seed % 2 else RESTLESS
+                seed, rate_hz=100.0, mean_rest_s=8, shares=MIXED if seed % 3 else RESTLESS
             )
             yield from _variants(group, rng, simulation.piezos, simulation.spans(SCRATCH), 3)
     elif group in BEDS:
         recording = read_bed(shared, group)
         yield from _variants(group, rng, recording.signals, recording.scratching, _VARIANTS)
+
+
+def spread(rng, low, high):
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def _variants(group, rng, signals, scratching, count):
@@ -83,13 +95,16 @@ def _far_leg(rng, values, scratching):
 
 
 def _recoloured(rng, values):
-    """Through another sensor's slope and another frame's ringing."""
+    """Through another sensor's slope and another frame's ringing and a soft mattress."""
     size = 1 << values.shape[1].bit_length()
     hz = np.fft.rfftfreq(size, 1 / RATE_HZ)
     response = (1 + 1j * hz / spread(rng, 3, 30)) / (1 + 1j * hz / spread(rng, 3, 30))
-    if rng.random() < 0.4:
+    if rng.random() < 0.5:
         ratio = hz / rng.uniform(6, 14)
         response *= (1 - ratio**2 + 0.5j * ratio) / (1 - ratio**2 + 1j * rng.uniform(0.12, 0.4) * ratio)
+    if rng.random() < 0.2:
+        ratio = hz / rng.uniform(2, 5)
+        response *= (1 + 0.4j * ratio) / (1 - ratio**2 + 1j * rng.uniform(0.2, 0.6) * ratio)
     changed = np.fft.irfft(np.fft.rfft(values, size) * response)[:, : values.shape[1]]
     return changed + spread(rng, 1e-5, 6e-4) * rng.normal(size=changed.shape)
 
@@ -110,9 +125,9 @@ def _example(group, rng, values, rate_hz, scratching):
         pops = rng.random(len(crackling)) < rng.choice((1, 0.15, 0.05))
         crackling += spread(rng, 0.2, 3) * np.nanstd(values) * pops * rng.normal(size=len(pops))
     reader = BedReader([Signal.from_array(row, rate_hz) for row in values])
-    readings = list(reader.readings(block_s=2000))
-    cues = np.vstack([reading.cues[reading.core] for reading in readings])
-    centres_s = (np.arange(len(cues)) * HOP + HOP // 2) / RATE_HZ
+    readings = list(reader.readings(block_s=2400))
+    features = np.vstack([reading.features[reading.core] for reading in readings])
+    centres_s = (np.arange(len(features)) * HOP + HOP // 2) / RATE_HZ
     labels = covered_s(centres_s[:, None] + np.array([-0.5, 0.5]) / FRAME_HZ, scratching) * FRAME_HZ
     known = np.concatenate([reading.known[reading.core] for reading in readings])
-    return Example(group, cues.astype(np.float16), np.where(known, labels, np.nan).astype(np.float16))
+    return Example(group, features.astype(np.float16), np.where(known, labels, np.nan).astype(np.float16))

@@ -11,7 +11,7 @@ import click
 import numpy as np
 from scipy.special import expit
 
-from benchmarks.fitting.training import new_network, to_json, train
+from benchmarks.fitting.training import new_network, to_json
 from benchmarks.fitting.worn_examples import (
     UNLABELLED,
     fault_examples,
@@ -22,6 +22,7 @@ from benchmarks.fitting.worn_examples import (
     wrist_examples,
 )
 from benchmarks.worn_data import FOLDS, HELD_OUT, RING_PEOPLE, WRIST_PEOPLE, nights_beside
+from workbench.algorithms.scratch.training import train
 from workbench.algorithms.scratch.worn.evidence import RESOURCE
 
 PROJECT = Path(__file__).resolve().parents[2]
@@ -34,7 +35,7 @@ CREDIT = [
 ]
 WIDTH = 40
 DILATIONS = (1, 2, 4, 8, 16, 4)
-STEPS = 6500
+STEPS = 4000
 CROPS = {
     UNLABELLED: 3,  # first in each batch
     "mixed": 8,
@@ -84,7 +85,7 @@ def fit(examples, seed=0):
         labels[unlabelled] = expit(log_odds)
         return features, np.nan_to_num(labels), weights * np.isfinite(labels)
 
-    return train(network, next_batch, STEPS, learning_rate=4e-3, decay=0.1)
+    return train(network, next_batch, STEPS, learning_rate=6e-3, decay=0.1, orthogonal=True)
 
 
 def write(network, path, people):

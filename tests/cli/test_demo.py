@@ -66,7 +66,7 @@ def test_headless_prints_the_table_and_saves_a_picture(folder, qt, capsys):
 
 
 def test_an_edited_or_open_demo_and_other_files_are_kept(folder, monkeypatch):
-    def build(path, progress):
+    def build(path, scene, progress):
         path.touch()
         path.with_suffix(".mp4").touch()
 

@@ -170,3 +170,19 @@ def test_the_help_states_each_methods_defaults_and_choices(capsys):
     assert "--method [auto|shino]" in said
     assert re.search(r"--min-duration FLOAT auto: Shortest bout, in s\..*?\[default: 0\.8]", said)
     assert re.search(r"--baseline-start \[quiet\|first] shino: .*?\[default: quiet]", said)
+
+
+def test_the_verdict_reaches_the_terminal_the_report_and_the_studys_table(tmp_path, capsys):
+    (folder := tmp_path / "study").mkdir()
+    for name, lost in (("whole", slice(0)), ("torn", slice(3000, 9000))):
+        values = NIGHT.piezos[0].read(0, 20_000).astype(float)
+        values[lost] = np.nan
+        assert run(write_session(folder / f"{name}.h5", {"e_hl": (values, Role.PIEZO_HL)})) == 0
+    said, doubt = capsys.readouterr(), "Doubtful: no sensor could be read for 1 min"
+    assert (said.out.count("Familiar"), said.err.count(doubt)) == (1, 1)
+    assert main(["report", str(folder / "torn.h5"), "-o", str(tmp_path / "torn.html")]) == 0
+    assert doubt in (tmp_path / "torn.html").read_text("utf-8")
+    assert main(["batch", str(folder), "-o", str(tmp_path / "out"), "--jobs", "1"]) == 0
+    with (tmp_path / "out" / "nights.csv").open(encoding="utf-8-sig") as file:
+        concerns = {row["night"]: row["verdict_concerns"] for row in csv.DictReader(file)}
+    assert concerns == {"torn": "no signal", "whole": "none"}

@@ -1,13 +1,15 @@
-"""The demo: the papers' experiment, simulated, filmed, and ready to score."""
+"""The demos: the papers' experiment and a hard hour of a night, simulated, filmed, and ready to score."""
 
 import tempfile
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from workbench.algorithms.simulation.scenes import Simulation, simulate_protocol
+from workbench.algorithms.simulation.bed import LEG_NAMES
+from workbench.algorithms.simulation.scenes import Simulation, simulate_protocol, simulate_troubled
 from workbench.analysis.scratch.detection import detect
 from workbench.analysis.simulated import add_simulation
 from workbench.io.files import publish, writing
@@ -27,7 +29,33 @@ _LAST_STEP = "Finish the demo"
 _SEED = 0
 
 
-def make_demo(folder: Path, progress: Progress = SILENT) -> Path:
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    stem: str  # of its files
+    about: str
+    simulate: Callable[[], Simulation]
+    channels: tuple[str, ...] = ()  # by default all
+    methods: tuple[str, ...] = ("auto",)
+
+
+SCENES = {
+    "experiment": Scene(
+        stem="demo",
+        about="the papers' experiment: 35 bouts of 20 strokes on the cheek, then two minutes of lying still",
+        # The pauses between the bouts are too short to time a heart or a breath in.
+        simulate=lambda: simulate_protocol(_SEED, then_still_s=130),
+        methods=("shino", "auto"),
+    ),
+    "night": Scene(
+        stem="night",
+        about="a hard hour in bed: light scratching, rubbing, a tapping foot, a tremor and a machine",
+        simulate=lambda: simulate_troubled(_SEED),
+        channels=LEG_NAMES,
+    ),
+}
+
+
+def make_demo(folder: Path, progress: Progress = SILENT, scene: str = "experiment") -> Path:
     """The path of a demo session in `folder` that nobody has edited. No file is ever replaced."""
     folder = Path(folder)
     if folder.exists() and not folder.is_dir():
@@ -35,7 +63,7 @@ def make_demo(folder: Path, progress: Progress = SILENT) -> Path:
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
     for number in count(1):
-        path = folder / ("demo.h5" if number == 1 else f"demo{number}.h5")
+        path = folder / f"{SCENES[scene].stem}{number if number > 1 else ''}.h5"
         if _is_fresh_demo(path):
             return path
         if not any(each.exists() for each in (path, journal_path(path), _video_of(path), picture_of(path))):
@@ -44,7 +72,7 @@ def make_demo(folder: Path, progress: Progress = SILENT) -> Path:
         progress.warn(f"What is in {folder} stays as it is; the new demo is {path.name}.")
     with writing(path), tempfile.TemporaryDirectory(prefix=".demo-", dir=folder) as drafts:
         draft = Path(drafts) / path.name
-        _build(draft, progress)
+        _build(draft, SCENES[scene], progress)
         publish(_video_of(draft), _video_of(path))
         publish(draft, path)
     return path
@@ -72,8 +100,8 @@ def _is_fresh_demo(path: Path) -> bool:
         session.close(save=False)
 
 
-def _build(path: Path, progress: Progress) -> None:
-    simulation = simulate_protocol(_SEED)
+def _build(path: Path, scene: Scene, progress: Progress) -> None:
+    simulation = scene.simulate()
     filmed, abandoned = [0.0], threading.Event()
     filming = Progress(on_update=lambda done, _: filmed.__setitem__(0, done), is_cancelled=abandoned.is_set)
     # Filming takes longest, so the sensors are simulated and read meanwhile.
@@ -82,9 +110,10 @@ def _build(path: Path, progress: Progress) -> None:
         video = pool.submit(_film, simulation, _video_of(path), filming)
         try:
             with new_session(path) as writer:
-                add_simulation(writer, simulation, progress=meanwhile)
+                add_simulation(writer, simulation, scene.channels, progress=meanwhile)
             with Session.open(path) as session:
-                runs = [detect(session, method=method, progress=meanwhile) for method in ("shino", "auto")]
+                quiet = replace(meanwhile, on_warning=SILENT.on_warning)  # the verdict is kept with the run
+                runs = [detect(session, method=method, progress=quiet) for method in scene.methods]
                 while wait([video], timeout=0.05).not_done:
                     meanwhile.update(0, "Filming the sleeper")
                 video.result()

@@ -85,6 +85,15 @@ class Night(Edits):
         self._session.apply(found.edit(self._session.document))
         return name
 
+    def repropose(self, track: str | None = None) -> bool:
+        """Learn from a partly reviewed run, and propose the rest again. False if that gained nothing."""
+        from workbench.analysis.tuning.reproposing import repropose
+
+        found = repropose(self._session, track, PROGRESS)
+        if found.gained:
+            self._session.apply(found.edit(self._session.document))
+        return found.gained
+
     def analyse(
         self,
         name: str,

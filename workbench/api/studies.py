@@ -68,6 +68,8 @@ def tune(
     method: str = "auto",
     channels: Sequence[str] = (),
     reference: str | None = None,
+    subjects: Sequence[str] = (),
+    refit: bool = True,
 ) -> dict[str, Any]:
     """Fit a profile to scored sessions, into `out`. Returns `file`, `gained`, `rows` and `notes`."""
     from workbench.analysis.tuning import fitting
@@ -82,6 +84,8 @@ def tune(
             method=method,
             channels=listed(channels),
             reference=reference,
+            subjects=[str(each) for each in listed(subjects)],
+            refit=refit,
             progress=PROGRESS,
         )
     write_profile(tuning.profile, Path(out))

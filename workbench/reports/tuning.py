@@ -35,23 +35,37 @@ _SETTINGS = {
 
 def verdict(tuning: Tuning) -> str:
     before, after = (cell_text(each.f1, 3) for each in (tuning.overall.default, tuning.overall.tuned))
-    parts = "nights" if tuning.by_nights else "stretches"
-    where = f"{'simulated ' * tuning.simulated}{parts} left out of the fit"
+    where = f"{'simulated ' * tuning.simulated}{tuning.left_out_by} left out of the fit"
     if not tuning.gained:
         return (
             f"No gain: on {where}, F1 went from {before} to {after}. The profile keeps the default settings."
         )
     default = asdict(type(tuning.best)())
     changed = ", ".join(
-        _SETTINGS[key].format(value) for key, value in asdict(tuning.best).items() if value != default[key]
+        _SETTINGS.get(key, key + " {}").format(value)
+        for key, value in asdict(tuning.best).items()
+        if value != default[key]
     )
-    return f"On {where}, F1 rose from {before} to {after}. The profile sets {changed}."
+    network = tuning.profile.network
+    does = [
+        f"holds a refitted network for {network.sensors} sensors" if network else "",
+        changed and f"sets {changed}",
+    ]
+    return f"On {where}, F1 rose from {before} to {after}. The profile {', and '.join(filter(None, does))}."
 
 
 def cautions(tuning: Tuning) -> list[str]:
     notes = []
-    if not tuning.by_nights:
+    if tuning.left_out_by == "stretches":
         notes.append("All stretches come from one night, so the gain on other nights may be smaller.")
+    if tuning.left_out_by == "nights" and tuning.gained:
+        notes.append(
+            "Nights were left out, not people. If they share a person, the gain on others may be smaller."
+        )
+    if tuning.refit_f1 is not None and not tuning.profile.network:
+        notes.append(
+            f"A refitted network gave F1 {tuning.refit_f1:.3f}, no clear gain, so the shipped one stays."
+        )
     if tuning.by_decisions:
         notes.append(
             "The truth is a review of the detector's own proposals, which favours the settings that made "
@@ -77,7 +91,7 @@ def tuning_table(tuning: Tuning) -> Table:
         rows=rows,
         notes=[
             f"Truth: {truths}.",
-            "Each row is scored by settings fitted on the other rows.",
+            f"Each row is scored by what was fitted on other {tuning.left_out_by}.",
             TST_ERROR_DIRECTION,
             *cautions(tuning),
         ],

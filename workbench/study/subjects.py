@@ -91,6 +91,15 @@ def read_sheet(
     return entries
 
 
+def subjects_of(sheet: Path, paths: Sequence[Path], progress: Progress = SILENT) -> list[str]:
+    """Whose each session is; empty where the sheet does not say. It may list other nights too."""
+    stems = [path.stem for path in paths]
+    names = [f"{path.parent.name}/{path.stem}" if stems.count(path.stem) > 1 else path.stem for path in paths]
+    quiet = replace(progress, on_warning=SILENT.on_warning)
+    entries = read_sheet(sheet, [Found(name=name) for name in names], ReadOptions(), quiet)
+    return [entries[name].subject if name in entries else "" for name in names]
+
+
 def _visit(cells: Mapping[str, str], place: str) -> int | None:
     """Beside a file column, a number in the night column counts the subject's nights."""
     number = any_number(cells.get("visit") or (cells.get("night", "") if cells.get("file") else ""))

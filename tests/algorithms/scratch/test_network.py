@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.fitting.training import gradients, new_network, to_json
+from benchmarks.fitting.training import new_network, to_json
 from workbench.algorithms.scratch.network import Network
+from workbench.algorithms.scratch.training import gradients
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
+from workbench.analysis.tuning.lessons import lesson_of, parts_of
 
 from tests.support.scored_nights import write_scored_night
 from tests.support.sessions import track_of
@@ -12,7 +13,6 @@ from workbench.algorithms.scratch.bouts import AutoParams
 from workbench.analysis.comparison.tracks import compare_tracks
 from workbench.analysis.scratch.detection import detect
 from workbench.analysis.tuning.fitting import tune
-from workbench.analysis.tuning.lessons import lesson_of, parts_of
 from workbench.io.store.session import Session
 from workbench.model.errors import CancelledError, InputError
 from workbench.model.intervals import covered_s, total_s

@@ -66,6 +66,7 @@ def combined(bed: Evidence, worn: Evidence) -> Evidence:
         measure=measure,
         doubts=doubts,
         faults=bed.faults + worn.faults,
+        concerns=bed.concerns + worn.concerns,
         rhythms=tuple(joined([*bed.rhythms, *worn.rhythms])),
         notes={**bed.notes, **worn.notes, "worn_lag_s": lag_s, "worn_in_step": in_step},
     )

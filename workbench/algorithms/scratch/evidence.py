@@ -58,6 +58,14 @@ class Rhythm:
     hz: float
 
 
+@dataclass(frozen=True)
+class Concern:
+    """A reason to doubt a whole night's result."""
+
+    kind: str  # a fixed word or two
+    words: str  # a clause, with the figures
+
+
 def joined(rhythms: Sequence[Rhythm]) -> list[Rhythm]:
     """Those that overlap, such as a tone and its harmonics, as one at the lowest frequency; in time order."""
     found: list[Rhythm] = []
@@ -89,6 +97,7 @@ class Evidence:
     faults: tuple[Fault, ...] = ()
     rhythms: tuple[Rhythm, ...] = ()  # sorted and disjoint; each is offered for review
     changes_s: tuple[float, ...] = ()  # when the bed or its sensors became different ones
+    concerns: tuple[Concern, ...] = ()  # those that only this kind of sensor can raise
     intensity_unit: str = ""
     notes: Mapping[str, object] = field(default_factory=dict)  # what was calibrated, as JSON for the run
 

@@ -36,6 +36,9 @@ class Network:
             state += np.maximum(neighbours(state, dilation) @ layer[:-1] + layer[-1], 0)
         return (state @ last[:-1] + last[-1])[:, 0]
 
+    def chances(self, features: Samples) -> Samples:
+        return np.float32(0.5) * (1 + np.tanh(self.log_odds(features) / 2, dtype=np.float32))
+
 
 def neighbours(state: Samples, dilation: int) -> Samples:
     """Each row beside the rows `dilation` before and after it; zeros beyond the ends."""

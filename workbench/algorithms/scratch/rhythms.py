@@ -61,7 +61,9 @@ def find_lines(power: Samples, start_s: float) -> list[Line]:
     cells = np.fmax.reduceat(
         np.where(power[:, low:high] > 0, shifted(0), np.nan), range(0, len(power), _CELL_S)
     )
-    resting = opened(cells, _REST_S // _CELL_S, axis=0).repeat(_CELL_S, axis=0)[: len(power)]
+    if (known := np.isfinite(cells[:, 0])).any():
+        cells[known] = opened(cells[known], _REST_S // _CELL_S, axis=0)
+    resting = cells.repeat(_CELL_S, axis=0)[: len(power)]
     prominence = shifted(0) / np.fmax(flanks, np.minimum(resting, _RINGING * flanks))
     seconds, bins = np.nonzero(
         (prominence > _PROMINENCE) & (shifted(0) >= np.maximum(shifted(-1), shifted(1)))
@@ -127,7 +129,7 @@ def without_lines(values: Samples, start_s: float, lines: Sequence[Line]) -> Sam
         # A line's first and last seconds are weaker than what it holds, and still belong to it.
         for _ in range(WINDOW_S - 1):
             held[:, 1:-1] = np.maximum(held[:, 1:-1], np.maximum(held[:, 2:], held[:, :-2]))
-        around = opened(held, 2 * _FLANK_BINS[-1] + 1)
+        around = opened(np.maximum(held, _blurred(power)) / 2, 2 * _FLANK_BINS[1] + 1)
         kept = np.maximum(np.sqrt(around / np.maximum(power, held)), (power / held / _MASKED - 1) / 2)
         spectra *= ((1 - kept.clip(0, 1)) * mask[first:stop])[:, :, None]
         result[:, columns] -= waveform_of(spectra)
@@ -136,9 +138,14 @@ def without_lines(values: Samples, start_s: float, lines: Sequence[Line]) -> Sam
 
 def held_power(power: Samples) -> Samples:
     """The power that each frequency keeps up for `HELD_S`, were it to wander by a bin."""
-    widest = power + np.float32(1e-30)
-    widest[..., 1:-1] += 0.5 * (widest[..., 2:] + widest[..., :-2])
-    return opened(widest, HELD_S, axis=-2)
+    return opened(_blurred(power), HELD_S, axis=-2)
+
+
+def _blurred(power: Samples) -> Samples:
+    """With half of each neighbouring bin's, which doubles a flat spectrum."""
+    blurred = power + np.float32(1e-30)
+    blurred[..., 1:-1] += 0.5 * (power[..., 2:] + power[..., :-2])
+    return blurred
 
 
 def _occupied(lines: Sequence[Line], seconds_s: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -12,6 +12,7 @@ from workbench.algorithms.movement.labels import LEG_MOVEMENT, LIE_DOWN, MOVEMEN
 from workbench.algorithms.simulation.body import (
     Curve,
     body_at,
+    ease,
     felt_rows,
     reaching,
     since_last,
@@ -20,7 +21,16 @@ from workbench.algorithms.simulation.body import (
     tremble,
 )
 from workbench.algorithms.simulation.rendering import PIECE_S, rendered
-from workbench.algorithms.simulation.script import COUGH, PAUSE, RETURN_S, TAP, Action, Script
+from workbench.algorithms.simulation.script import (
+    COUGH,
+    FOOT_TAPPING,
+    PAUSE,
+    RETURN_S,
+    TAP,
+    TREMOR,
+    Action,
+    Script,
+)
 from workbench.model.channel import LEG_ROLES
 from workbench.model.segments import SCRATCH
 from workbench.model.signal import Signal
@@ -124,6 +134,9 @@ def leg_loads_n(script: Script, bed: Bed, times_s: Curve) -> Curve:
         rows = felt_rows(action, times_s)
         for force_n, x_m, at_m in _forces(action, times_s[rows]):
             loads_n[:, rows] += force_n * _shares(x_m, at_m)
+    for each in script.machines:
+        running = ease(times_s, each.start_s, each.start_s + 2) - ease(times_s, each.end_s - 2, each.end_s)
+        loads_n += each.force_n * running * np.sin(2 * np.pi * each.hz * times_s) * _shares(0.0, 0.0)
     return loads_n
 
 
@@ -137,6 +150,9 @@ def _forces(action: Action, t_s: Curve) -> Iterator[tuple[Curve, float, float]]:
     x_m, side, strength = action.before.x_m, action.side, action.strength
     if action.label == SCRATCH:
         yield from _scratch_forces(action, t_s)
+    elif action.label in (TREMOR, FOOT_TAPPING):
+        at_m = -0.25 if action.label == TREMOR else _SHIN_M + 0.2
+        yield 13 * strength * stroking(action, t_s), x_m + 0.2 * side, at_m
     elif action.label == TAP:
         yield 60 * strength * _pulse(t_s, action.start_s + 0.03, 0.008), 0.0, 0.0
     elif action.label == COUGH:
@@ -169,12 +185,12 @@ def _scratch_forces(action: Action, t_s: Curve) -> Iterator[tuple[Curve, float, 
         "trunk": (110.0, (x_m - 0.1 * side, -0.25), (x_m + 0.15 * side, -0.25)),
         "leg": (45.0, (x_m + 0.08 * side, 0.3), (x_m + 0.12 * side, _SHIN_M + 0.1)),
     }[action.site]
-    carried_n = moved_n * reaching(action, t_s)
+    carried_n = action.arm_share * moved_n * reaching(action, t_s)
     yield carried_n, *itch
     yield -carried_n, *rest
     yield 13 * action.strength * stroking(action, t_s, harmonics=0.15 + 1.5 * action.unevenness), *itch
     # The limb drops back onto the mattress, and the bed rings.
-    yield 10 * _pulse(t_s, action.end_s + RETURN_S - 0.05, 0.02), *rest
+    yield 10 * action.arm_share * _pulse(t_s, action.end_s + RETURN_S - 0.05, 0.02), *rest
 
 
 def _pulse(times_s: Curve, at_s: float, width_s: float) -> Curve:

@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from workbench.algorithms.movement.labels import LEG_MOVEMENT, MOVEMENT
 from workbench.algorithms.simulation.script import (
     COUGH,
+    FOOT_TAPPING,
     PAUSE,
     REACH_S,
     RETURN_S,
     TAP,
+    TREMOR,
     Action,
     Posture,
     Script,
@@ -53,7 +55,9 @@ def body_at(script: Script, times_s: Curve) -> Body:
         if action.label == SCRATCH:
             reach[rows] += reaching(action, t_s)
             stroke[rows] += stroking(action, t_s)
-        elif action.label not in (PAUSE, TAP):
+        elif action.label == TREMOR:
+            stroke[rows] += 0.5 * stroking(action, t_s)
+        elif action.label not in (PAUSE, TAP, FOOT_TAPPING):
             share = {LEG_MOVEMENT: 0.05, COUGH: 0.2, MOVEMENT: 0.6}.get(action.label, 1.0)
             stir[rows] += share * action.strength * tremble(action, t_s, (0.5, 3.0), 9)
     return Body(**curves, reach=reach, stroke=stroke, stir=stir, chest=_chest(script, times_s))

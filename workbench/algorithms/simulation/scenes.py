@@ -1,14 +1,23 @@
 """Simulated recordings with their truth. The same seed gives the same bed, sleeper and samples."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from workbench.algorithms.movement.labels import LEG_MOVEMENT, SIT_UP
 from workbench.algorithms.simulation.bed import Bed, piezo_signals
-from workbench.algorithms.simulation.script import MIXED, RESTLESS, TAP, Action, Director, Script
+from workbench.algorithms.simulation.script import (
+    MIXED,
+    RESTLESS,
+    TAP,
+    TROUBLED,
+    Action,
+    Director,
+    Machine,
+    Script,
+)
 from workbench.algorithms.simulation.sensors import reference_signals, sheet_signal
 from workbench.model.channel import LEG_ROLES
 from workbench.model.intervals import Spans, as_spans
@@ -37,7 +46,9 @@ class Simulation:
         return as_spans([(a.start_s, a.end_s) for a in self.script.actions if a.label in labels])
 
 
-def simulate_protocol(seed: int = 0, *, rate_hz: float = 1000.0, bed: Bed | None = None) -> Simulation:
+def simulate_protocol(
+    seed: int = 0, *, rate_hz: float = 1000.0, bed: Bed | None = None, then_still_s: float = 0.0
+) -> Simulation:
     """The papers' experiment: 35 bouts of 20 strokes on the right cheek, 5 s apart, and four turnovers."""
     director = Director(np.random.default_rng((seed, 1)))
     turns = {8: 1, 10: -1, 22: -1, 24: 1}
@@ -51,7 +62,9 @@ def simulate_protocol(seed: int = 0, *, rate_hz: float = 1000.0, bed: Bed | None
         strength = director.rng.uniform(0.75, 1.3)
         director.act(SCRATCH, duration_s, site="head", strokes=20, unevenness=0.04, side=1, strength=strength)
         director.rest(5.0)
-    return _record(director.finish(float(np.ceil(director.now_s)), None, None), seed, rate_hz, bed)
+    return _record(
+        director.finish(float(np.ceil(director.now_s + then_still_s)), None, None), seed, rate_hz, bed
+    )
 
 
 def simulate_night(
@@ -73,6 +86,17 @@ def simulate_night(
     if shares:
         director.improvise(duration_s, shares, mean_rest_s)
     return _record(director.finish(duration_s, heart_bpm, breaths_per_min), seed, rate_hz, bed)
+
+
+def simulate_troubled(seed: int = 0, *, duration_s: float = 3600.0, rate_hz: float = 250.0) -> Simulation:
+    """A night that the detector cannot score alone: scratching too light to feel, rubbing, a tapping foot, a
+    tremor and a machine. Every bout is at the cheek, since the camera draws no other."""
+    director = Director(np.random.default_rng((seed, 1)))
+    director.improvise(duration_s, TROUBLED, 26.0)
+    script = director.finish(duration_s, None, None)
+    actions = tuple(replace(a, site="head", side=1) if a.label == SCRATCH else a for a in script.actions)
+    machine = Machine(0.6 * duration_s, 0.64 * duration_s, 6.3, 3.0)
+    return _record(replace(script, actions=actions, machines=(machine,)), seed, rate_hz, None)
 
 
 def simulate_restless(seed: int = 0, *, duration_s: float = 3600.0, rate_hz: float = 250.0) -> Simulation:

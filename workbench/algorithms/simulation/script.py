@@ -22,12 +22,15 @@ from workbench.model.segments import SCRATCH, SITES
 COUGH = "cough"
 PAUSE = "breathing_pause"
 TAP = "tap"
+TREMOR = "tremor"
+FOOT_TAPPING = "foot_tapping"
 # Around a bout the arm reaches and returns; neither counts as scratching.
 REACH_S = 0.9
 RETURN_S = 0.8
 
 MIXED = {SCRATCH: 8.0, "turnover": 2.0, MOVEMENT: 3.0, LEG_MOVEMENT: 2.0, COUGH: 1.0, PAUSE: 0.8, SIT_UP: 0.7}
 RESTLESS = {"turnover": 3.0, MOVEMENT: 4.0, LEG_MOVEMENT: 3.0, COUGH: 1.5, SIT_UP: 0.5}
+TROUBLED = MIXED | {SCRATCH: 6.0, "light": 4.0, "rubbing": 1.5, TREMOR: 0.7, FOOT_TAPPING: 1.2, SIT_UP: 0.15}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +54,17 @@ class Action:
     strokes: int = 0
     unevenness: float = 0.0  # how much strokes differ in length and force
     seed: int = 0
+    arm_share: float = 1.0  # of the limb's weight that travels to the itch
+
+
+@dataclass(frozen=True)
+class Machine:
+    """It shakes the floor, whatever the sleeper does meanwhile."""
+
+    start_s: float
+    end_s: float
+    hz: float
+    force_n: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -61,6 +75,7 @@ class Script:
     beats_s: NDArray[np.float64]
     breaths_s: NDArray[np.float64]  # the end of each breath in
     breath_lengths_s: NDArray[np.float64]
+    machines: tuple[Machine, ...] = ()
 
     @cached_property
     def _ends_s(self) -> NDArray[np.float64]:
@@ -106,13 +121,17 @@ class Director:
         after = replace(self.posture, x_m=x_m, roll=self.posture.roll + direction)
         self.act(TURNOVER_RIGHT if direction > 0 else TURNOVER_LEFT, self.rng.uniform(2.4, 4.4), after)
 
-    def scratch(self) -> None:
-        rate_hz = float(np.clip(self.rng.lognormal(np.log(3.2), 0.28), 1.8, 5.6))
+    def scratch(self, rate_hz: float = 0.0, **details: object) -> None:
+        rate_hz = rate_hz or float(np.clip(self.rng.lognormal(np.log(3.2), 0.28), 1.8, 5.6))
         strokes = max(round(float(np.clip(self.rng.lognormal(np.log(6), 0.65), 2, 25)) * rate_hz), 4)
         self.rest(REACH_S)
         site, unevenness = str(self.rng.choice(SITES)), self.rng.uniform(0.03, 0.2)
-        self.act(SCRATCH, strokes / rate_hz, site=site, strokes=strokes, unevenness=unevenness)
+        self.act(SCRATCH, strokes / rate_hz, site=site, strokes=strokes, unevenness=unevenness, **details)
         self.rest(RETURN_S)
+
+    def shake(self, label: str, duration_s: float, rate_hz: float, unevenness: float) -> None:
+        strokes, strength = round(duration_s * rate_hz), self.rng.uniform(0.2, 0.7)
+        self.act(label, strokes / rate_hz, strokes=strokes, unevenness=unevenness, strength=strength)
 
     def get_up(self) -> None:
         """Sit up, leave the bed for a while one time in two, and lie down again."""
@@ -147,6 +166,16 @@ class Director:
         uniform = self.rng.uniform
         if kind == SCRATCH:
             self.scratch()
+        elif kind == "light":
+            self.scratch(
+                strength=float(np.exp(uniform(np.log(0.008), np.log(0.08)))), arm_share=uniform(0, 0.05)
+            )
+        elif kind == "rubbing":
+            self.scratch(uniform(0.8, 1.5))
+        elif kind == TREMOR:
+            self.shake(kind, uniform(20, 50), uniform(4.9, 5.0), 0.01)
+        elif kind == FOOT_TAPPING:
+            self.shake(kind, uniform(3, 9), uniform(2.5, 4.0), 0.08)
         elif kind == "turnover":
             self.turn()
         elif kind == SIT_UP:

@@ -12,16 +12,18 @@ from typing import Any, NoReturn
 
 import click
 
-from workbench.algorithms.scratch.profile import MAX_NAME_LETTERS, Profile
+from workbench.algorithms.scratch.profile import MAX_NAME_LETTERS, FittedNetwork, Profile
+from workbench.analysis.scratch.auto import network_for
 from workbench.analysis.scratch.detection import settle
 from workbench.io.files import replacing, writing
 from workbench.io.store.session import is_session
 from workbench.model.errors import InputError
+from workbench.model.records import record_from
 
 FOLDER_VARIABLE = "WORKBENCH_PROFILES"
 _FORMAT = "scratch-workbench profile"
-_VERSION = 1
-_MAX_BYTES = 64_000
+_PLAIN_VERSION, _VERSION = 1, 2  # only a profile with a network needs the second
+_MAX_BYTES = 256_000
 
 
 def profile_folder() -> Path:
@@ -72,7 +74,8 @@ def add_profile(path: Path) -> Profile:
 def write_profile(profile: Profile, path: Path) -> None:
     if is_session(path):
         raise InputError(f"{path} is a session, and a profile never replaces one. Choose another name.")
-    stored = {"format": _FORMAT, "version": _VERSION, **asdict(profile.record())}
+    record = {key: value for key, value in asdict(profile.record()).items() if value is not None}
+    stored = {"format": _FORMAT, "version": _VERSION if profile.network else _PLAIN_VERSION, **record}
     with replacing(path) as draft:
         draft.write_text(json.dumps(stored, indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
 
@@ -127,17 +130,25 @@ def _parse(data: bytes) -> Profile:
         refuse("it is not JSON text in UTF-8 or UTF-16, with finite numbers")
     if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
         refuse(f'it lacks "format": "{_FORMAT}", so it is no profile')
-    if stored.get("version") != _VERSION:
+    if stored.get("version") not in (_PLAIN_VERSION, _VERSION):
         raise InputError(
-            f"its version is {stored.get('version')!r}, and this program reads version {_VERSION}. "
+            f"its version is {stored.get('version')!r}, and this program reads up to version {_VERSION}. "
             "Update Scratch Workbench, or fit the profile again."
         )
     stored.setdefault("fit", {})
     for key, kind in {"name": str, "method": str, "parameters": dict, "fit": dict}.items():
         if not isinstance(stored.get(key), kind) or stored[key] == "":
             refuse(f'"{key}" is missing or is not {"text" if kind is str else "a set of named values"}')
+    network = stored.get("network")
+    if network is not None:
+        network = record_from(network, FittedNetwork, "its network")
+        network_for(network.sensors, network)
     profile = Profile(
-        name=stored["name"], method=stored["method"], params=stored["parameters"], fit=stored["fit"]
+        name=stored["name"],
+        method=stored["method"],
+        params=stored["parameters"],
+        fit=stored["fit"],
+        network=network,
     )
     settle(None, profile=profile)
     return profile

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from workbench.algorithms.blocks import resampled
 from workbench.algorithms.scratch.shino import ShinoParams, shino_verdicts, shino_windows
 from workbench.analysis.scratch.detector import Detector, Recording
-from workbench.analysis.tuning.lessons import Lesson, Part
+from workbench.analysis.tuning.truth import Part, TrainingNight
 from workbench.model.channel import BED_ROLES
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, intersect, total_s
@@ -36,7 +36,7 @@ _STEP_3: Sequence[dict[str, Any]] = (
     *({"baseline": "rest", "factor": factor} for factor in (1.0, 1.5, 2.0, 3.0, 4.5, 7.0, 10.0)),
     *({"baseline": "movement", "factor": factor} for factor in (0.03, 0.1, 0.3, 1.0, 2.0)),
 )
-_SWEEP_HZ = 200.0  # a faster channel is thinned for the sweep, never for the reported figures
+_SWEEP_HZ = 200.0  # a faster channel is downsampled for the sweep, never for the reported figures
 _WORTH_CHANGING = 0.002  # in F1, for each setting that leaves its default
 
 
@@ -48,18 +48,19 @@ def f1(tallies: Tallies) -> float:
 def _tallies(found: Spans, parts: Sequence[Part]) -> Tallies:
     rows = []
     for part in parts:
-        ours, theirs = intersect(found, part.known), intersect(part.lesson.truth, part.known)
+        ours, theirs = intersect(found, part.known), intersect(part.night.truth, part.known)
         rows.append((total_s(ours), total_s(theirs), total_s(intersect(ours, theirs))))
     return np.array(rows)
 
 
-def _merit(params: Any, tallies: Tallies) -> float:
-    default = asdict(type(params)())
-    return f1(tallies) - _WORTH_CHANGING * sum(value != default[key] for key, value in asdict(params).items())
+def _merit(params: Any, default: Any, tallies: Tallies) -> float:
+    return f1(tallies) - _WORTH_CHANGING * sum(
+        value != getattr(default, key) for key, value in asdict(params).items()
+    )
 
 
-def _by_lesson(parts: Sequence[Part]) -> list[tuple[Lesson, list[Part]]]:
-    return [(lesson, list(own)) for lesson, own in itertools.groupby(parts, lambda part: part.lesson)]
+def _by_night(parts: Sequence[Part]) -> list[tuple[TrainingNight, list[Part]]]:
+    return [(night, list(own)) for night, own in itertools.groupby(parts, lambda part: part.night)]
 
 
 def grid_of(detector: Detector[Any]) -> dict[str, Sequence[Any]]:
@@ -69,26 +70,28 @@ def grid_of(detector: Detector[Any]) -> dict[str, Sequence[Any]]:
 class CoordinateSearch:
     """One parameter at a time, over its declared tries, until none helps. Each trial is tallied once."""
 
-    def __init__(
-        self, parts: Sequence[Part], detector: Detector[Any], recordings: Mapping[Lesson, Recording]
-    ) -> None:
-        self._lessons, self._detector, self._recordings = _by_lesson(parts), detector, recordings
-        self._grid, self.default = grid_of(detector), detector.parameters()
+    def __init__(self, detector: Detector[Any], default: Any, recordings: Mapping[Part, Recording]) -> None:
+        self._detector, self._recordings = detector, recordings
+        self._grid, self.default = grid_of(detector), default
         self.tried: dict[Any, Tallies] = {}
         if not self._grid:
             raise InputError(f"Method {detector.name} declares no values to try, so it cannot be tuned.")
 
-    def spans(self, lesson: Lesson, params: Any, progress: Progress) -> Spans:
-        quiet = replace(progress, on_warning=SILENT.on_warning)
-        return self._detector.spans(replace(self._recordings[lesson], progress=quiet), params)
+    def spans(self, part: Part, params: Any, progress: Progress) -> Spans:
+        return self._detector.spans(replace(self._recordings[part], progress=progress), params)
+
+    def _trial(self, params: Any) -> Tallies:
+        """Neighbouring parts that are read alike are detected on once."""
+        alike = itertools.groupby(self._recordings, lambda part: id(self._recordings[part]))
+        groups = [list(parts) for _, parts in alike]
+        return np.vstack([_tallies(self.spans(parts[0], params, SILENT), parts) for parts in groups])
 
     def best(self, used: Mask, on_trial: Callable[[], None]) -> Any:
         def merit(params: Any) -> float:
             on_trial()
             if params not in self.tried:
-                rows = [_tallies(self.spans(each, params, SILENT), own) for each, own in self._lessons]
-                self.tried[params] = np.vstack(rows)
-            return _merit(params, self.tried[params][used])
+                self.tried[params] = self._trial(params)
+            return _merit(params, self.default, self.tried[params][used])
 
         def climb(order: Sequence[str]) -> Any:
             best, before = self.default, None
@@ -109,7 +112,9 @@ class ShinoSearch:
 
     default = ShinoParams()
 
-    def __init__(self, parts: Sequence[Part], signals: Mapping[Lesson, Signal], progress: Progress) -> None:
+    def __init__(
+        self, parts: Sequence[Part], signals: Mapping[TrainingNight, Signal], progress: Progress
+    ) -> None:
         self._signals = signals
         # Step 1 applies to bed sensors only.
         smoothed = any(signal.role in BED_ROLES for signal in signals.values())
@@ -119,24 +124,27 @@ class ShinoSearch:
             for window_s, step_s in _WINDOWS_S
         ]
         rows: dict[ShinoParams, list[Tallies]] = {}
-        jobs = list(itertools.product(_by_lesson(parts), stages))
-        for done, ((lesson, own), stage) in enumerate(jobs):
-            part = progress.part(done / len(jobs), (done + 1) / len(jobs), f"Sweeping {lesson.name}")
-            windows = shino_windows(_thinned(signals[lesson]), stage, part.part(0, 0.5))
+        jobs = list(itertools.product(_by_night(parts), stages))
+        for done, ((night, own), stage) in enumerate(jobs):
+            part = progress.part(done / len(jobs), (done + 1) / len(jobs), f"Sweeping {night.name}")
+            windows = shino_windows(_downsampled(signals[night]), stage, part.part(0, 0.5))
             for step_3 in _STEP_3:
                 part.update(0.5)
                 params = replace(stage, **step_3)
                 rows.setdefault(params, []).append(_tallies(shino_verdicts(windows, params).spans, own))
         self.tried: dict[Any, Tallies] = {params: np.vstack(found) for params, found in rows.items()}
 
-    def spans(self, lesson: Lesson, params: Any, progress: Progress) -> Spans:
-        return shino_verdicts(shino_windows(self._signals[lesson], params, progress), params).spans
+    def spans(self, part: Part, params: Any, progress: Progress) -> Spans:
+        return shino_verdicts(shino_windows(self._signals[part.night], params, progress), params).spans
 
     def best(self, used: Mask, on_trial: Callable[[], None]) -> ShinoParams:
         on_trial()
-        return max([self.default, *self.tried], key=lambda params: _merit(params, self.tried[params][used]))
+        return max(
+            [self.default, *self.tried],
+            key=lambda params: _merit(params, self.default, self.tried[params][used]),
+        )
 
 
-def _thinned(signal: Signal) -> Signal:
+def _downsampled(signal: Signal) -> Signal:
     factor = int(signal.rate_hz / _SWEEP_HZ + 0.01)
     return resampled(signal, signal.rate_hz / factor) if factor > 1 else signal

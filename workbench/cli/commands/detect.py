@@ -119,18 +119,20 @@ def command(
             if made.name != found.name:
                 progress.warn(f"Track '{found.name}' holds other work, so this run is kept as '{made.name}'.")
             session.apply(found.edit(session.document))
-    counted = made.segments.counted
+    counted, verdict = made.segments.counted, found.run.verdict
     facts = {
         "track": made.name,
         "method": found.run.method,
         "channels": found.run.channels,
         "parameters": found.run.parameters,
-        "profile": found.run.profile and asdict(found.run.profile),
+        "profile": found.run.profile and found.run.profile.summary(),
         "bouts": int(counted.sum()),
         "tst_s": round(total_s(made.scratch_spans), 3),
         "flagged": int((counted & made.segments.flagged).sum()),
         "near_misses": int((~counted).sum()),
         "faults": [asdict(fault) for fault in found.faults],
+        "verdict": verdict and verdict.text,
+        "verdict_concerns": verdict and [each.kind for each in verdict.concerns],
     }
     if as_json:
         print_json(facts)
@@ -138,6 +140,8 @@ def command(
     click.echo(f"Method {found.run.method} read {', '.join(found.run.channels) or 'the video'}.")
     review = f" Flagged: {facts['flagged']}. Near misses: {facts['near_misses']}." if found.score else ""
     click.echo(f"Bouts: {facts['bouts']}. Scratching: {facts['tst_s']:.1f} s.{review}")
+    if verdict and not verdict.concerns:  # a doubtful one has been a warning
+        click.echo(verdict.text)
     if stored:
         click.echo(f"Stored in {inputs[0]} as track '{made.name}'.")
     if out:

@@ -1,7 +1,6 @@
 """`workbench tune`"""
 
 import contextlib
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,6 +23,10 @@ _FILE = click.Path(path_type=Path)
 @click.option("--channel", "channels", multiple=True, metavar="NAME", help="Read only this. Repeatable.")
 @click.option("--reference", metavar="TRACK", help="The truth.  [default: the reference, else the result]")
 @click.option(
+    "--sheet", type=_FILE, metavar="FILE", help="A table of subject and night, to leave out people."
+)
+@click.option("--refit/--no-refit", default=True, help="Refit auto's network too, or only its settings.")
+@click.option(
     "-o", "--out", type=_FILE, metavar="PROFILE.json", help="Write it here, not to your saved profiles."
 )
 @click.option("--figure", type=_FILE, metavar="FILE", help="Draw the sweep and the gain, as .png or .svg.")
@@ -37,6 +40,8 @@ def command(
     method: str,
     channels: tuple[str, ...],
     reference: str | None,
+    sheet: Path | None,
+    refit: bool,
     out: Path | None,
     figure: Path | None,
     force: bool,
@@ -58,13 +63,14 @@ def command(
     from workbench.reports.formats.drawing import FIGURE_FORMATS, save_chart
     from workbench.reports.formats.tables import as_plain_text
     from workbench.reports.tuning import tuning_chart, tuning_table, verdict
+    from workbench.study.subjects import subjects_of
 
     if name is None and out is None:
         raise InputError("Name the profile with --name NAME, or write it to a file with -o PROFILE.json.")
     name = (out.stem if name is None and out else name or "").strip()
     check_profile_name(name)
-    check_output(out, inputs)
-    check_output(figure, inputs)
+    for written in (out, figure):
+        check_output(written, [*inputs, sheet] if sheet else inputs)
     if figure and (figure.suffix.lower() not in FIGURE_FORMATS or figure == out):
         raise InputError(
             f"Cannot draw into {figure}. Give the figure a name of its own, ending in .png or .svg."
@@ -73,6 +79,7 @@ def command(
         raise InputError(f"There is already a saved profile '{name}'. Choose another name, or add --force.")
     nights = [[path] for path in inputs] if sum(map(is_session, inputs)) > 1 else [inputs]
     with terminal_progress() as progress, contextlib.ExitStack() as stack:
+        subjects = subjects_of(sheet, [paths[0] for paths in nights], progress.part(0, 0)) if sheet else []
         sessions = [
             stack.enter_context(open_inputs(paths, options, progress=progress.part(0, 0.1)))
             for paths in nights
@@ -83,6 +90,8 @@ def command(
             method=method,
             channels=channels,
             reference=reference,
+            subjects=subjects,
+            refit=refit,
             progress=progress.part(0.1, 1),
         )
     if figure:
@@ -93,7 +102,7 @@ def command(
     table = tuning_table(tuning)
     if as_json:
         facts = {"file": str(path), "gained": tuning.gained, "rows": table.records(), "notes": table.notes}
-        print_json(asdict(tuning.profile.record()) | facts)
+        print_json(tuning.profile.record().summary() | facts)
         return
     click.echo(as_plain_text([table]))
     click.echo(f"\n{verdict(tuning)}")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from workbench.analysis.scratch.detectors import detectors
+from workbench.model.advice import Advice
 from workbench.widgets.shell.feature import Action, Feature, Panel
 from workbench.widgets.shell.lanes import StoredLane
 
@@ -41,6 +42,21 @@ def _lanes(workspace: "Workspace") -> Iterable["ComputedLane"]:
     return detection_lanes(workspace)
 
 
+def _advice(workspace: "Workspace") -> Iterable[Advice]:
+    """A doubtful verdict stands until a person has been through the result."""
+    from workbench.analysis.scratch.record import verdict_advice, verdict_of
+
+    track = workspace.document.result
+    if (
+        track
+        and not track.signed_by
+        and track.segments.undecided.any()
+        and (verdict := verdict_of(track))
+        and verdict.concerns
+    ):
+        yield verdict_advice(verdict)
+
+
 FEATURE = Feature(
     actions=(
         Action(
@@ -71,6 +87,7 @@ FEATURE = Feature(
         ),
     ),
     lanes=_lanes,
+    advice=_advice,
     stored_lanes=(
         StoredLane(name="* score*", about="How much each moment looks like scratching, from 0 to 1."),
     ),

@@ -21,6 +21,7 @@ from workbench.algorithms.scratch.evidence import Fault
 from workbench.algorithms.scratch.profile import Profile
 from workbench.analysis.scratch.detection import stored_faults
 from workbench.analysis.scratch.detectors import detectors
+from workbench.analysis.scratch.record import verdict_of
 from workbench.analysis.tuning.profiles import read_profile, saved_profiles
 from workbench.model.discovery import plugin_problems
 from workbench.model.document import Document
@@ -89,6 +90,11 @@ class DetectionPanel(QWidget):
         self.spectrogram = self._lane_box(
             "Spectrogram", "Of the first channel read. View > Lanes has the others."
         )
+        self.verdict = kit.named(
+            kit.label("", wrap=True),
+            "Verdict",
+            "Whether the latest run met anything that is known to mislead it.",
+        )
         self.faults_title = kit.label("", "heading")
         self.faults = kit.named(
             QListView(), "Sensor faults", "Gaps, clipping, dead and loose sensors. Click to go."
@@ -104,7 +110,14 @@ class DetectionPanel(QWidget):
         lanes = kit.row(kit.label("Lanes"), self.score, self.steps, self.spectrogram, None)
         body.setLayout(
             kit.column(
-                broken, self._choices, *self.forms.values(), lanes, self.faults_title, self.faults, None
+                broken,
+                self._choices,
+                *self.forms.values(),
+                lanes,
+                self.verdict,
+                self.faults_title,
+                self.faults,
+                None,
             )
         )
         scroller = QScrollArea(widgetResizable=True)
@@ -289,6 +302,9 @@ class DetectionPanel(QWidget):
                 for fault in self._faults
             ]
         )
+        verdict = verdict_of(track)
+        self.verdict.setText(verdict.text if verdict else "")
+        self.verdict.setVisible(verdict is not None)
         self.faults_title.setText(f"Sensor faults met by the latest run: {len(self._faults)}")
         self.faults_title.setVisible(bool(self._faults))
         self.faults.setVisible(bool(self._faults))

@@ -81,6 +81,7 @@ class TuningDialog(QDialog):
         choices, opened = self.choices, self._workspace.session
         name, paths, method = choices.name.text().strip(), choices.paths, choices.method.currentData()
         channel, reference = choices.channel.currentData(), choices.truth.currentData()
+        subjects, refit = choices.subjects, choices.refit.isChecked()
         try:
             check_profile_name(name)
         except InputError as error:
@@ -95,7 +96,14 @@ class TuningDialog(QDialog):
                 ]
                 channels = [channel] if channel else []
                 tuning = tune(
-                    sessions, name, method=method, channels=channels, reference=reference, progress=progress
+                    sessions,
+                    name,
+                    method=method,
+                    channels=channels,
+                    reference=reference,
+                    subjects=subjects,
+                    refit=refit,
+                    progress=progress,
                 )
             return tuning, QImage.fromData(picture(tuning_chart(tuning), ".png"))
 

@@ -5,19 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.algorithms.cleaning.dropouts import rounding
-from workbench.algorithms.scratch.bed.bands import RATE_HZ, frame_means
-from workbench.algorithms.scratch.bed.resting import Resting, is_flat
-from workbench.algorithms.sliding import Mask, narrowed, widened
+from workbench.algorithms.scratch.bed.bands import frame_means
+from workbench.algorithms.scratch.bed.resting import MINUTE_S, Resting, around, by_minute
+from workbench.algorithms.scratch.spectrogram import RATE_HZ
+from workbench.algorithms.sliding import Mask, dilated, eroded
 from workbench.model.intervals import Spans, as_spans, intersect, total_s, union
 from workbench.model.signal import Samples, Signal
 
-# Powers, as multiples of the resting level.
-_ALONE = 25.0
-_AT_REST = 5.0
-_SILENT = 0.02
-_SILENT_S = 5
-_OFTEN = 0.05  # of the time
-_LOOSE_BRIDGE_S = 11
+# Powers, as multiples of the resting level, which is the least of the minutes around.
+_ALONE = 40.0  # a sensor shakes by itself above this, while the others are within `_AT_REST`
+_AT_REST = (0.05, 8.0)  # below, the bed is empty; above, the sleeper moves
+_SILENT, _HEARING = 0.03, 0.5  # one has died below the first, while another is above the second
+_SILENT_S = 5  # longer than any pause between heartbeats
+_HEADROOM = 16.0  # a leg far from the heart rests this much lower, until the sleeper turns towards it
+_OFTEN, _OFTEN_MINUTES = 0.05, 5  # loose for this share of the minutes on either side
+_LOOSE_BRIDGE_S = 11  # a loose sensor is not noticed while the sleeper moves, which lasts up to this long
+_RESPONDING, _RESPONDING_MINUTES = 0.15, 2  # a correlation with another leg that noise does not reach
+_FLAT = 1e-13  # the power of float32 rounding, for slopes in units of the sensor's range
 _CLIPPED_BRIDGE_S = 1.0
 _CLIPPED_SAMPLES = 6.5  # a signal that never clips also touches its extremes once or twice
 
@@ -56,45 +60,42 @@ class ClipWatch:
         return spans if self._total_s * self._source.rate_hz > _CLIPPED_SAMPLES else spans[:0]
 
 
-def sensor_faults(raw: Samples, slopes: Samples, resting: Resting) -> tuple[Mask, Mask]:
-    """Which seconds of each sensor are dead, and which loose, from its slopes before and after the hum."""
-    dead = is_flat(raw) | _never_alive(resting)[:, None]
-    level = np.where(dead, 0, np.nan_to_num(frame_means(slopes**2, RATE_HZ) / resting.slope_power[:, None]))
-    silent = (level < _SILENT) & (_loudest_other(level) > 0.3) & np.isfinite(raw[:, ::RATE_HZ])
-    dead |= narrowed(widened(narrowed(silent, _SILENT_S // 2), _SILENT_S // 2 + 1), 1)
-    alone = _alone(np.where(dead, 0, level), resting)
-    return dead, widened(narrowed(widened(alone, _LOOSE_BRIDGE_S // 2), _LOOSE_BRIDGE_S // 2), 1)
+def is_flat(slopes: Samples) -> Mask:
+    """Which seconds hold one value."""
+    return frame_means(slopes**2, RATE_HZ) < _FLAT
 
 
-def often_loose(resting: Resting) -> Mask:
-    """Sensors best left out altogether, since their shaking cannot be told while the sleeper moves too."""
-    level = (
-        np.nan_to_num(resting.slope_powers / resting.slope_power[:, None]) * ~_never_alive(resting)[:, None]
-    )
-    loose = _alone(level, resting).mean(axis=1) > _OFTEN
-    return loose & ((level.any(axis=1) & ~loose).sum() >= 2)
+def sensor_faults(slope_power: Samples, resting: Resting, unit: Samples) -> tuple[Mask, Mask, Mask]:
+    """Which seconds of each sensor are dead, which loose, and in which it is loose so often that it is best
+    left out, since its shaking cannot be told while the sleeper moves too."""
+    known = np.isfinite(slope_power)
+    dead = known & _only_noise(resting)
+    level = np.where(dead, 0, np.nan_to_num(slope_power / resting.slope_power))
+    silent = known & (level < _SILENT) & (_loudest_other(level) > _HEARING)
+    dead |= eroded(dilated(eroded(silent, _SILENT_S // 2), _SILENT_S // 2 + 1), 1)
+    level[dead] = 0
+    alone = _alone(level, resting, unit)
+    loose = dilated(eroded(dilated(alone, _LOOSE_BRIDGE_S // 2), _LOOSE_BRIDGE_S // 2), 1)
+    often = around(by_minute(alone), _OFTEN_MINUTES) > _OFTEN * around(by_minute(known), _OFTEN_MINUTES)
+    often &= ((by_minute(level) > 0) & ~often).sum(axis=1, keepdims=True) >= 2
+    return dead, loose, often.T.repeat(MINUTE_S, axis=1)
 
 
-def _alone(level: Samples, resting: Resting) -> Mask:
+def _alone(level: Samples, resting: Resting, unit: Samples) -> Mask:
     """A force on a bed reaches every leg, so what shakes one sensor while the rest are still is its own."""
-    trusted = resting.alive if resting.alive.any() else np.full(len(level), len(level) > 2)
-    others = _loudest_other(level * trusted[:, None])
-    # A leg far from the heart rests lower than the others, until the sleeper turns towards it.
-    own = resting.slope_power * resting.unit.astype(np.float64) ** 2
-    headroom = np.clip(np.nan_to_num(np.nan_to_num(own).max() / own, nan=1), 1, 16)
-    return (level > _ALONE * headroom[:, None]) & (others < _AT_REST) & (others > 0.05)
+    others = _loudest_other(level * np.where(resting.alive.any(axis=0), resting.alive, len(level) > 2))
+    own = resting.slope_power * unit[:, None].astype(np.float64) ** 2
+    headroom = np.clip(np.nan_to_num(np.nan_to_num(own).max(axis=0) / own, nan=1), 1, _HEADROOM)
+    return (level > _ALONE * headroom) & (others > _AT_REST[0]) & (others < _AT_REST[1])
 
 
-def _never_alive(resting: Resting) -> Mask:
-    """Sensors without readings, or with nothing but noise of their own while another feels the sleeper."""
-    return np.isnan(resting.slope_power) | (resting.alive.any() & ~resting.alive & ~_responding(resting))
-
-
-def _responding(resting: Resting) -> Mask:
-    """Which sensors move together with some other sensor."""
-    likeness = np.abs(resting.correlation)
-    np.fill_diagonal(likeness, 0)
-    return likeness.max(axis=1) > 0.15
+def _only_noise(resting: Resting) -> Mask:
+    """Where a sensor neither feels the sleeper nor moves with another, though some other feels them."""
+    covariance = around(resting.covariance, _RESPONDING_MINUTES)
+    spread = np.sqrt(np.einsum("mii->mi", covariance)) + 1e-150
+    correlation = np.abs(covariance / spread[:, None] / spread[..., None]) - np.eye(spread.shape[1])
+    responding = (correlation.max(axis=2) > _RESPONDING) | (np.abs(covariance).max(axis=(1, 2)) == 0)[:, None]
+    return resting.alive.any(axis=0) & ~resting.alive & ~responding.T.repeat(MINUTE_S, axis=1)
 
 
 def _loudest_other(level: Samples) -> Samples:

@@ -2,14 +2,19 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.algorithms.scratch.bed.cues import STROKE_HZ
-from workbench.algorithms.scratch.bed.resting import Resting
+from workbench.algorithms.blocks import Floats
+from workbench.algorithms.calibration.gains import TWIST
+from workbench.algorithms.scratch.bed.course import Course
+from workbench.algorithms.scratch.bed.features import STROKE_HZ
+from workbench.algorithms.scratch.bed.resting import MINUTE_S
 from workbench.algorithms.scratch.evidence import Measures
-from workbench.algorithms.scratch.strokes import count_strokes
+from workbench.algorithms.scratch.strokes import MIN_RATE_HZ, count_strokes
+from workbench.algorithms.sliding import median
 from workbench.model.channel import LEG_ROLES
 from workbench.model.intervals import Spans
 from workbench.model.signal import Samples, Signal
@@ -17,8 +22,8 @@ from workbench.model.signal import Samples, Signal
 INTENSITY_UNIT = "× resting level"
 # The foot legs' share of a force: below the first it acts at the head, above the second at the legs.
 _SITE_LIMITS = (0.25, 0.52)
-# A rigid frame does not twist: hl − hr − fl + fr = 0.
-_TWIST = np.array([1.0, -1.0, -1.0, 1.0])
+_RUBBING_HZ = 0.6  # the slowest strokes that are counted, where the bout's strongest frequency is a slow one
+_GAINS_STEP_MINUTES = 5
 
 
 class Waveforms:
@@ -27,56 +32,91 @@ class Waveforms:
     def __init__(self, n_sensors: int) -> None:
         self._n_sensors = n_sensors
         self._firsts: list[int] = []
-        self._pieces: list[NDArray[np.float16]] = []
+        self._pieces: list[tuple[NDArray[np.float16], Samples]] = []
 
     def keep(self, first: int, piece: Samples) -> None:
         self._firsts.append(first)
-        self._pieces.append(piece.clip(-6e4, 6e4).astype(np.float16))
+        scale = np.abs(piece).max(axis=1, keepdims=True) + np.float32(1e-30)
+        self._pieces.append(((piece / scale).astype(np.float16), scale))
 
     def read(self, first: int, stop: int) -> Samples:
         values = np.zeros((self._n_sensors, max(stop - first, 0)), np.float32)
         for row in range(max(bisect_right(self._firsts, first) - 1, 0), bisect_right(self._firsts, stop)):
-            at, piece = self._firsts[row], self._pieces[row]
+            at, (piece, scale) = self._firsts[row], self._pieces[row]
             low, high = max(at, first), min(at + piece.shape[1], stop)
             if high > low:
-                values[:, low - first : high - first] = piece[:, low - at : high - at]
+                values[:, low - first : high - first] = piece[:, low - at : high - at] * scale
         return values
 
 
 class Gauge:
-    """Measures spans of one recording."""
+    """Measures spans of one recording, each by the gains and the resting level of its own stretch of it."""
 
     def __init__(
-        self, signals: Sequence[Signal], resting: Resting, waveforms: Waveforms, start_s: float
+        self, signals: Sequence[Signal], course: Course, waveforms: Waveforms, start_s: float
     ) -> None:
-        self._waveforms, self._start_s = waveforms, start_s
-        roles = [signal.role for signal in signals]
-        self._legs = {LEG_ROLES.index(role): row for row, role in enumerate(roles) if role in LEG_ROLES}
-        alike = len({signal.unit for signal in signals}) == 1
-        self.gains = _rigid_gains(resting, self._legs)
-        if self.gains is None and not alike:
-            self._legs, self._sizes = {}, np.ones(len(signals))
-            return
-        self._sizes = np.nan_to_num(np.sqrt(resting.stroke_power) * resting.unit.astype(np.float64))
-        self._sizes /= _polarities(resting) if self.gains is None else self.gains
+        self._course, self._waveforms, self._start_s = course, waveforms, start_s
+        self._roles = [signal.role for signal in signals]
+        self._alike = len({signal.unit for signal in signals}) == 1
+        self.changes = course.changes(self._roles)
+        self._stretches = [slice(*ends) for ends in pairwise([0, *self.changes, len(course.level)])]
+        self._known: dict[tuple[int, int], tuple[Floats, Floats, bool]] = {}
+
+    def longest_stretch(self) -> slice:
+        return max(self._stretches, key=lambda stretch: stretch.stop - stretch.start)
 
     def measure(self, spans: Spans) -> list[Measures]:
         rows = np.rint((spans - self._start_s) * STROKE_HZ).astype(int).tolist()
-        return [self._measures(self._waveforms.read(first, stop)) for first, stop in rows]
+        return [
+            self._measures(self._waveforms.read(first, stop), first // (STROKE_HZ * MINUTE_S))
+            for first, stop in rows
+        ]
 
-    def _measures(self, waveform: Samples) -> Measures:
-        forces = waveform * self._sizes[:, None]
-        together = forces @ forces.T
-        heard = np.diag(together) > 0
+    def _scales(self, minute: int) -> tuple[Floats, Floats, bool]:
+        """What turns each sensor's readings into forces, their resting level, and whether sensors compare."""
+        key = bisect_right(self.changes, minute), minute // _GAINS_STEP_MINUTES
+        if key not in self._known:
+            course, stretch = self._course, self._stretches[key[0]]
+            middle = np.clip(
+                key[1] * _GAINS_STEP_MINUTES + _GAINS_STEP_MINUTES // 2, stretch.start, stretch.stop
+            )
+            gains = course.gains(self._roles, int(middle), stretch)
+            # One level for the stretch, so that a bout's intensity does not hang on the posture before it.
+            level = median(np.where(course.alive, course.plain_level, np.nan)[stretch], axis=0)
+            level = np.nan_to_num(
+                np.where(np.isnan(level), median(course.plain_level[stretch], axis=0), level), nan=1
+            )
+            comparable = gains is not None or self._alike
+            if gains is None:
+                gains = _polarities(course.covariance[stretch].sum(axis=0)) * (1 if self._alike else level)
+            self._known[key] = 1 / gains, level / gains, comparable
+        return self._known[key]
+
+    def _measures(self, waveform: Samples, minute: int) -> Measures:
+        scales, resting, comparable = self._scales(minute)
+        forces = waveform * scales[:, None]
+        covariance = forces @ forces.T
+        heard = np.diag(covariance) > 0
         if not heard.any():
             return Measures()
-        shares = np.linalg.eigh(together)[1][:, -1]
-        strokes = count_strokes(shares @ forces, STROKE_HZ)
+        shares = np.linalg.eigh(covariance)[1][:, -1]
+        motion = shares @ forces
+        strongest_hz = (
+            np.abs(np.fft.rfft(motion * np.hanning(len(motion)))).argmax() * STROKE_HZ / len(motion)
+        )
+        strokes = count_strokes(
+            motion, STROKE_HZ, _RUBBING_HZ if strongest_hz < 1.5 * MIN_RATE_HZ else MIN_RATE_HZ
+        )
+        legs = {
+            LEG_ROLES.index(role): float(share)
+            for role, share, counts in zip(self._roles, shares, heard, strict=True)
+            if comparable and counts and role in LEG_ROLES
+        }
         return Measures(
             strokes=strokes.count if strokes else None,
             rate_hz=strokes.rate_hz if strokes else None,
-            intensity=float(np.sqrt(together.trace() / forces.shape[1] / (self._sizes[heard] ** 2).sum())),
-            site=_site({leg: float(shares[row]) for leg, row in self._legs.items() if heard[row]}),
+            intensity=float(np.sqrt(covariance.trace() / forces.shape[1] / (resting[heard] ** 2).sum())),
+            site=_site(legs),
         )
 
 
@@ -84,7 +124,7 @@ def foot_share(shares: dict[int, float]) -> float | None:
     """By the lever rule, how far down the bed a force acts; `shares` is keyed by place in `LEG_ROLES`."""
     if len(shares) == 3:
         (missing,) = set(range(4)) - set(shares)
-        shares = shares | {missing: -_TWIST[missing] * sum(_TWIST[leg] * shares[leg] for leg in shares)}
+        shares = shares | {missing: -TWIST[missing] * sum(TWIST[leg] * shares[leg] for leg in shares)}
     head, foot = ([shares[leg] for leg in legs if leg in shares] for legs in ((0, 1), (2, 3)))
     total = sum(head) + sum(foot)
     return sum(foot) / total if head and foot and total else None
@@ -95,22 +135,7 @@ def _site(shares: dict[int, float]) -> str:
     return "" if share is None else ("head", "trunk", "leg")[bisect_right(_SITE_LIMITS, share)]
 
 
-def _rigid_gains(resting: Resting, legs: dict[int, int]) -> NDArray[np.float64] | None:
-    """Four legs under a rigid frame always cancel in one combination, and its weights reveal their gains."""
-    if len(legs) != 4 or len(resting.unit) != 4:
-        return None
-    spread = np.sqrt(np.diag(resting.together))
-    if not spread.all():
-        return None
-    powers, directions = np.linalg.eigh(resting.correlation)
-    # A frame that twists, or forces from too few places, leave no single combination that cancels.
-    if powers[0] > 0.015 * powers[1] or powers[1] < 0.05 or np.abs(directions[:, 0]).min() < 0.1:
-        return None
-    twist = _TWIST[sorted(legs, key=legs.__getitem__)]
-    gains = twist * spread * resting.unit / directions[:, 0]
-    return gains / np.exp(np.log(np.abs(gains)).mean()) * (np.sign(np.sign(gains).sum()) or np.sign(gains[0]))
-
-
-def _polarities(resting: Resting) -> NDArray[np.float64]:
+def _polarities(covariance: Floats) -> Floats:
     """Most forces push all legs the same way."""
-    return np.where(np.linalg.eigh(resting.correlation)[1][:, -1] < 0, -1.0, 1.0)
+    spread = np.sqrt(np.diag(covariance)) + 1e-150
+    return np.where(np.linalg.eigh(covariance / spread / spread[:, None])[1][:, -1] < 0, -1.0, 1.0)
