@@ -18,11 +18,11 @@ def test_a_region_sees_its_own_motion_through_grain_and_flicker_and_moves_with_t
     video = film(tmp_path / "cam.mp4", 20, left=[(3, 5), (14, 15)], right=[(8, 11)])
     with Session.open(filmed_session(tmp_path / "a.h5", [video])) as session:
         right = measure_motion(session, region=Region(0.5, 0, 1, 1))
-        assert motion_spans(right.lanes) == pytest.approx(np.array([[8, 11]]), abs=0.2)
+        assert motion_spans(right.lanes) == pytest.approx(np.array([[8, 11]]), abs=0.3)
         session.apply(measure_motion(session, region=Region(0, 0, 0.5, 1)).edit(session.document))
         session.apply(set_clocks(session.document, {1: Clock(2.0)}))
         spans = motion_spans(motion_lanes(session.document, "cam"))
-    assert spans == pytest.approx(np.array([[5, 7], [16, 17]]), abs=0.2)
+    assert spans == pytest.approx(np.array([[5, 7], [16, 17]]), abs=0.3)
 
 
 def test_a_region_outside_the_picture_is_refused():

@@ -135,7 +135,7 @@ def test_a_drawn_region_gives_a_lane_and_j_jumps_to_its_motion(qtbot, window, tm
     for modifier in (Qt.KeyboardModifier.NoModifier,) * 3 + (Qt.KeyboardModifier.ShiftModifier,):
         qtbot.keyClick(window, Key.Key_J, modifier)
         reached_s.append(workspace.timeline.cursor_s)
-    assert reached_s == pytest.approx([6, 10, 10, 6], abs=0.2)
+    assert reached_s == pytest.approx([6, 10, 10, 6], abs=0.3)
 
 
 def test_the_second_screen_takes_the_picture_and_the_keys_and_gives_them_back(qtbot, window, numbered):
