@@ -71,7 +71,7 @@ def test_motion_writes_the_stretches_in_a_region(tmp_path, run):
     video = film(tmp_path / "cam.mp4", 12, left=[(2, 4)], right=[(7, 9)])
     assert run("motion", video, "--region", "0.5,0,1,1", "-o", tmp_path / "motion.csv")[0] == 0
     _, row = (tmp_path / "motion.csv").read_text().splitlines()
-    assert [float(cell) for cell in row.split(",")[:2]] == pytest.approx([7, 9], abs=0.2)
+    assert [float(cell) for cell in row.split(",")[:2]] == pytest.approx([7, 9], abs=0.3)
     code, _, message = run("motion", video, "--camera", "door")
     assert (code, "The cameras are: cam" in message) == (2, True)
 

@@ -90,7 +90,7 @@ def test_unfilmed_time_and_a_camera_that_nobody_synced_are_named(document, offse
     filmed = replace(document, sources={**document.sources, 1: camera})
     said = " ".join(notes_on(compare_all(filmed, replace(document.reference, source_id=1))))
     assert "No video covers 20.0 s of Tm" in said
-    assert ("a.mp4, whose clock no automatic sync has confirmed" in said) == doubted
+    assert ("a.mp4, which was never synced" in said) == doubted
 
 
 def test_another_detectors_file_is_not_called_manual(document):

@@ -34,6 +34,8 @@ def record_from(data: object, kind: type[_Record], what: str) -> _Record:
 def _plain(value: object) -> object:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
+    if isinstance(value, str):  # a subclass, such as `Advice`
+        return "".join(value)
     if isinstance(value, Mapping):
         return dict(value)
     raise TypeError(f"{type(value).__name__} cannot be stored")

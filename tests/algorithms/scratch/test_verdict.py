@@ -27,11 +27,11 @@ def test_clear_bouts_and_small_mishaps_leave_a_night_familiar():
     ("night", "kind", "words"),
     [
         ({"rhythms": (Rhythm(10, 30, 9), Rhythm(50, 150, 4.8))}, "steady rhythm", "longest at 4.8 Hz"),
-        ({"changes_s": (600.0,)}, "changed bed", "at about 0:10:00"),
+        ({"changes_s": (600.0,)}, "changed bed", "at about 10:00"),
         ({"faults": (Fault(0, 900, LOOSE_SENSOR, "e_hl"),)}, "faulty sensor", "15 min"),
         ({"score": np.where(SECONDS < 580, np.nan, 0.99 * BOUTS)}, "no signal", "9 min"),
         ({"score": 0.83 * BOUTS}, "most bouts flagged", "20 of 20"),
-        ({"score": np.where(SECONDS % 200 < 40, 0.3, 0.99 * BOUTS)}, "unsure", "4 min"),
+        ({"score": np.where(abs(SECONDS % 200 - 100) < 20, 0.3, 0.99 * BOUTS)}, "unsure", "4 min"),
         ({"score": 1.0 * (SECONDS % 100 > 70)}, "implausible share", "30 %"),
     ],
 )

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
-from workbench.analysis.tuning.lessons import lesson_of, parts_of
+from workbench.analysis.tuning.truth import parts_of, training_night
 
 from tests.support.scored_nights import write_scored_night
 from tests.support.sessions import track_of
@@ -57,9 +57,9 @@ def test_a_night_never_tunes_the_settings_that_it_tests(night):
 
 
 def test_one_night_is_cut_between_its_bouts(night):
-    lesson = lesson_of(night(1), None, ["gyro_y"])
-    parts = parts_of([lesson])
-    shares = np.array([covered_s(lesson.truth, part.known) / np.diff(lesson.truth)[:, 0] for part in parts])
+    taught = training_night(night(1), None, ["gyro_y"])
+    parts, _ = parts_of([taught])
+    shares = np.array([covered_s(taught.truth, part.known) / np.diff(taught.truth)[:, 0] for part in parts])
     assert len(parts) >= 3
     assert np.sort(shares, axis=0)[-1] == pytest.approx(1)
     assert sum(total_s(part.known) for part in parts) == pytest.approx(200)
@@ -84,9 +84,9 @@ def test_only_decided_segments_and_the_measured_period_teach(night):
     session = night(1, tracks=reviewed)
     spans = session.document.tracks["auto"].segments.spans
     session.apply(set_period(Period(lights_on_s=spans[-1, 0] - 1)))
-    lesson = lesson_of(session, None, ["gyro_y"])
-    assert lesson.truth == pytest.approx(spans[2:-1])
-    assert (covered_s(spans, lesson.known) > 0).tolist() == [False, *[True] * (len(spans) - 2), False]
+    taught = training_night(session, None, ["gyro_y"])
+    assert taught.truth == pytest.approx(spans[2:-1])
+    assert (covered_s(spans, taught.known) > 0).tolist() == [False, *[True] * (len(spans) - 2), False]
 
 
 @pytest.mark.parametrize(

@@ -70,10 +70,10 @@ def test_it_may_be_saved_by_notepad(tmp_path, encoding):
     [
         ("", "line 1 is not JSON"),
         ("[" * 50_000, "not JSON"),
-        (" " * 70_000, "over 64 kB"),
+        (" " * 260_000, "over 256 kB"),
         ('{"a": 1}', "no profile"),
         ('{"a": 1, "a": 2}', "given twice"),
-        ({"version": 2}, "version is 2"),
+        ({"version": 3}, "version is 3"),
         ({"name": "a\nb"}, "on one line"),
         ({"method": "magic"}, "no method 'magic'"),
         ({"parameters": [1]}, '"parameters" is missing or'),

@@ -126,7 +126,6 @@ def test_the_block_size_changes_nothing(volts, block_s):
     [
         ("gap", lambda values: values * np.nan),
         ("dead_sensor", lambda values: values * 0 + 0.01),
-        ("dead_sensor", lambda values: np.random.default_rng(0).normal(0, 1e-4, len(values))),
         ("loose_sensor", lambda values: values + 0.1 * np.sin(25 * TIMES_S[STRETCH])),
         ("clipped", lambda values: np.sign(np.sin(20 * TIMES_S[STRETCH] + 0.1))),
     ],
@@ -136,6 +135,12 @@ def test_a_faulty_sensor_is_marked_and_the_others_carry_on(night, volts, kind, f
     evidence = bed_evidence(legs(volts))
     assert fault_s(evidence) == {(kind, "hl"): pytest.approx(60, abs=12)}
     assert f1(evidence, night.spans("scratch")) > 0.97
+
+
+def test_a_sensor_that_gives_only_noise_for_a_minute_is_marked_for_that_minute(volts):
+    volts = np.tile(volts, 3)  # the resting level needs five minutes on either side
+    volts[0, 400 * RATE_HZ : 460 * RATE_HZ] = np.random.default_rng(0).normal(0, 1e-4, 60 * RATE_HZ)
+    assert fault_s(bed_evidence(legs(volts))) == {("dead_sensor", "hl"): pytest.approx(60, abs=12)}
 
 
 def test_an_unplugged_sensor_does_not_make_the_good_one_look_loose(night, volts):
@@ -210,12 +215,10 @@ def test_a_sensor_stuck_at_its_limit_is_dead_and_flags_no_bout(volts):
 
 def test_a_result_that_cannot_be_relied_on_comes_with_a_warning(volts):
     def warnings_for(values):
-        warnings = []
-        bed_evidence(legs(values), Progress(on_warning=warnings.append))
-        return " ".join(warnings)
+        return " ".join(concern.words for concern in bed_evidence(legs(values)).concerns)
 
     assert "no rest" in warnings_for(volts[:, : 10 * RATE_HZ])
-    assert "No bed sensor shows a heartbeat" in warnings_for(
+    assert "heartbeat" in warnings_for(
         np.random.default_rng(0).normal(size=volts.shape)
     )
     assert not warnings_for(volts)

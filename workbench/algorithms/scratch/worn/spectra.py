@@ -50,7 +50,8 @@ def spectral_features(strokes: Samples, floor_power: np.float32) -> list[NDArray
 
 def peak_of(features: Samples) -> tuple[Samples, Samples]:
     """By frame, the frequency in Hz of the strongest lasting line, and its share of the power."""
-    return _PITCH_HZ * np.exp(features[:, PITCH] / 2), (features[:, PEAK_SHARE] + 2) / 4
+    hz, share = _PITCH_HZ * np.exp(features[:, PITCH] / 2), (features[:, PEAK_SHARE] + 2) / 4
+    return np.asarray(hz, np.float32), np.asarray(share, np.float32)
 
 
 def _peak(shares: Samples) -> list[NDArray]:
