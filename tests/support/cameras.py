@@ -16,7 +16,7 @@ import numpy as np
 from workbench.analysis.importing.anchors import zone_changes
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.importing.videos import add_videos
-from workbench.io.store.writer import SessionWriter
+from workbench.io.store.writer import DryWriter
 from workbench.io.video.index import FrameIndex
 from workbench.io.video.indexing import Scan
 from workbench.io.video.tags import Creation
@@ -151,13 +151,10 @@ def placed(scans, night, **options):
     channel = Channel(name="e_hl", source_id=0, role=Role.PIEZO_HL, unit="V", **recorded)
     warnings = []
     progress = Progress(on_warning=warnings.append)
-    options = ImportOptions(zone=zone, **options)
+    options = ImportOptions(zone=zone, scan_video=lambda path, _: scans[path], **options)
     document = Document(sources={0: bed}, channels={"e_hl": channel})
-    with SessionWriter.in_memory(FOLDER / "night.h5", document) as writer:
-        writer.add_array = lambda *_: None
-        add_videos(
-            writer, dict.fromkeys(scans, lambda: progress), options, progress, lambda path, _: scans[path]
-        )
+    with DryWriter.in_memory(FOLDER / "night.h5", document) as writer:
+        add_videos(writer, dict.fromkeys(scans, lambda: progress), options, progress)
     return writer.document, warnings
 
 

@@ -68,6 +68,7 @@ def export_signals(
     *,
     format: str | None = None,
     anonymise: bool = False,
+    fill_gaps: bool = False,
     progress: Progress = SILENT,
 ) -> list[Channel]:
     """Write channels, by default all, on the session clock. Returns the ones written."""
@@ -91,7 +92,8 @@ def export_signals(
     if format == "csv":
         write_signals_csv(session, named, path, start_time, progress)
     else:
-        write_signals_edf(session, named, path, start_time, 2 if format == "edf" else 3, progress)
+        sample_bytes = 2 if format == "edf" else 3
+        write_signals_edf(session, named, path, start_time, sample_bytes, progress, fill_gaps=fill_gaps)
     return chosen
 
 

@@ -15,6 +15,7 @@ from workbench.io.readers.contract import ReadOptions
 from workbench.model.channel import role_named
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
+from workbench.model.stages import StageCodes
 
 Place = str | os.PathLike[str]
 PROGRESS = Progress(on_warning=lambda message: warnings.warn(message, stacklevel=2))
@@ -29,6 +30,7 @@ class Reading(TypedDict, total=False):
     grid: tuple[int, int]
     date_order: Literal["dmy", "mdy"]
     time_unit: Literal["s", "ms", "us", "ns", "samples"]
+    stage_codes: StageCodes
     decimal: Literal[".", ","]
     encoding: str
     part: str

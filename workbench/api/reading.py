@@ -165,12 +165,19 @@ class Reads:
             self._session, out, name, format=format, video=video, anonymise=anonymise, progress=PROGRESS
         )
 
-    def export_signals(self, path: Place, channels: Sequence[str] = (), *, anonymise: bool = False) -> None:
+    def export_signals(
+        self, path: Place, channels: Sequence[str] = (), *, anonymise: bool = False, fill_gaps: bool = False
+    ) -> None:
         """Write channels, by default all, on the session clock. The suffix picks the format."""
         from workbench.analysis.exporting import export_signals
 
         export_signals(
-            self._session, self._output(path), listed(channels), anonymise=anonymise, progress=PROGRESS
+            self._session,
+            self._output(path),
+            listed(channels),
+            anonymise=anonymise,
+            fill_gaps=fill_gaps,
+            progress=PROGRESS,
         )
 
     def report(

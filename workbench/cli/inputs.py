@@ -2,9 +2,8 @@
 
 import functools
 import math
-import re
 from collections.abc import Callable
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ import click
 
 from workbench.model.channel import Role, role_named
 from workbench.model.errors import InputError
+from workbench.model.stages import CODE_TITLES
 
 Command = Callable[..., Any]
 
@@ -106,15 +106,9 @@ def _encoding(name: str) -> str:
 
 
 def _zone(text: str) -> tzinfo:
-    import zoneinfo
+    from workbench.analysis.importing.options import parse_zone
 
-    if found := re.fullmatch(r"(?:UTC|GMT)?(?:([+-])(\d|0\d|1[0-4])(?::?([0-5]\d))?)?", text, re.IGNORECASE):
-        offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
-        return timezone(-offset if found[1] == "-" else offset)
-    try:
-        return zoneinfo.ZoneInfo(text)
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise click.BadParameter(f"'{text}' is no known zone. Give one like +09:00 or Asia/Tokyo.") from None
+    return parse_zone(text)
 
 
 _OPTIONS = (
@@ -197,6 +191,12 @@ _OPTIONS = (
         "read__date_order",
         type=click.Choice(["dmy", "mdy"], case_sensitive=False),
         help="Whether dates put the day or the month first.",
+    ),
+    click.option(
+        "--stage-codes",
+        "read__stage_codes",
+        type=click.Choice(list(CODE_TITLES)),
+        help="A hypnogram's numbers: " + "; ".join(f"{name}: {it}" for name, it in CODE_TITLES.items()) + ".",
     ),
     click.option(
         "--time-unit",

@@ -19,6 +19,7 @@ MAX_SHEET_ROWS = 1_048_576
 # Apostrophes count, so that text which already looks guarded also comes back as it was.
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@＝＋－＠])")
 _NUMBER = re.compile(r"-(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_DECIMAL = re.compile(r"-?\d+\.\d+(?:e[+-]?\d+)?")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -37,6 +38,20 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Row], *, delimit
     with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
         write_rows(file, [header], delimiter=delimiter)
         write_rows(file, rows, delimiter=delimiter)
+
+
+def rewrite_for_excel(path: Path, *, decimal_comma: bool) -> None:
+    """Excel reads UTF-8 only after a byte-order mark, and where decimals have commas it wants semicolons."""
+    with (
+        replacing(path) as draft,
+        path.open(encoding="utf-8", newline="") as plain,
+        draft.open("w", encoding="utf-8-sig", newline="") as file,
+    ):
+        writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
+        for row in csv.reader(plain):
+            writer.writerow(
+                cell.replace(".", ",") if decimal_comma and _DECIMAL.fullmatch(cell) else cell for cell in row
+            )
 
 
 def csv_text(rows: Iterable[Row], *, delimiter: str = ",") -> str:

@@ -15,7 +15,7 @@ from workbench.model.track_edits import add_track
 from workbench.model.viewing import scored_within, shared_viewing, viewing_setting
 
 TOLERANCE_S = 1.0  # edges this close agree
-_ALWAYS = intervals.as_spans((-np.inf, np.inf))
+_ALWAYS = intervals.as_spans((-1e12, 1e12))
 
 
 def disagreements(a: Track, b: Track) -> Spans:

@@ -63,6 +63,7 @@ class Source:
     video: Video | None = None
     placed_by: str = ""  # the evidence for its place at import, as in 'the Unix time in the name'
     clock_changes: tuple[ClockChange, ...] = ()  # in own time: summer time's start or end
+    parts: tuple[str, ...] = ()  # the names of the files, where several were joined
     synced: Synced = ""  # how its clock was last checked; read it through `sync_states`
 
     @property

@@ -2,11 +2,31 @@
 
 import re
 import unicodedata
+from typing import Literal
 
 WAKE, N1, N2, N3, REM = "wake", "N1", "N2", "N3", "REM"
 SLEEP = "sleep"  # asleep, in a stage that is not told
 UNSCORED = "unscored"
 ASLEEP = (N1, N2, N3, REM, SLEEP)
+EPOCH_S = 30.0
+
+StageCodes = Literal["rem4", "rem5", "wake1", "wake5", "sleep1", "sleep0"]
+CODES: dict[StageCodes, dict[int, str]] = {
+    "rem4": dict(enumerate((WAKE, N1, N2, N3, REM))),
+    "rem5": dict(enumerate((WAKE, N1, N2, N3, N3, REM))),
+    "wake1": dict(enumerate((WAKE, N1, N2, N3, REM), 1)),
+    "wake5": dict(enumerate((N3, N3, N2, N1, REM, WAKE))),
+    "sleep1": {0: WAKE, 1: SLEEP},
+    "sleep0": {0: SLEEP, 1: WAKE},
+}
+CODE_TITLES: dict[StageCodes, str] = {
+    "rem4": "0 wake, 1 to 3 NREM, 4 REM",
+    "rem5": "0 wake, 1 to 4 NREM, 5 REM",
+    "wake1": "1 wake, 2 to 4 NREM, 5 REM",
+    "wake5": "5 wake, 4 REM, 3 to 0 NREM",
+    "sleep1": "0 wake, 1 sleep",
+    "sleep0": "1 wake, 0 sleep",
+}
 
 _PREFIX = r"(?:sleep )?(?:stage|stadium)? ?"
 _NUMBERED = r"(?:n|s|nrem ?|non ?rem ?|(?<=stage)|(?<=stage )|(?<=stadium ))"

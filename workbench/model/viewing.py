@@ -11,9 +11,10 @@ from workbench.model.edit import Edit
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, total_s, union
 from workbench.model.records import PutSetting, Setting
 from workbench.model.timetext import length_text
-from workbench.model.track import Track
+from workbench.model.track import Run, Track
 
 KEY = "viewing:"  # followed by the track's name
+_UNREAD_S = 60.0  # less is a sensor that was started a little late; more, a part that was added since
 _BRIDGE_S = 0.5  # too short to hide a bout; a stutter of playback leaves such holes
 
 ByVideo = dict[int, tuple[tuple[float, float], ...]]  # by source id and on its own clock, so syncing moves it
@@ -75,6 +76,9 @@ def scored_within(document: Document, spans: Spans, *tracks: Track | None) -> Sp
     for track in tracks:
         if track and (coverage := coverage_of(document, track)):
             spans = intersect(spans, np.r_[coverage.watched, coverage.skipped])
+        elif track and track.origin == "detector" and (score := document.series.get(Run.of(track).score)):
+            read = intersect(spans, (score.start_s, score.start_s + len(score.values) / score.rate_hz))
+            spans = read if total_s(spans) - total_s(read) > _UNREAD_S else spans
     return spans
 
 

@@ -5,7 +5,6 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
-from workbench.analysis.tuning.truth import parts_of, training_night
 
 from tests.support.scored_nights import write_scored_night
 from tests.support.sessions import track_of
@@ -13,6 +12,7 @@ from workbench.algorithms.scratch.bouts import AutoParams
 from workbench.analysis.comparison.tracks import compare_tracks
 from workbench.analysis.scratch.detection import detect
 from workbench.analysis.tuning.fitting import tune
+from workbench.analysis.tuning.truth import parts_of, training_night
 from workbench.io.store.session import Session
 from workbench.model.errors import CancelledError, InputError
 from workbench.model.intervals import covered_s, total_s

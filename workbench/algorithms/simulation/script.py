@@ -126,7 +126,9 @@ class Director:
         strokes = max(round(float(np.clip(self.rng.lognormal(np.log(6), 0.65), 2, 25)) * rate_hz), 4)
         self.rest(REACH_S)
         site, unevenness = str(self.rng.choice(SITES)), self.rng.uniform(0.03, 0.2)
-        self.act(SCRATCH, strokes / rate_hz, None, site=site, strokes=strokes, unevenness=unevenness, **details)
+        self.act(
+            SCRATCH, strokes / rate_hz, None, site=site, strokes=strokes, unevenness=unevenness, **details
+        )
         self.rest(RETURN_S)
 
     def shake(self, label: str, duration_s: float, rate_hz: float, unevenness: float) -> None:

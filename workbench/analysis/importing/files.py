@@ -10,7 +10,7 @@ from workbench.analysis.importing.options import ChannelChoice, ImportOptions
 from workbench.analysis.importing.roles import guess_role, role_given
 from workbench.analysis.importing.timing import Timing
 from workbench.io.readers.contract import ANY_TABLE, ChannelHeader, Contents
-from workbench.io.readers.registry import head_of, read_file, reader_for
+from workbench.io.readers.registry import head_of, reader_for
 from workbench.io.video.linking import VIDEO_SUFFIXES, is_video
 from workbench.model.errors import InputError
 from workbench.model.names import natural_key
@@ -31,7 +31,7 @@ class OpenFile:
     def of(cls, path: Path, options: ImportOptions, progress: Progress) -> "OpenFile":
         reports_to: list[Callable[[float, str], None]] = [lambda done, text: None]
         relay = replace(progress, on_update=lambda done, text: reports_to[0](done, text))
-        contents = read_file(path, options.read_options(path), relay)
+        contents = options.read_file(path, options.read_options(path), relay)
         contents.start_time = options.start_time(path) or contents.start_time
         return cls(path, options, contents, reports_to)
 

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 
 from workbench.analysis.importing.anchors import elapsed_s, is_dated
 from workbench.analysis.importing.files import OpenFile, natural_order
-from workbench.io.readers.registry import read_file
 from workbench.io.text.stamps import NO_DATE
 from workbench.model.channel import LEG_ROLES
 from workbench.model.document import Document
 from workbench.model.progress import SILENT
 from workbench.model.source import ClockChange
 
-_LONGEST_PAUSE_S = 12 * 3600.0
-_STAMP_SLACK_S = 2.0  # headers give start times to the second
+LONGEST_PAUSE_S = 12 * 3600.0
+STAMP_SLACK_S = 2.0  # headers give start times to the second
 _PART_NUMBER = re.compile(r"(?:(?:^|[^a-z])(?:part|pt|seg|segment|chunk|vol)[-_ ]?\d+|(?<!\d)0\d{2,})$", re.I)
 
 
@@ -54,10 +53,10 @@ def next_part(
     for part in sorted(waiting, key=lambda part: part.file.series != head.file.series):
         # In the hour that comes twice, a part cannot have begun while the one before it still ran.
         *earlier_s, latest_s = _stated_shifts_s(head, part, changes)
-        shift_s = next((s for s in earlier_s if s + part.first_s >= reached_s - _STAMP_SLACK_S), latest_s)
+        shift_s = next((s for s in earlier_s if s + part.first_s >= reached_s - STAMP_SLACK_S), latest_s)
         begins_s = shift_s + part.first_s
-        slack_s = min(_STAMP_SLACK_S, (reached_s - began_s) / 2)
-        longest_s = math.inf if part.file.contents.device else _LONGEST_PAUSE_S
+        slack_s = min(STAMP_SLACK_S, (reached_s - began_s) / 2)
+        longest_s = math.inf if part.file.contents.device else LONGEST_PAUSE_S
         if begins_s > began_s and -slack_s <= begins_s - reached_s <= longest_s:
             start = part.file.contents.start_time
             to_the_second = start is not None and not start.microsecond and not part.first_s
@@ -78,7 +77,7 @@ def follows_on(document: Document, source_id: int, other_id: int) -> bool:
         return to_session(channel.recorded_s[0][0]), to_session(channel.recorded_s[-1][1])
 
     earlier, later = sorted(map(span_s, (source_id, other_id)))
-    return later[0] > earlier[0] and -_STAMP_SLACK_S <= later[0] - earlier[1] <= _LONGEST_PAUSE_S
+    return later[0] > earlier[0] and -STAMP_SLACK_S <= later[0] - earlier[1] <= LONGEST_PAUSE_S
 
 
 def is_numbered_part(file: OpenFile) -> bool:
@@ -116,7 +115,7 @@ def _in_order(files: list[OpenFile]) -> list[Part]:
         parts.sort(key=lambda part: natural_order(part.file.path))
     earliest, *_ = parts = sorted(parts, key=begins_s)
     # Of devices that ran at the same time, the one named first gives the session its clock.
-    if 0 < begins_s(named_first) - begins_s(earliest) < earliest.at_least_s - _STAMP_SLACK_S:
+    if 0 < begins_s(named_first) - begins_s(earliest) < earliest.at_least_s - STAMP_SLACK_S:
         return [named_first, *sorted(others, key=begins_s)]
     return parts
 
@@ -131,7 +130,7 @@ def _stated_shifts_s(head: Part, part: Part, changes: Sequence[ClockChange] = ()
 
 
 def _peeked(file: OpenFile) -> Part:
-    for block in read_file(file.path, file.options.read_options(file.path), SILENT).blocks:
+    for block in file.options.read_file(file.path, file.options.read_options(file.path), SILENT).blocks:
         position, values = next(iter(block.values.items()))
         if block.times_s is None:
             rate_hz = file.contents.channels[position].rate_hz

@@ -28,6 +28,7 @@ _DETAIL = (
 _OBVIOUS = re.compile(rf"(?:(?:{_DETAIL}) )*(?:{_SCRATCHING})(?: (?:{_DETAIL}))*")
 _STAGE = re.compile(
     r"(sleep )?(stage ?)?(w|wake|awake|n[1-4]|s[1-4]|n?rem( ?[1-4])?|r)|(sleep )?stage( .*)?|覚醒"
+    r"|sleep|unscored"
 )
 _VITALS = re.compile(r"beat|breath|breathing pause")
 

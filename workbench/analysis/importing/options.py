@@ -1,16 +1,35 @@
 """What a user can say about files before they are read."""
 
-from collections.abc import Mapping, Sequence
+import re
+import zoneinfo
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from workbench.analysis.importing.roles import matches
-from workbench.io.readers.contract import ReadOptions
+from workbench.io.readers.contract import Contents, ReadOptions
 from workbench.model.channel import Role
 from workbench.model.errors import InputError
+from workbench.model.progress import Progress
+
+if TYPE_CHECKING:
+    from workbench.io.video.indexing import Scan
 
 _FRAME_RATES_HZ = (0.01, 1000.0)
+
+
+def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Contents:
+    from workbench.io.readers.registry import read_file
+
+    return read_file(path, options, progress)
+
+
+def _scan_video(path: Path, progress: Progress) -> "Scan":
+    from workbench.io.video.indexing import scan_video  # it loads the video libraries
+
+    return scan_video(path, progress)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +73,9 @@ class ImportOptions:
     zone: tzinfo | None = None  # --time-zone: of the start times that state none
     simulated: bool = False  # --simulated: no person was recorded, which every result then says
     files: Mapping[Path, FileChoices] = field(default_factory=dict)
+    # A `Planner` replaces these two with what it remembers.
+    read_file: Callable[[Path, ReadOptions, Progress], Contents] = field(default=_read_file, compare=False)
+    scan_video: Callable[[Path, Progress], "Scan"] = field(default=_scan_video, compare=False)
 
     def __post_init__(self) -> None:
         for rate_hz in self.frame_rates_hz.values():
@@ -90,3 +112,22 @@ def parse_frame_rate_hz(text: str) -> float:
     if not _FRAME_RATES_HZ[0] <= rate_hz <= _FRAME_RATES_HZ[1]:
         raise InputError(f"'{text}' is no frame rate. Give the frames per second, such as 30 or 29.97.")
     return rate_hz
+
+
+def parse_start(text: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(text.strip()) if text.strip() else None
+    except ValueError:
+        raise InputError(
+            f"'{text}' is no start. Type a date and time, such as 2024-03-01 22:30:00."
+        ) from None
+
+
+def parse_zone(text: str) -> tzinfo:
+    if found := re.fullmatch(r"(?:UTC|GMT)?(?:([+-])(\d|0\d|1[0-4])(?::?([0-5]\d))?)?", text, re.IGNORECASE):
+        offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+        return timezone(-offset if found[1] == "-" else offset)
+    try:
+        return zoneinfo.ZoneInfo(text)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"'{text}' is no known zone. Give one like +09:00 or Asia/Tokyo.") from None

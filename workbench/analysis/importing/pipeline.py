@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from workbench.analysis.importing.anchors import SessionClock, zone_changes
+from workbench.analysis.importing.continuing import Continuation, continuation
 from workbench.analysis.importing.files import OpenFile, is_clip, natural_order
 from workbench.analysis.importing.joining import (
     Joint,
@@ -89,8 +90,9 @@ def _add_files(
         raise InputError("Every channel was left out, so there is nothing to import. Keep at least one.")
     video_costs = {path: _size(path) * _VIDEO_BYTE_COST for path in sorted(videos, key=natural_order)}
     bar = _Bar(progress, sum(_size(file.path) for file in recorded) + sum(video_costs.values()))
+    n_earlier = len(writer.document.sources)
     for family in families(recorded, options.join):
-        _add_family(writer, family, options, bar, progress)
+        _add_family(writer, family, options, n_earlier, bar, progress)
     if videos:
         steps = {path: partial(bar.step, cost, f"Indexing {path.name}") for path, cost in video_costs.items()}
         add_videos(writer, steps, options, progress)
@@ -109,8 +111,14 @@ def _add_files(
 
 
 def _add_family(
-    writer: SessionWriter, waiting: list[Part], options: ImportOptions, bar: _Bar, progress: Progress
+    writer: SessionWriter,
+    waiting: list[Part],
+    options: ImportOptions,
+    n_earlier: int,
+    bar: _Bar,
+    progress: Progress,
 ) -> None:
+    """The session held `n_earlier` sources before this import."""
     heads: list[OpenFile] = []
     while waiting:
         head, before = waiting[0], writer.document
@@ -127,12 +135,20 @@ def _add_family(
             )
         cost = sum(_size(each.part.file.path) for each in joints) * (1 - _READING_SHARE)
         own_s = recording.finish(bar.step(cost, f"Preparing {head.file.path.name} for drawing"))
+        names = tuple(each.part.file.path.name for each in joints)
+        found = (
+            continuation(head.file, recording.source, writer.document) if options.join is not False else None
+        )
+        if found and found.earlier.id < n_earlier:
+            _continue(writer, found, head.file, recording, names, progress)
+            _tell_of_joining(joints, progress)
+            continue
         source = placed(recording.source, own_s, SessionClock(before, options.zone), progress)
         start = source.start_time
         changes = tuple(recording.clock_changes) or (
             zone_changes(start, options.zone, own_s) if start else ()
         )
-        source = replace(source, clock_changes=changes)
+        source = replace(source, clock_changes=changes, parts=names if len(names) > 1 else ())
         if source != writer.document.sources[source.id]:
             writer.apply(Edit("Place by start time", (PutSource(source),)))
         if recording.events:
@@ -150,6 +166,42 @@ def _add_family(
                 f"{_listed([file.path for file in heads])} have the same channels and were placed "
                 "side by side.",
                 elsewhere="If they are parts of one recording, give --join.",
+            )
+        )
+
+
+def _continue(
+    writer: SessionWriter,
+    found: Continuation,
+    file: OpenFile,
+    recording: Recording,
+    names: tuple[str, ...],
+    progress: Progress,
+) -> None:
+    earlier, shift_s = found.earlier, found.shift_s
+    writer.join(found.names, shift_s, replace(progress, on_update=lambda *_: None))
+    changes = tuple((at_s + shift_s, jump_s) for at_s, jump_s in recording.clock_changes)
+    parts = (*(earlier.parts or (earlier.name,)), *names)
+    source = replace(earlier, parts=parts, clock_changes=earlier.clock_changes or changes)
+    writer.apply(Edit(f"Join {file.path.name}", (PutSource(source),)))
+    events = [
+        replace(each, start_s=each.start_s + shift_s, end_s=each.end_s + shift_s) for each in recording.events
+    ]
+    if events:
+        add_track(writer, track_of(file, events, progress), source)
+    if found.by_name:
+        progress.warn(
+            Advice(
+                f"{file.path.name} is numbered like a later part of {earlier.name}, and now follows it.",
+                elsewhere="If they ran side by side, give --no-join.",
+            )
+        )
+    if any(track.origin == "detector" for track in writer.document.tracks.values()):
+        progress.warn(
+            Advice(
+                f"{file.path.name} was joined to {earlier.name}. What was found before does not cover it.",
+                "detection.run",
+                elsewhere="Run the analyses again.",
             )
         )
 
@@ -182,7 +234,7 @@ def _tell_if_left_apart(file: OpenFile, source: Source, document: Document, prog
         name = document.sources[earlier.source_id].name
         progress.warn(
             f"{file.path.name} looks like another part of {name}, but became channels of its own. Parts join "
-            "only if they are imported together, with the same channels, units and rates."
+            "only if they have the same channels, units and rates, and do not overlap."
         )
 
 

@@ -32,8 +32,6 @@ from workbench.model.source import Clock
 if TYPE_CHECKING:
     from workbench.io.video.indexing import Scan
 
-Scanner = Callable[[Path, Progress], "Scan"]
-
 _MOST_CLIP_WARNINGS = 5  # a camera's five hundred clips tend to share their faults
 
 
@@ -42,15 +40,12 @@ def add_videos(
     steps: Mapping[Path, Callable[[], Progress]],
     options: ImportOptions,
     progress: Progress,
-    scanner: Scanner | None = None,
 ) -> None:
     """`steps` gives each clip its stretch of the progress bar. A broken clip is left out, unless all are."""
     linked = {video_of(source).path for source in writer.document.videos}
     if again := [path for path in steps if linked and link_to(path, writer.path) in linked]:
         progress.warn(f"Already in the session, and not added again: {some_names([p.name for p in again])}.")
-    scans = _scanned(
-        {path: step for path, step in steps.items() if path not in again}, options, progress, scanner
-    )
+    scans = _scanned({path: step for path, step in steps.items() if path not in again}, options, progress)
     clips = [_clip(path, scan, options) for path, scan in scans.items()]
     orders = (options.read_options(path).date_order for path in scans)
     weighed = partial(weigh, date_order=next(filter(None, orders), None))
@@ -86,16 +81,13 @@ def _scanned(
     steps: Mapping[Path, Callable[[], Progress]],
     options: ImportOptions,
     progress: Progress,
-    scanner: Scanner | None,
 ) -> dict[Path, "Scan"]:
-    from workbench.io.video.indexing import scan_video
-
     scans, broken, warnings = {}, {}, list[str]()
     for path, step in steps.items():
         own = replace(step(), on_warning=warnings.append)
         own.update(0)
         try:
-            scan = (scanner or scan_video)(path, own)
+            scan = options.scan_video(path, own)
         except InputError as error:
             broken[path] = error
             continue

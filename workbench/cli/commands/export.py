@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 )
 @click.option("--video", metavar="NAME", help="Count the track's times from this video's first frame.")
 @click.option("--anonymise", "--anonymize", is_flag=True, help="Leave out names, dates and notes.")
+@click.option("--fill-gaps", is_flag=True, help="Write EDF or BDF as continuous, with its gaps annotated.")
 @reads_inputs
 def command(
     inputs: list[Path],
@@ -37,6 +38,7 @@ def command(
     format: str | None,
     video: str | None,
     anonymise: bool,
+    fill_gaps: bool,
 ) -> None:
     """Write a track or the signals for another program.
 
@@ -59,7 +61,13 @@ def command(
         writing = progress.part(0.3, 1)
         if signals:
             written = export_signals(
-                session, out, channels, format=format, anonymise=anonymise, progress=writing
+                session,
+                out,
+                channels,
+                format=format,
+                anonymise=anonymise,
+                fill_gaps=fill_gaps,
+                progress=writing,
             )
             what = count_text(len(written), "channel")
         else:

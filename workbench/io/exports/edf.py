@@ -18,13 +18,16 @@ from workbench.io.files import replacing
 from workbench.io.store.samples import StoredChannel
 from workbench.io.store.session import Session
 from workbench.model.channel import Channel
-from workbench.model.intervals import Spans, true_runs, union
+from workbench.model.errors import InputError
+from workbench.model.intervals import Spans, subtract, true_runs, union
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment
 from workbench.model.source import Clock
 
 _RECORDS_S = (1, 0.5, 0.25, 0.2, 0.1, *range(2, 121))
-_ONSET_BYTES = 24
+_ONSET_BYTES, _NOTE_BYTES = 24, 60
+_GAP_LABEL = "BAD_ACQ_SKIP"  # MNE's name for time that was not recorded, which it then leaves out
+_MOST_FILLER_BYTES = 2 << 30
 _PASS_VALUES = 1 << 20
 _LONGEST_LEAD_S = 60.0  # an empty start up to this long is kept, so that the file's times are the session's
 
@@ -33,11 +36,8 @@ def write_annotations(segments: Sequence[Segment], path: Path, start_time: datet
     fraction_s = start_time.microsecond / 1e6 if start_time else 0.0
     lists = [_record_onset(fraction_s)]
     for segment in segments:
-        duration = f"\x15{_seconds(segment.duration_s)[1:]}" if segment.duration_s else ""
         label = re.sub("[\0\x14\x15]", " ", exported_label(segment)).strip() or "unlabelled"
-        lists.append(
-            f"{_seconds(segment.start_s + fraction_s)}{duration}\x14{label}\x14\0".encode(errors="replace")
-        )
+        lists.append(_annotation(segment.start_s + fraction_s, segment.duration_s, label))
     data = b"".join(lists)
     data += b"\0" * (len(data) % 2)
     header = EdfHeader(
@@ -105,6 +105,8 @@ def write_signals_edf(
     start_time: datetime | None,
     sample_bytes: int,
     progress: Progress,
+    *,
+    fill_gaps: bool = False,
 ) -> None:
     """`channels` are keyed by the names to write; `start_time` is the wall clock at session time 0."""
     document = session.document
@@ -129,6 +131,19 @@ def write_signals_edf(
             _Lane(channel, session.stored(channel.name), clock, zero_s, signal.per_record / record_s, signal)
         )
     records = _records(lanes)
+    start_time = start_time and start_time + timedelta(seconds=zero_s)
+    fraction_s = start_time.microsecond / 1e6 if start_time else 0.0
+    gaps = subtract((zero_s, stretches[-1, 1]), stretches) - zero_s
+    notes = _gap_notes(gaps[np.diff(gaps)[:, 0] >= record_s], record_s, fraction_s) if fill_gaps else {}
+    if fill_gaps:
+        _check_filling(records, lanes, sample_bytes, path)
+        records[:] = True
+    elif not records.all():
+        progress.warn(
+            f"{path.name} has gaps, so it is a discontinuous file (+D). Some programs refuse those, and "
+            "others close the gaps, so that later times come out early. For them, give --fill-gaps."
+        )
+    onset_bytes = _ONSET_BYTES + _NOTE_BYTES * bool(notes)
     extras = [_extras(lane, name, records) for lane, name in zip(lanes, channels, strict=True)]
     for n, lane in enumerate(lanes):
         lane.signal = ranged(
@@ -137,11 +152,10 @@ def write_signals_edf(
         if extras[n].missing is not None:
             extras[n] = replace(extras[n], missing=lane.signal.digital[0])
         lane.signal = extras[n].written_into(lane.signal)
-    start_time = start_time and start_time + timedelta(seconds=zero_s)
     half_range = 1 << 8 * sample_bytes - 1
     onsets = EdfSignal(
         label=f"{'EDF' if sample_bytes == 2 else 'BDF'} Annotations",
-        per_record=_ONSET_BYTES // sample_bytes,
+        per_record=onset_bytes // sample_bytes,
         digital=(-half_range, half_range - 1),
     )
     header = EdfHeader(
@@ -152,7 +166,6 @@ def write_signals_edf(
         record_s=record_s,
         signals=(*(lane.signal for lane in lanes), onsets),
     )
-    fraction_s = start_time.microsecond / 1e6 if start_time else 0.0
     step = max(_PASS_VALUES * sample_bytes // header.record_bytes, 1)
     with replacing(path) as draft, draft.open("wb") as file:
         file.write(header_bytes(header))
@@ -165,10 +178,35 @@ def write_signals_edf(
                     for lane, each in zip(lanes, extras, strict=True)
                 ]
                 stamps = b"".join(
-                    _record_onset(fraction_s + row * record_s).ljust(_ONSET_BYTES, b"\0") for row in rows
+                    (_record_onset(fraction_s + row * record_s) + notes.get(row, b"")).ljust(
+                        onset_bytes, b"\0"
+                    )
+                    for row in rows
                 )
                 file.write(np.hstack([*cells, np.frombuffer(stamps, np.uint8).reshape(len(rows), -1)]).data)
     _tell_of_changes(lanes, path, sample_bytes, progress)
+
+
+def _gap_notes(gaps: Spans, record_s: float, fraction_s: float) -> dict[int, bytes]:
+    """By the record in which each begins."""
+    return {
+        int(start_s // record_s): _annotation(start_s + fraction_s, end_s - start_s, _GAP_LABEL)
+        for start_s, end_s in gaps.tolist()
+    }
+
+
+def _annotation(start_s: float, duration_s: float, label: str) -> bytes:
+    duration = f"\x15{_seconds(duration_s)[1:]}" if duration_s else ""
+    return f"{_seconds(start_s)}{duration}\x14{label}\x14\0".encode(errors="replace")
+
+
+def _check_filling(records: NDArray[np.bool_], lanes: list[_Lane], sample_bytes: int, path: Path) -> None:
+    n_bytes = int((~records).sum()) * sum(lane.signal.per_record for lane in lanes) * sample_bytes
+    if n_bytes > _MOST_FILLER_BYTES:
+        raise InputError(
+            f"Filling the gaps would add {n_bytes / 1e9:.0f} GB to {path.name}; the limit is 2 GB. "
+            "Check that the files are placed rightly, or leave the gaps."
+        )
 
 
 def _stretches(session: Session, channel: Channel) -> Spans:

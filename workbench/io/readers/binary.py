@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, BinaryIO
+from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import NDArray
@@ -171,3 +172,10 @@ class TimeVector:
             return (values - self.zero) / np.timedelta64(1, "s")
         exact = values.astype(np.float64 if values.dtype.kind == "f" else np.int64)
         return np.asarray((exact - exact.dtype.type(self.zero)) * self.unit_s, np.float64)
+
+
+def xml_root(path: Path) -> ElementTree.Element:
+    data = whole_document(path)
+    if b"<!ENTITY" in data.replace(b"\0", b""):
+        raise InputError(f"{path} defines XML entities, which scoring programs never write. Save it again.")
+    return ElementTree.fromstring(data)

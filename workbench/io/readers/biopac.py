@@ -17,6 +17,7 @@ from workbench.model.progress import Progress
 from workbench.model.segments import Segment, Status
 
 _REVISIONS = range(30, 200)
+_SHORTEST_HEADER = 300  # bytes; the Macintosh version 3 wrote 322
 _MAX_HEADER_READS = 200_000
 _MAX_READS_IN_PLACE = 1000
 _MAX_CYCLE = 1 << 20  # base-rate ticks × channels before the order of the samples repeats
@@ -44,7 +45,7 @@ class _HeaderFile(io.BufferedReader):
 def _recognises(path: Path, head: bytes) -> bool:
     for order in ("little", "big"):
         revision, header_bytes = (int.from_bytes(head[at : at + 4], order) for at in (2, 6))
-        if revision in _REVISIONS and 1000 < header_bytes < 1 << 20:
+        if revision in _REVISIONS and _SHORTEST_HEADER <= header_bytes < 1 << 20:
             return True
     return False
 

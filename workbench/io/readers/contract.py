@@ -19,6 +19,7 @@ from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment
 from workbench.model.source import ClockChange
+from workbench.model.stages import StageCodes
 
 HEAD_BYTES = 65_536
 ANY_TABLE = 90  # the `order` of the reader that takes whatever text is left
@@ -35,6 +36,7 @@ class ReadOptions:
     decimal: Literal[".", ","] | None = None  # --decimal
     encoding: str | None = None  # --encoding
     part: str | None = None  # --part: a workbook's sheet, a BORIS observation, a TDMS group
+    stage_codes: StageCodes | None = None  # --stage-codes: what a hypnogram's numbers mean
 
 
 def parse_grid(text: str) -> tuple[int, int]:

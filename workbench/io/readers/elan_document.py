@@ -4,9 +4,8 @@ from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
-from workbench.io.readers.binary import chosen_part, whole_document
+from workbench.io.readers.binary import chosen_part, xml_root
 from workbench.io.readers.contract import Contents, Reader, ReadOptions
-from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment, Status
 
@@ -21,12 +20,7 @@ def _recognises(path: Path, head: bytes) -> bool:
 
 
 def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
-    from xml.etree import ElementTree
-
-    data = whole_document(path)
-    if b"<!ENTITY" in data.replace(b"\0", b""):
-        raise InputError(f"{path} defines XML entities, which ELAN never writes. Save it again from ELAN.")
-    root = ElementTree.fromstring(data)
+    root = xml_root(path)
     tiers = {tier.get("TIER_ID", ""): tier for tier in root.iter("TIER")}
     header = next(root.iter("HEADER"), root)
     unit_s = _SECONDS_PER_UNIT[header.get("TIME_UNITS", "milliseconds")]

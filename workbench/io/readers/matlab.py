@@ -13,12 +13,12 @@ from workbench.io.readers.binary import (
     BLOCK_BYTES,
     TimeVector,
     chosen_part,
-    from_serial_day,
     rate_or_ask,
     require_unpacked,
 )
 from workbench.io.readers.contract import Block, ChannelHeader, Contents, Reader, ReadOptions
 from workbench.io.readers.matlab_files import Matrix, Variables, is_version_4, open_variables
+from workbench.io.readers.matlab_labchart import labchart_export
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 
@@ -26,7 +26,6 @@ _RATE = r"(fs|sr|sf|srate|sfreq|fsample|fsamp|rate|hz|sampl(e|ing)(rate|freq|fre
 _STEP = r"dt|isi|tinterval|interval|sampl(e|ing)(period|interval)"
 _NAMES = r"(ch|chan|channel|column|signal|var)?(label|name|title)s?|channels|columns"
 _UNITS = r"(ch|chan|channel|column|signal)?units?"
-_LABCHART = {"data", "datastart", "dataend", "samplerate"}
 
 
 @dataclass
@@ -53,10 +52,7 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
         found = open_variables(path, stack, progress)
         if found.cut_off:
             progress.warn(f"{path.name} is cut off. Read the variables and samples that are whole.")
-        if found.numbers.keys() >= _LABCHART:
-            contents = _labchart_export(found, progress)
-        else:
-            contents = _plain_variables(path, found, options, progress)
+        contents = labchart_export(found, progress) or _plain_variables(path, found, options, progress)
         # The files stay open for the blocks, and close with them even if nobody reads them.
         opened = stack.pop_all()
     contents.blocks = _closing(iter(contents.blocks), opened)
@@ -228,51 +224,6 @@ def _blocks(ordered: list[_Sampled], options: ReadOptions, progress: Progress) -
                 )
             position += 1 if options.grid else len(each.columns)
         progress.update(first / longest)
-
-
-def _labchart_export(found: Variables, progress: Progress) -> Contents:
-    """One long vector, and tables of channels × blocks that say where each stretch lies in it."""
-    table = {name: matrix.whole() for name, matrix in found.numbers.items() if name != "data"}
-    starts, ends, rates_hz = (
-        table["datastart"].astype(np.int64),
-        table["dataend"].astype(np.int64),
-        table["samplerate"],
-    )
-    days = table["blocktimes"].ravel() if "blocktimes" in table else None
-    units = found.texts.get("unittext", [])
-    rows = [row for row in range(len(starts)) if starts[row].max() > 0]
-    channels = []
-    for row in rows:
-        used = np.flatnonzero(starts[row] > 0)
-        if np.ptp(rates_hz[row, used]):
-            raise ValueError("a channel changes its rate between blocks; export them one by one")
-        unit = int(table["unittextmap"][row, used[0]]) if "unittextmap" in table else 0
-        channels.append(
-            ChannelHeader(
-                name=found.texts.get("titles", [""] * len(starts))[row],
-                unit=units[unit - 1] if 0 < unit <= len(units) else "",
-                rate_hz=float(rates_hz[row, used[0]]),
-            )
-        )
-
-    def blocks() -> Iterator[Block]:
-        data, n_read = found.numbers["data"], 0
-        for column in range(starts.shape[1]):
-            for position, row in enumerate(rows):
-                start_s = None if days is None else round(float(days[column] - days[0]) * 86_400, 4)
-                low, high = starts[row, column] - 1, min(ends[row, column], data.length)
-                for first in range(low, high if low >= 0 else low, BLOCK_BYTES // 8):
-                    values = data.rows(first, min(first + BLOCK_BYTES // 8, high))[:, 0]
-                    if "scaleunits" in table:  # a 16-bit export
-                        values = (values + table["scaleoffset"][row, column]) * table["scaleunits"][
-                            row, column
-                        ]
-                    yield Block(values={position: values}, start_s=start_s)
-                    start_s, n_read = None, n_read + len(values)
-                    progress.update(n_read / data.length)
-
-    start_time = None if days is None else from_serial_day(float(days[0]))
-    return Contents(format="MATLAB (LabChart)", start_time=start_time, channels=channels, blocks=blocks())
 
 
 READER = Reader(name="a MATLAB file", recognises=_recognises, read=_read, order=0)

@@ -50,6 +50,7 @@ def source_from(data: Json) -> Source:
     rich: Json = {
         "start_time": data["start_time"] and datetime.fromisoformat(data["start_time"]),
         "clock": Clock(**data["clock"]),
+        "parts": tuple(data.get("parts", ())),
         "video": data["video"] and Video(**data["video"]),
         "clock_changes": tuple(map(tuple, data.get("clock_changes", ()))),
     }

@@ -2,13 +2,12 @@
 
 import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.io.store import pyramid
-from workbench.io.store.handle import Handle
 from workbench.model.channel import Channel
 from workbench.model.intervals import union, within
 from workbench.model.signal import Samples, Signal
@@ -17,6 +16,12 @@ from workbench.model.timebase import Timebase
 
 _BREAK = np.full((1, 2), np.nan)
 _DIRECT_SAMPLES = 8192  # below this, splitting a request costs more than it saves
+
+
+class _Readable(Protocol):
+    def read(self, name: str, rows: slice = ...) -> NDArray[Any]: ...
+
+    def attributes(self, name: str, *wanted: str) -> dict[str, Any]: ...
 
 
 class Envelope(NamedTuple):
@@ -31,7 +36,7 @@ class Envelope(NamedTuple):
 class StoredChannel:
     """A channel's samples, by their stored position and on their source's own clock."""
 
-    def __init__(self, handle: Handle, group: str, channel: Channel) -> None:
+    def __init__(self, handle: _Readable, group: str, channel: Channel) -> None:
         self._handle, self._group, self._rate_hz = handle, group, channel.rate_hz
         attributes = handle.attributes(group, "scale", "offset", "missing", "decimals")
         self.scale, self.offset = float(attributes["scale"]), float(attributes["offset"])

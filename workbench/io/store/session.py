@@ -250,7 +250,7 @@ class Session:
                     check_signatures(document, writer.document)
                     writer.finish(self.revision)
                 self._handle.replace_with(draft)
-                self.document = writer.document
+                self.document, self._stored = writer.document, {}
                 self._undo.clear()
                 self._redo.clear()
                 self._forget(pending)

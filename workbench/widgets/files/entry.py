@@ -11,6 +11,7 @@ from workbench.analysis.importing.tracks import plainly_scored_on
 from workbench.io.readers.contract import ReadOptions
 from workbench.model.errors import AmbiguousInputError
 from workbench.model.plural import count_text
+from workbench.model.source import Source
 
 
 @dataclass(eq=False)
@@ -22,6 +23,11 @@ class Entry:
     remembered: bool = False  # some choices come from an earlier night
     parts: list[str] = field(default_factory=list)
     typo: str = ""  # what is wrong with something typed
+    placed: Source | None = None  # a clip, as the import would place it
+
+    @property
+    def camera(self) -> str:
+        return self.placed.video.camera if self.placed and self.placed.video else ""
 
     def take(self, preview: Preview, read: ReadOptions | None, rigs: Rigs) -> None:
         """Accept the preview that `read` gave. New channels start from what is remembered of their rig."""

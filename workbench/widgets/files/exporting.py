@@ -12,7 +12,7 @@ from workbench.io.exports.formats import SIGNAL_FORMATS, TRACK_FORMATS, Format
 from workbench.model.errors import CancelledError, InputError
 from workbench.model.progress import Progress
 from workbench.widgets.files import tables
-from workbench.widgets.shell import kit
+from workbench.widgets.shell import excel, kit
 
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
@@ -34,6 +34,16 @@ class _Target:
         form.addRow("Format", self._format)
         form.addRow("", self._keeps)
         form.addRow("", self._anonymise)
+        self._excel = kit.named(
+            QCheckBox("For Excel"),
+            "For Excel",
+            "A CSV that Excel on this computer opens rightly, in any language",
+        )
+        form.addRow("", self._excel)
+        self._excel.setEnabled(formats[0].name == "csv")
+        self._format.currentIndexChanged.connect(
+            lambda row: self._excel.setEnabled(formats[row].name == "csv")
+        )
 
     def write(self, stem: str, export: Callable[[Path, str, bool, Progress], object], what: str) -> None:
         window, chosen = self._window, self._formats[self._format.currentIndex()]
@@ -46,11 +56,13 @@ class _Target:
             raise CancelledError("No file was chosen.")
         # A suffix that the user typed says more than the list does.
         typed = next((each for each in self._formats if path.name.lower().endswith(each.suffixes)), chosen)
-        window.jobs.run(
-            f"Exporting the {what}",
-            lambda progress: export(path, typed.name, anonymise, progress),
-            lambda _: window.notify(f"Wrote {path}"),
-        )
+        finish = excel.finisher(self._excel.isChecked())
+
+        def work(progress: Progress) -> None:
+            export(path, typed.name, anonymise, progress)
+            finish(path)
+
+        window.jobs.run(f"Exporting the {what}", work, lambda _: window.notify(f"Wrote {path}"))
 
 
 def export_track_dialog(window: "MainWindow") -> QDialog:
@@ -97,16 +109,19 @@ def export_signals_dialog(window: "MainWindow") -> QDialog:
         table.setItem(row, 2, tables.cell(tables.rate_text(channel.rate_hz)))
     form = QFormLayout()
     target = _Target(window, form, SIGNAL_FORMATS)
+    fill = kit.named(QCheckBox("Fill gaps"), "Fill gaps", "For programs that cannot read EDF with gaps")
+    form.addRow("", fill)
 
     def accept() -> None:
         names = [name for row, name in enumerate(channels) if tables.is_checked(table.item(row, 0))]
         if not names:
             raise InputError("Tick at least one channel.")
+        fills = fill.isChecked()
         chosen = () if len(names) == len(channels) else names
         target.write(
             f"{session.path.stem}_signals",
             lambda path, format, anonymise, progress: export_signals(
-                session, path, chosen, format=format, anonymise=anonymise, progress=progress
+                session, path, chosen, format=format, anonymise=anonymise, fill_gaps=fills, progress=progress
             ),
             "signals",
         )

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _import(window: "MainWindow", paths: Sequence[Path] = (), *, add: bool | None = None) -> object:
-    from workbench.widgets.files.importing import import_dialog
+    from workbench.widgets.files.opening import import_dialog
 
     return import_dialog(window, list(paths), add)
 

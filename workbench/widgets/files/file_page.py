@@ -1,7 +1,6 @@
 """The preview of one file, where everything that was understood of it can be corrected."""
 
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
@@ -18,15 +17,17 @@ from PySide6.QtWidgets import (
 from workbench.algorithms.movement.labels import LABELS as MOVEMENT_LABELS
 from workbench.analysis.importing.anchors import start_text
 from workbench.analysis.importing.labels import our_labels
-from workbench.analysis.importing.options import ChannelChoice
+from workbench.analysis.importing.options import ChannelChoice, parse_start
 from workbench.analysis.importing.tracks import plainly_scored_on
 from workbench.io.readers.contract import ReadOptions
 from workbench.model.channel import Role
+from workbench.model.errors import InputError
 from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH
 from workbench.widgets.files import tables
 from workbench.widgets.files.entry import Entry
 from workbench.widgets.files.glimpse import GlimpsePlot
 from workbench.widgets.files.reading_form import ReadingForm
+from workbench.widgets.files.video_form import VideoForm
 from workbench.widgets.shell import kit
 
 _MAX_LABELS = 100
@@ -59,6 +60,8 @@ class FilePage(QWidget):
             "Times count from", tip="Events scored on a video move with it when it is synced."
         )
         self.scored_on.activated.connect(self._set_scored_on)
+        self.video = VideoForm()
+        self.video.refused.connect(self._refuse)
         self._form = QFormLayout()
         self._form.addRow("Start", self.start)
         self._form.addRow("Times count from", self.scored_on)
@@ -74,7 +77,7 @@ class FilePage(QWidget):
         self.notes.setMaximumHeight(5 * self.fontMetrics().lineSpacing())
         self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
         heading = kit.row(self._title, self._more)
-        layout = kit.column(heading, kit.row(self._facts), self.problem, self.reading, self._form)
+        layout = kit.column(heading, kit.row(self._facts), self.problem, self.reading, self._form, self.video)
         layout.addWidget(self.channels, 300)
         layout.addWidget(self.plot)
         layout.addWidget(self.labels, 150)
@@ -97,6 +100,7 @@ class FilePage(QWidget):
         kind = preview.kind if preview else "unread"
         self._more.setVisible(kind != "video")
         self.reading.setVisible(kind != "video")
+        self.video.setVisible(kind == "video")
         self._form.setRowVisible(self.start, kind != "unread")
         own_start = preview and preview.start_time
         unstated = "As the video says" if kind == "video" else "Not stated; type one as 2024-03-01 22:30:00"
@@ -220,11 +224,10 @@ class FilePage(QWidget):
     def _set_start(self) -> None:
         if not self.start.isModified():
             return
-        text = self.start.text().strip()
         try:
-            start_time = datetime.fromisoformat(text) if text else None
-        except ValueError:
-            self._refuse(f"'{text}' is no start. Type a date and time, such as 2024-03-01 22:30:00.")
+            start_time = parse_start(self.start.text())
+        except InputError as error:
+            self._refuse(str(error))
             return
         self._correct(start_time=start_time)
         self._refuse("")

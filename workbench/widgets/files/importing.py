@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
     QDialog,
     QDialogButtonBox,
     QLineEdit,
-    QListWidget,
     QListWidgetItem,
     QProgressBar,
     QStackedWidget,
@@ -23,52 +23,35 @@ from PySide6.QtWidgets import (
 from workbench.analysis.importing.cameras.grouping import name_of
 from workbench.analysis.importing.folders import files_in
 from workbench.analysis.importing.inputs import add_to_session, import_files
-from workbench.analysis.importing.options import ImportOptions
+from workbench.analysis.importing.options import ImportOptions, parse_zone
 from workbench.analysis.importing.preview import Preview, preview_file
 from workbench.analysis.importing.rigs import Rigs
 from workbench.io.readers.contract import ReadOptions
 from workbench.io.store.session import is_session
-from workbench.io.video.linking import video_of
+from workbench.io.video.linking import VIDEO_SUFFIXES, video_of
+from workbench.model.document import Document
 from workbench.model.errors import CancelledError, InputError, WorkbenchError
 from workbench.model.progress import Progress
+from workbench.model.source import Source
 from workbench.widgets.files.destination import Destination
 from workbench.widgets.files.entry import Entry
+from workbench.widgets.files.file_list import FileList
 from workbench.widgets.files.file_page import FilePage
-from workbench.widgets.shell import kit, preferences, theme
+from workbench.widgets.files.placement import clip_path
+from workbench.widgets.files.planning import Planning
+from workbench.widgets.shell import kit, preferences
 from workbench.widgets.shell.jobs import Job, Latest
 
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
 
 _RIGS = "rigs"
+_MANY = 20
 _JOINING = [
     ("Let their times decide", None),
     ("Join them end to end", True),
     ("Keep them side by side", False),
 ]
-
-
-def import_dialog(
-    host: "MainWindow", paths: Sequence[Path], add: bool | None = None
-) -> "ImportDialog | None":
-    """Offer to import files or folders; with none, ask for them. A session among them is opened first.
-
-    `add` preselects the open session as their destination. By default it is, for new files from its folder.
-    """
-    paths = list(paths) or kit.ask_open(host, "Choose signal, video and event files")
-    sessions = [path for path in paths if is_session(path)]
-    if len(sessions) > 1:
-        raise InputError("A window holds one session. Choose just one, with any other files.")
-    if sessions and not host.sessions.is_open(sessions[0]):
-        host.sessions.open(sessions[0])
-        if not host.sessions.is_open(sessions[0]):  # the user chose to stay with the last one
-            return None
-    others = [path for path in paths if path not in sessions]
-    if not others:
-        return None
-    dialog = ImportDialog(host, files_in(others), True if sessions else add)
-    dialog.open()
-    return dialog
 
 
 def _belong_to_open_session(host: "MainWindow", files: Sequence[Path]) -> bool:
@@ -85,20 +68,21 @@ class ImportDialog(QDialog):
         self.setAcceptDrops(True)
         self._host, self._rigs = host, Rigs(preferences.get(_RIGS, {}))
         self._job: Job | None = None
-        self._import_when_read = False
+        self._import_when_read = self._failed = False
         self.entries: list[Entry] = []
         self._worker = Latest(self)
         host.jobs.progressed.connect(self._show_progress)
 
-        self.files = kit.named(QListWidget(), "Files to import")
-        self.files.setFixedWidth(30 * self.fontMetrics().horizontalAdvance("0"))
-        self.files.setIconSize(QSize(22, 22))
-        self.files.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.files.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.files = FileList()
         self.files.currentRowChanged.connect(self._show_current)
         self.page = FilePage()
         self.page.read_differently.connect(self._read_again)
         self.page.corrected.connect(self._share_corrections)
+        self.page.video.answered.connect(self._correct_camera)
+        self.planning = Planning()
+        self.planning.planned.connect(self._take_plan)
+        self.planning.view.chosen.connect(self._choose)
+        self.planning.view.moved.connect(self._move)
         self._pages = QStackedWidget()
         self._pages.addWidget(kit.hint("Add signal, video and event files, or drop them here."))
         self._pages.addWidget(self.page)
@@ -113,19 +97,27 @@ class ImportDialog(QDialog):
         self.simulated = kit.named(
             QCheckBox("Simulated data"), "Simulated data", "No person was recorded; every report will say so"
         )
-        left = kit.column(
-            self.files, kit.row(more, self.remove_button), self._joining_title, self.joining, self.simulated
+        self.joining.activated.connect(self._refresh)
+        self.zone = kit.named(
+            QLineEdit(placeholderText="Time zone, as Asia/Tokyo"),
+            "Time zone",
+            "Of start times that state none. It matters where a camera writes UTC, or summer time ends.",
         )
+        self.zone.setMaximumWidth(self.files.maximumWidth())
+        self.zone.editingFinished.connect(self._refresh)
+        buttons = kit.row(more, self.remove_button)
+        left = kit.column(self.files, buttons, self._joining_title, self.joining, self.zone, self.simulated)
         writable = host.has_session and not host.workspace.session.read_only
         self._guessed_adding = add is None and writable and _belong_to_open_session(host, paths)
         add = add or self._guessed_adding
         self.destination = Destination(host.workspace.session.path if writable else None, add)
         self.destination.existing.toggled.connect(self._show_current)
+        self.destination.existing.toggled.connect(self._refresh)
         top = kit.row(left)
         top.addSpacing(8)
         top.addWidget(self._pages, 1)
         self._body = QWidget()
-        self._body.setLayout(kit.column(top, self.destination))
+        self._body.setLayout(kit.column(top, self.planning, self.destination))
 
         self.problem = kit.label("", "warning", wrap=True)
         self.problem.hide()
@@ -141,14 +133,16 @@ class ImportDialog(QDialog):
         box.addButton(self.cancel_button, QDialogButtonBox.ButtonRole.RejectRole)
         buttons = kit.row(self.status, self._bar, box)
         self.setLayout(kit.column(self._body, self.problem, buttons, margin=14))
-        self.resize(QSize(940, 620).boundedTo(self.screen().availableSize() - QSize(40, 60)))
+        self.resize(QSize(980, 700).boundedTo(self.screen().availableSize() - QSize(40, 60)))
         self.add_files(paths)
 
     def add_files(self, paths: Sequence[Path]) -> None:
         known = {entry.path for entry in self.entries}
         for path in paths:
             if path not in known and not is_session(path):
-                self.entries.append(Entry(path))
+                # A camera's folder holds hundreds, and the timeline's plan reads them anyway.
+                is_clip = path.suffix.lower() in VIDEO_SUFFIXES and len(paths) > _MANY and path.is_file()
+                self.entries.append(Entry(path, preview=Preview(kind="video") if is_clip else None))
                 self.files.addItem(QListWidgetItem())
         self.files.setCurrentRow(min(len(known), len(self.entries) - 1))
         self.destination.suggest([entry.path for entry in self.entries])
@@ -219,6 +213,7 @@ class ImportDialog(QDialog):
         self._pages.setCurrentIndex(int(row >= 0))
         if row >= 0:
             self.page.show_entry(self.entries[row], self._videos())
+            self._show_clip()
 
     def _videos(self) -> dict[str, str]:
         earlier = self._host.workspace.document.videos if self.destination.adding else []
@@ -226,17 +221,8 @@ class ImportDialog(QDialog):
         return {each.name: video_of(each).camera for each in earlier} | {p.name: name_of(p) for p in new}
 
     def _refresh(self) -> None:
-        colours = theme.colours()
-        for row, entry in enumerate(self.entries):
-            item, text = self.files.item(row), f"{entry.path.name}\n{entry.summary}"
-            if item.text() == text:
-                continue
-            item.setText(text)
-            item.setToolTip(kit.plain_tip(str(entry.path)))
-            icon = QIcon(theme.icon(entry.icon, colours.warning if entry.stuck else None).pixmap(44))
-            icon.addPixmap(theme.icon(entry.icon, colours.on_accent).pixmap(44), QIcon.Mode.Selected)
-            item.setIcon(icon)
-            item.setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 12))
+        self.files.show_entries(self.entries)
+        self._plan()
         stuck = next((entry for entry in self.entries if entry.stuck), None)
         self.status.say(
             f"{stuck.path.name} {stuck.summary.lower()}. See to it, or remove it." if stuck else ""
@@ -247,14 +233,90 @@ class ImportDialog(QDialog):
         for widget in (self.joining, self._joining_title):
             widget.setVisible(len(set(layouts)) < len(layouts))
 
+    # The timeline
+
+    def _options(self) -> ImportOptions:
+        videos, zone = self._videos(), self.zone.text().strip()
+        return ImportOptions(
+            join=self.joining.currentData(),
+            zone=parse_zone(zone) if zone else None,
+            simulated=self.simulated.isChecked(),
+            files={entry.path: entry.settled(videos) for entry in self.entries},
+            scan_video=self.planning.planner.scan_video,
+        )
+
+    def _plan(self) -> None:
+        if self._job or not all(entry.preview for entry in self.entries):
+            return
+        try:
+            options = self._options()
+        except InputError as error:
+            self.problem.setText(str(error))
+            self.problem.show()
+            return
+        self.problem.setVisible(self._failed)
+        paths = [entry.path for entry in self.entries if entry.ready]
+        if self.destination.adding:
+            self.planning.ask(
+                paths, options, self._host.workspace.session.path, self._host.workspace.document
+            )
+        else:
+            self.planning.ask(
+                paths, options, Path(paths[0] if paths else "").absolute().parent / "plan.h5", Document()
+            )
+
+    def _take_plan(self) -> None:
+        plan = self.planning.view.plan
+        clips = {clip_path(plan, each).resolve(): each for each in plan.document.videos} if plan else {}
+        for entry in self.entries:
+            entry.placed = clips.get(entry.path.resolve())
+        self.files.show_entries(self.entries)
+        self._show_clip()
+
+    def _show_clip(self) -> None:
+        entry, plan = self.page.entry, self.planning.view.plan
+        if entry:
+            start = plan.document.start_time if plan else None
+            firsts_s = [each.placed.clock.offset_s for each in self._camera_of(entry) if each.placed]
+            first = start + timedelta(seconds=round(min(firsts_s))) if start and firsts_s else None
+            self.page.video.show_clip(entry.choices, entry.placed, first)
+
+    def _camera_of(self, entry: Entry) -> list[Entry]:
+        return [
+            each for each in self.entries if each is entry or (entry.camera and each.camera == entry.camera)
+        ]
+
+    def _correct_camera(self, answers: dict[str, Any]) -> None:
+        for entry in self._camera_of(self.page.entry) if self.page.entry else ():
+            entry.choices = replace(entry.choices, **answers)
+        self._refresh()
+
+    def _choose(self, source: Source) -> Entry | None:
+        """Nothing for what the session already holds."""
+        for row, entry in enumerate(self.entries):
+            if entry.placed == source if source.video else entry.path.name == source.name:
+                self.files.setCurrentRow(row)
+                self.files.show_entries(self.entries)
+                return entry
+        return None
+
+    def _move(self, source: Source, start: datetime) -> None:
+        if entry := self._choose(source):
+            if source.video:
+                self._correct_camera({"camera_start": start})
+            else:
+                entry.choices = replace(entry.choices, start_time=start)
+                self._refresh()
+            self._show_current()
+
     def _ask_more(self) -> None:
         self.add_files(files_in(kit.ask_open(self, "Choose more files")))
 
     def _remove(self) -> None:
-        row = self.files.currentRow()
-        del self.entries[row]
         with QSignalBlocker(self.files):
-            self.files.takeItem(row)
+            for row in reversed(self.files.rows_behind(self.entries)):
+                del self.entries[row]
+                self.files.takeItem(row)
         self.page.entry = None
         self._show_current()
         self.destination.suggest([entry.path for entry in self.entries])
@@ -268,12 +330,12 @@ class ImportDialog(QDialog):
         if self._job or not (self.entries and all(entry.ready for entry in self.entries)):
             return
         host, paths = self._host, [entry.path for entry in self.entries]
-        videos = self._videos()
-        options = ImportOptions(
-            join=self.joining.currentData(),
-            simulated=self.simulated.isChecked(),
-            files={entry.path: entry.settled(videos) for entry in self.entries},
-        )
+        try:
+            options = self._options()
+        except InputError as error:
+            self._fail(error)
+            return
+        self.planning.stop()
         if self.destination.adding:
             session = host.workspace.session
             host.workspace.settling.emit()
@@ -300,7 +362,7 @@ class ImportDialog(QDialog):
         self._set_job(host.jobs.run("Importing", work, done, self._fail))
 
     def _set_job(self, job: Job | None) -> None:
-        self._job = job
+        self._job, self._failed = job, False
         self._body.setEnabled(job is None)
         self._bar.setValue(0)
         self._bar.setVisible(job is not None)
@@ -317,6 +379,7 @@ class ImportDialog(QDialog):
         if isinstance(error, CancelledError):
             self.status.say("Stopped. Nothing was imported.")
         elif isinstance(error, WorkbenchError):
+            self._failed = True
             self.problem.setText(str(error))
             self.problem.show()
         else:
@@ -327,6 +390,7 @@ class ImportDialog(QDialog):
             self._job.cancel()
         else:
             self._worker.stop()
+            self.planning.stop()
             super().done(result)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -337,7 +401,7 @@ class ImportDialog(QDialog):
         focus = QApplication.focusWidget()
         if focus is self.cancel_button:
             self.reject()
-        elif not (isinstance(focus, QLineEdit) and self.page.isAncestorOf(focus)):
+        elif not (isinstance(focus, QLineEdit) and (focus is self.zone or self.page.isAncestorOf(focus))):
             self.import_button.click()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from workbench.io.readers.contract import ReadOptions, parse_encoding, parse_grid
 from workbench.model.errors import InputError
+from workbench.model.stages import CODE_TITLES
 from workbench.widgets.files.entry import Entry
 from workbench.widgets.shell import kit
 
@@ -23,6 +24,7 @@ _CHOICES: dict[str, tuple[str, list[tuple[str, Any]]]] = {
     ),
     "decimal": ("Decimal mark", [("Point: 1.5", "."), ("Comma: 1,5", ",")]),
     "part": ("Part to read", []),
+    "stage_codes": ("Stage numbers", [(title, name) for name, title in CODE_TITLES.items()]),
 }  # fmt: skip
 
 

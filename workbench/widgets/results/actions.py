@@ -17,7 +17,7 @@ from workbench.reports.content import Table
 from workbench.reports.formats.output import report_suffix
 from workbench.reports.formats.tables import TABLE_FORMATS, as_tab_separated, table_suffix, write_tables
 from workbench.widgets.results.choices import OF_ONE_TRACK, PLOTS, Choices, same_signals
-from workbench.widgets.shell import kit
+from workbench.widgets.shell import excel, kit
 
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
@@ -72,7 +72,9 @@ def export_tables(window: "MainWindow") -> None:
         f"{kind} of {'every' if end == '.xlsx' else 'this'} table (*{end})"
         for end, kind in TABLE_FORMATS.items()
     ]
-    path = kit.ask_save(window, "Export tables", _beside(window, f"{name}.csv"), ";;".join(kinds))
+    kinds.insert(1, excel.KIND)
+    path, kind = kit.ask_save_as(window, "Export tables", _beside(window, f"{name}.csv"), ";;".join(kinds))
+    finish = excel.finisher(kind == excel.KIND)
     if path is None:
         return
     names, compare = (
@@ -85,6 +87,7 @@ def export_tables(window: "MainWindow") -> None:
             path,
             [comparison_table(comparisons, each, published=published, progress=progress) for each in names],
         )
+        finish(path)
 
     window.jobs.run("Exporting tables", work, lambda _: window.notify(f"Wrote {path.name}."))
 

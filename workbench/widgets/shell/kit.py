@@ -265,13 +265,17 @@ def ask_open(parent: QWidget, title: str, kinds: str = "All files (*)") -> list[
 
 
 def ask_save(parent: QWidget, title: str, suggestion: Path, kinds: str) -> Path | None:
+    return ask_save_as(parent, title, suggestion, kinds)[0]
+
+
+def ask_save_as(parent: QWidget, title: str, suggestion: Path, kinds: str) -> tuple[Path | None, str]:
     """`kinds` is like "CSV (*.csv);;Workbook (*.xlsx)". A name without a suffix gets the chosen kind's."""
     name, kind = QFileDialog.getSaveFileName(parent, title, str(suggestion), kinds)
     if not name:
-        return None
+        return None, kind
     path = Path(name)
     if path.suffix or "*." not in kind:
-        return path
+        return path, kind
     path = path.with_suffix("." + kind.split("*.")[1].split()[0].rstrip(")"))
     # The file dialog asked about overwriting the name as typed, not this one.
-    return ask_save(parent, title, path, kinds) if path.exists() else path
+    return ask_save_as(parent, title, path, kinds) if path.exists() else (path, kind)

@@ -12,6 +12,7 @@ CONTROLS: dict[str, tuple[str, str]] = {
     "signals": ("File › Export › Export the signals", "files.export_signals"),
     "channel": ("the panel's choice of channels", ""),
     "track": ("the list of tracks", ""),
+    "fill-gaps": ("'Fill gaps' in the export dialog", "files.export_signals"),
     "jobs": ("nights at once", ""),
     **{
         option: (f"'{field}' in the import dialog", "")
@@ -23,6 +24,10 @@ CONTROLS: dict[str, tuple[str, str]] = {
             "time-unit": "Time column",
             "decimal": "Decimal mark",
             "part": "Part to read",
+            "stage-codes": "Stage numbers",
+            "frame-rate": "Frames a second",
+            "close-jumps": "The camera ran on",
+            "time-zone": "Time zone",
             "start-time": "Start",
             "scored-on": "Times count from",
             "join": "Files with the same channels",

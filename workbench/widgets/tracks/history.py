@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 from workbench.io.exports.history import write_history
 from workbench.model.history import HistoryRow
 from workbench.model.history_words import in_words
-from workbench.widgets.shell import kit
+from workbench.widgets.shell import excel, kit
 from workbench.widgets.shell.window import MainWindow
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -21,12 +21,16 @@ _DISPLAY = Qt.ItemDataRole.DisplayRole.value
 def export(window: MainWindow) -> None:
     session = window.workspace.session
     suggestion = session.path.with_name(f"{session.path.stem} history.csv")
-    if path := kit.ask_save(window, "Export the history", suggestion, "CSV (*.csv)"):
-        window.jobs.run(
-            "Exporting the history",
-            lambda progress: write_history(session.history(), path),
-            lambda _: window.notify(f"Wrote {path}"),
-        )
+    path, kind = kit.ask_save_as(window, "Export the history", suggestion, f"CSV (*.csv);;{excel.KIND}")
+    if path is None:
+        return
+    finish = excel.finisher(kind == excel.KIND)
+
+    def work(_: object) -> None:
+        write_history(session.history(), path)
+        finish(path)
+
+    window.jobs.run("Exporting the history", work, lambda _: window.notify(f"Wrote {path}"))
 
 
 def _differences(row: HistoryRow) -> tuple[str, str]:

@@ -218,9 +218,7 @@ def test_a_result_that_cannot_be_relied_on_comes_with_a_warning(volts):
         return " ".join(concern.words for concern in bed_evidence(legs(values)).concerns)
 
     assert "no rest" in warnings_for(volts[:, : 10 * RATE_HZ])
-    assert "heartbeat" in warnings_for(
-        np.random.default_rng(0).normal(size=volts.shape)
-    )
+    assert "heartbeat" in warnings_for(np.random.default_rng(0).normal(size=volts.shape))
     assert not warnings_for(volts)
 
 
