@@ -69,7 +69,7 @@ def rows(shared):
             f"`{name}`", f1(scored(recording)[0], recording.scratching), 0.97 if "changed" in name else 0.93
         )
     yield from _changed(hard["hard/changed"])
-    hands = Hands(shared)
+    hands = Hands(shared, held_out=True)
     ours = {name: [made_up(hands, name, seed) for seed in range(BEDS_EACH)] for name in ("none", *TROUBLES)}
     for name, beds in ours.items():
         both_s, all_s = sum(tallies(scored(each)[0], each.scratching) for each in beds)
