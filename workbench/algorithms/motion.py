@@ -114,11 +114,16 @@ class MotionMeter:
         self._learn(amplitude[:, core.start // LANE_STEP : core.stop // LANE_STEP + 1 : round(LANE_RATE_HZ)])
         usual, scale = self._levels()
         threshold = np.float32(_threshold(_foremost((self._history - usual) / scale)))
-        if self._history.shape[1] < _MIN_HISTORY_S:
+        if self._may_hold_no_rest(usual):
             threshold = min(threshold, np.float32(_WARY_THRESHOLD))
         lane = _foremost((amplitude - usual) / scale) / threshold
         lane = _sharpened(lane, ((brief - usual) / scale).max(axis=0) / threshold)
         return Piece(first=first, core=core, waves=waves, scale=scale, lane=lane)
+
+    def _may_hold_no_rest(self, usual: Samples) -> bool:
+        """Whether a short video has a block that stays above its usual level nearly throughout."""
+        is_short = self._history.shape[1] < _MIN_HISTORY_S
+        return is_short and bool(((self._history > _UNEVEN_GRAIN * usual).mean(axis=1) > 1 - _REST_QUANTILE).any())
 
     def _learn(self, amplitude: Samples) -> None:
         earlier = [self._history] if len(self._history) == len(amplitude) else []

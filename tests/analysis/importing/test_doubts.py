@@ -94,14 +94,14 @@ def test_a_missing_part_is_told(tmp_path, numbers, missing):
     ) * 2
 
 
-@pytest.mark.parametrize(("after_s", "told"), [(10, True), (600, True), (-10, True), (0, False), (4, False)])
-def test_a_part_added_later_is_told_to_be_apart(tmp_path, after_s, told):
+def test_a_later_part_that_cannot_be_joined_is_told_to_be_apart(tmp_path):
     import_files([write_edf(tmp_path / "a.edf")], tmp_path / "s.h5")
-    found = Imported(
-        tmp_path / "s.h5", write_edf(tmp_path / "b.edf", start=NIGHT + timedelta(seconds=after_s))
+    slower = write_edf(
+        tmp_path / "b.edf", {"e_hl": (np.zeros(500, np.int16), 50)}, NIGHT + timedelta(seconds=10)
     )
+    found = Imported(tmp_path / "s.h5", slower)
     assert list(found.channels) == ["e_hl", "e_hl (b)"]
-    assert ("b.edf looks like another part of a.edf" in found.said) == told
+    assert "b.edf looks like another part of a.edf" in found.said
 
 
 def test_events_in_unix_time_have_no_stray_digits(tmp_path):

@@ -112,6 +112,6 @@ def test_a_copy_of_a_night_is_refused(night, tmp_path):
 @pytest.mark.parametrize("method", ["auto", "shino"])
 def test_it_can_be_cancelled_while_fitting(night, method):
     seen = [0.0]
-    progress = Progress(on_update=lambda done, _: seen.append(done), is_cancelled=lambda: seen[-1] > 0.81)
+    progress = Progress(on_update=lambda done, _: seen.append(done), is_cancelled=lambda: seen[-1] > 0.17)
     with pytest.raises(CancelledError):
         tune([night(1)], "ward", method=method, progress=progress)

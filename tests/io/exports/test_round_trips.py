@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 import soundfile
 
+import workbench
 from tests.support.recordings import NIGHT, Imported, wave, write_edf, write_table, write_text
 from tests.support.sessions import track_of, write_session
 from workbench.analysis.exporting import export_signals, export_track
@@ -122,11 +123,11 @@ def test_an_anonymous_track_names_nobody(tmp_path, suffix):
 @pytest.mark.parametrize("name", ["out.edf", "out.bdf", "out.csv", "out.csv.gz"])
 def test_signals_read_back_the_same(tmp_path, rig, name):
     before, (after, said) = Imported(*rig), exported(tmp_path, rig, name)
-    assert (list(after.channels), after.document.start_time, said) == (
+    assert (list(after.channels), after.document.start_time) == (
         list(before.channels),
         before.document.start_time,
-        "",
     )
+    assert "--fill-gaps" in said if name.endswith("df") else not said
     for key, channel in before.channels.items():
         assert (after.channels[key].unit, after.channels[key].rate_hz) == (channel.unit, channel.rate_hz)
         np.testing.assert_allclose(after.channels[key].recorded_s, channel.recorded_s, atol=1e-5)
@@ -216,3 +217,16 @@ def test_the_command_exports_and_refuses(tmp_path, monkeypatch, capsys):
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
     assert main(["export", "s.h5", "--track", "b", "--format", "boris", "-o", "x.tsv"]) == 0
     assert Imported(tmp_path / "x.tsv").events() == [(1, 2, "scratch")]
+
+
+def test_filled_gaps_keep_later_samples_at_their_time_for_another_reader(tmp_path):
+    times_s = np.r_[0:600, 1200:1800] / 10
+    table = write_table(tmp_path / "gap.csv", times_s, e_hl=1.0 * (times_s == 150))
+    with workbench.import_files([table], tmp_path / "s.h5") as night:
+        night.export_signals(tmp_path / "out.edf", fill_gaps=True)
+    theirs = edfio.read_edf(tmp_path / "out.edf")
+    assert (theirs.reserved[:5], theirs.signals[0].data.argmax()) == ("EDF+C", 1500)
+    assert [tuple(each) for each in theirs.annotations] == [(60, 60, "BAD_ACQ_SKIP")]
+    np.testing.assert_allclose(
+        Imported(tmp_path / "out.edf").channels["e_hl"].recorded_s, [(0, 60), (120, 180)]
+    )

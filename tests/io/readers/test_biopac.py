@@ -21,3 +21,8 @@ def test_a_cut_off_file_gives_what_is_whole(tmp_path):
     found = Imported(path)
     np.testing.assert_array_equal(found.values["ECG"], CHANNELS["ECG"][0][:100] * 0.5)
     assert "cut off" in found.said
+
+
+def test_a_macintosh_file_of_version_3(shared):
+    found = Imported(shared / "faults" / "biopac" / "revision35.acq")
+    assert [(each.rate_hz, each.n_samples) for each in found.channels.values()] == [(100, 31_486)] * 2

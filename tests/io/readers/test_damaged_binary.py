@@ -35,6 +35,11 @@ WRITERS = {
     "v7.mat": lambda path: savemat(path, VARIABLES, do_compression=True),
     "v73.mat": lambda path: made.write_mat_73(path, {"x": VALUES, "fs": 50.0}),
     "a.hea": lambda path: (pytest.importorskip("wfdb"), made.write_wfdb(path, VALUES.reshape(-1, 2))),
+    "psg.xml": lambda path: made.write_text(
+        path,
+        f"<CMPStudyConfig><EpochLength>30</EpochLength>{'<SleepStage>2</SleepStage>' * 9}</CMPStudyConfig>",
+    ),
+    "psg.csv": lambda path: made.write_text(path, "Epoch,Stage\n" + "".join(f"{n},N2\n" for n in range(30))),
     "a.eaf": lambda path: made.write_text(path, made.ELAN),
     "a.boris": lambda path: made.write_boris(path, {"o": [(1, "", "rub"), (2, "", "rub"), (3, "", "cough")]}),
 }

@@ -102,3 +102,33 @@ def test_a_cut_off_vector_gives_what_is_whole(tmp_path):
 def test_each_vector_may_have_a_rate_named_after_it(tmp_path):
     found = Imported(saved(tmp_path, {"ecg": wave(500), "fs_ecg": 250, "resp": wave(50), "resp_fs": 25}))
     assert {name: each.rate_hz for name, each in found.channels.items()} == {"ecg": 250, "resp": 25}
+
+
+def test_labcharts_comments_are_events_in_both_of_its_exports(tmp_path):
+    values, names = np.arange(600.0).reshape(2, 300), np.array(["e_hl", "e_hr"])
+    texts = np.array(["lights off", "cough     "])
+    savemat(
+        tmp_path / "new.mat",
+        {
+            "data": values.ravel(),
+            "datastart": [[1], [301]],
+            "dataend": [[300], [600]],
+            "samplerate": [[10.0], [10.0]],
+            "tickrate": 20.0,
+            "titles": names,
+            "com": [[-1, 1, 100, 1, 1], [-1, 1, 180, 1, 2]],
+            "comtext": texts,
+        },
+    )
+    older = {
+        "data": values,
+        "ticktimes": np.arange(300) / 10,
+        "titles": names,
+        "comtick": [51, 91],
+        "comtext": texts,
+    }
+    savemat(tmp_path / "old.mat", {f"{name}_block1": each for name, each in older.items()})
+    for name in ("new.mat", "old.mat"):
+        found = Imported(tmp_path / name)
+        assert [(key, each.rate_hz) for key, each in found.channels.items()] == [("e_hl", 10), ("e_hr", 10)]
+        assert (found.values["e_hr"][0], found.events()) == (300, [(5, 5, "lights off"), (9, 9, "cough")])

@@ -50,6 +50,8 @@ def next_part(
 ) -> Joint | None:
     """The first of `waiting` to continue a recording that began with `head` and has got to `reached_s`."""
     began_s = reached_s if last.shift_s is None else last.shift_s + last.part.first_s
+    if last.shift_s is None and (stated_s := _stated_shifts_s(head, last.part, changes)[0]) > 0:
+        began_s = min(stated_s + last.part.first_s, reached_s)  # it was only moved up to the part before
     for part in sorted(waiting, key=lambda part: part.file.series != head.file.series):
         # In the hour that comes twice, a part cannot have begun while the one before it still ran.
         *earlier_s, latest_s = _stated_shifts_s(head, part, changes)

@@ -184,7 +184,9 @@ def test_a_restless_sleeper_does_not_scratch():
 def test_nothing_is_found_on_real_beds_at_rest(shared, name):
     evidence = bed_evidence(read_bed(shared, name).signals)
     assert np.isfinite(evidence.score).mean() > 0.95
-    assert len(bout_spans(evidence, AutoParams())) == 0
+    # The mat's recording ends with 35 s that its source calls unusable.
+    usable_s = len(evidence.score) / evidence.rate_hz - 35 * (name == "fibre-mat")
+    assert (bout_spans(evidence, AutoParams())[:, 0] > usable_s).all()
 
 
 @pytest.mark.parametrize("values", [np.zeros((2, 9000)), np.full((1, 9000), np.nan), np.eye(3)])

@@ -42,7 +42,7 @@ _BESIDE_TURN_S = 1.5
 _POSSIBLE = 0.003  # the waveform is kept wherever the highest sensitivity could ask for it
 _CLEAR_LINE = 12.0  # a line of this prominence is offered for review, if the network passes it over
 _RINGING_S, _AT_RESONANCE = 45.0, 0.05
-_OCCUPIED = 0.1  # of the minutes: with a heartbeat in fewer, the sensors probably do not feel the sleeper
+_OCCUPIED = 0.1  # of the minutes: with a heartbeat or movement in fewer, the sensors probably do not feel the sleeper
 
 
 def bed_evidence(
@@ -170,7 +170,7 @@ def _set_aside(lines: Sequence[Line], score: Samples, start_s: float) -> list[Rh
 def _concerns(course: Course, duration_s: float) -> tuple[Concern, ...]:
     if duration_s < _SHORT_S:
         return (Concern("short recording", "so short a recording may hold no rest to compare with"),)
-    if course.alive.any(axis=1).sum() < _OCCUPIED * course.recorded.any(axis=1).sum():
+    if (course.alive.any(axis=1) | course.moved).sum() < _OCCUPIED * course.recorded.any(axis=1).sum():
         return (
             Concern(
                 "no heartbeat",
