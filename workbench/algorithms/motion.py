@@ -123,7 +123,9 @@ class MotionMeter:
     def _may_hold_no_rest(self, usual: Samples) -> bool:
         """Whether a short video has a block that stays above its usual level nearly throughout."""
         is_short = self._history.shape[1] < _MIN_HISTORY_S
-        return is_short and bool(((self._history > _UNEVEN_GRAIN * usual).mean(axis=1) > 1 - _REST_QUANTILE).any())
+        return is_short and bool(
+            ((self._history > _UNEVEN_GRAIN * usual).mean(axis=1) > 1 - _REST_QUANTILE).any()
+        )
 
     def _learn(self, amplitude: Samples) -> None:
         earlier = [self._history] if len(self._history) == len(amplitude) else []

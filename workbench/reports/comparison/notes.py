@@ -93,6 +93,12 @@ def brief_note(comparisons: Comparisons) -> str:
         *["Simulated"] * comparisons.document.simulated,
         f"Against {comparisons.reference.name}",
         f"Tm {total_s(comparisons.measured):.1f} s",
+        *(
+            f"{row.track.name} covers only {row.figures.tm_s:.1f} s"
+            for row in comparisons.rows
+            if row.figures.tm_s < total_s(comparisons.measured) - 1
+        ),
+        "a positive TST% error means too little was counted",
         "paired one to one, largest overlap first",
         f"kappa over {comparisons.epoch_s:g} s",
     ]

@@ -118,7 +118,8 @@ class PlacementView(QWidget):
             painter.fillRect(QRectF(x, 2, 1, self.height()), QColor(colours.line))
             painter.setPen(QColor(colours.muted))
             text = clock_text(start, time_s, 0, document.clock_changes) if start else elapsed_text(time_s, 0)
-            painter.drawText(QRectF(x + 3, 0, 90, self._row_px), text)
+            if x + self.fontMetrics().horizontalAdvance(text) < self.width() - 3:
+                painter.drawText(QRectF(x + 3, 0, 90, self._row_px), text)
         if start:
             painter.drawText(QRectF(0, 0, _NAME_PX, self._row_px), f"{start:%Y-%m-%d}" * (start.year > 1985))
 

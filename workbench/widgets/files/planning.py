@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.importing.plan import Plan, Planner
@@ -14,7 +14,7 @@ from workbench.widgets.shell import kit
 from workbench.widgets.shell.jobs import Latest
 from workbench.widgets.shell.remedies import in_window
 
-_SHOWN_ROWS = 5
+_SHOWN_ROWS = 6
 
 
 class Planning(QWidget):
@@ -32,6 +32,7 @@ class Planning(QWidget):
         layout = kit.column(self._scroll, self.words, self.doubts)
         layout.setSpacing(2)
         self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._worker = Latest(self)
         self._asked: object = None
         self._show(None, "")

@@ -8,7 +8,8 @@ from workbench.widgets.shell import kit, theme
 from workbench.widgets.shell.steps import STEPS, Step
 from workbench.widgets.shell.window import MainWindow
 from workbench.widgets.shell.workspace import Workspace
-from workbench.widgets.steps.standing import Standing, next_up, standings
+from workbench.widgets.steps.standing import Next, Standing, next_up, standings
+from workbench.widgets.sync.syncing import Syncing
 
 _SIGN_PX = 18
 _MARGIN_PX = 7
@@ -22,9 +23,16 @@ def go_to(workspace: Workspace, step: Step) -> None:
         workspace.select("")
 
 
+def _standings(workspace: Workspace) -> dict[Step, Standing]:
+    found = standings(workspace.document)
+    if found["sync"].next and workspace.service(Syncing).unapplied:
+        found["sync"] = Standing("open", "found", Next("Apply the sync", "sync.apply"))
+    return found
+
+
 def do_next(window: MainWindow) -> None:
     workspace = window.workspace
-    if (coming := next_up(standings(workspace.document))) is None:
+    if (coming := next_up(_standings(workspace))) is None:
         return
     step, action = coming
     if not workspace.clinician or step not in ("review", "report"):
@@ -111,10 +119,11 @@ class StepBar(QWidget):
         self._workspace.mode_changed.connect(self._follow)
         self._workspace.mode_changed.connect(self.update)
         window.jobs.changed.connect(self._follow)
+        self._workspace.service(Syncing).changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
-        blind, found = bool(self._workspace.blind), standings(self._workspace.document)
+        blind, found = bool(self._workspace.blind), _standings(self._workspace)
         for step, button in self.buttons.items():
             # Counts of bouts and flags would tell a blind scorer what the detector found.
             button.show_standing(Standing("open", "blind" * (step == "review")) if blind else found[step])

@@ -49,7 +49,9 @@ class ViewingStrip(QWidget):
         self.words, self.bar = kit.Line(), CoverageBar(window.workspace.timeline)
         self.words.setAccessibleName("Watched, skipped and never reached")
         buttons = [window.commands.button(f"viewing.{name}") for name in ("skip", "unreached")]
-        page = kit.column(self.bar, kit.row(*buttons, self.words))
+        line = kit.row(*buttons)
+        line.addWidget(self.bar, 1)
+        page = kit.column(line, self.words)
         page.setContentsMargins(8, 4, 8, 3)
         page.setSpacing(2)
         self.frame = QFrame()

@@ -42,7 +42,9 @@ _BESIDE_TURN_S = 1.5
 _POSSIBLE = 0.003  # the waveform is kept wherever the highest sensitivity could ask for it
 _CLEAR_LINE = 12.0  # a line of this prominence is offered for review, if the network passes it over
 _RINGING_S, _AT_RESONANCE = 45.0, 0.05
-_OCCUPIED = 0.1  # of the minutes: with a heartbeat or movement in fewer, the sensors probably do not feel the sleeper
+_OCCUPIED = (
+    0.1  # of the minutes: with a heartbeat or movement in fewer, the sensors probably do not feel the sleeper
+)
 
 
 def bed_evidence(
