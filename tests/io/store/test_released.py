@@ -9,10 +9,13 @@ import pytest
 
 from workbench.analysis.calibration.stored import stored_calibration
 from workbench.analysis.comparison.tracks import compare_tracks
+from workbench.analysis.review.state import estimate_of
 from workbench.analysis.vitals.stored import stored_rates
 from workbench.io.store.layout import FORMAT_VERSION
 from workbench.io.store.session import Session
 from workbench.model.source import Clock
+from workbench.model.synced import sync_states
+from workbench.model.viewing import coverage_of
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -54,6 +57,23 @@ def test_version_1_opens_whole_with_its_journal(version_1, saved_again):
     assert stored_rates(document).heart_bpm == pytest.approx([65.1, 65.7, 68.8, 66.8], abs=0.5)
     assert stored_calibration(document).channels["e_fr"].gain == pytest.approx(1.2358, abs=1e-4)
     assert document.movements.name == "movements"
+
+
+def test_version_1_counts_as_watched_whole_and_its_moved_video_as_synced(version_1):
+    with Session.open(version_1, read_only=True) as session:
+        document = session.document
+    assert (coverage_of(document, document.reference), sync_states(document)) == (None, {1: "by hand"})
+
+
+def test_version_2_opens_whole_with_its_journal(tmp_path):
+    with Session.open(shutil.copytree(RELEASED / "2", tmp_path / "moved") / "night.h5") as session:
+        document = session.document
+        assert session.history()[-1].action == "End blind scoring"
+    assert (
+        coverage_of(document, document.tracks["second"]).words().startswith("20.0 s watched, 20.0 s skipped")
+    )
+    estimate = estimate_of(document, document.tracks["auto 2"])
+    assert (estimate.answered, estimate.tst_percent) == (6, pytest.approx(9.234, abs=1e-3))
 
 
 def test_the_manuals_plain_h5py_example_reads_it(version_1, monkeypatch):

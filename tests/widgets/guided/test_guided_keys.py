@@ -44,7 +44,7 @@ def test_undo_asks_again_and_a_reopened_night_goes_on_at_the_same_item(window, o
     press(window, "R")
     assert guide.item != first
     press(window, "Ctrl+Z")
-    assert (guide.item, estimate(window.workspace).answered) == (first, 0)
+    assert (guide.item, estimate(window.workspace)) == (first, None)
     press(window, "A", "U")
     waiting, path = guide.item, window.workspace.session.path
     window.sessions.close()
@@ -53,8 +53,8 @@ def test_undo_asks_again_and_a_reopened_night_goes_on_at_the_same_item(window, o
     assert workspace.service(Guide).item == waiting
 
 
-def test_escape_and_blind_scoring_leave_the_review_so_that_keys_mean_the_selection(window, guide):
+def test_escape_leaves_the_review_so_that_keys_mean_the_selection(window, guide):
     press(window, "Esc")
     assert guide.item is None
     press(window, "R")
-    assert estimate(window.workspace).answered == 0
+    assert estimate(window.workspace) is None

@@ -20,7 +20,7 @@ from workbench.model.track import Track
 from workbench.model.version import __version__
 
 FORMAT = "scratch-workbench session"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _LIBRARY = ("v110", "v110")  # its structures carry checksums, so damage is noticed and not misread
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
