@@ -1,4 +1,4 @@
-"""The bed recordings in ../shared/data, as arrays."""
+"""The bed recordings that docs/credits.md lists, as arrays."""
 
 import csv
 from dataclasses import dataclass

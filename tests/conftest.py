@@ -46,7 +46,7 @@ def shared():
     """The folder of recordings and format examples, which may not be redistributed."""
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not (folder / "data").is_dir():
-        pytest.skip("needs the recordings in ../shared, which are not part of the project")
+        pytest.skip("needs recordings that are not part of the project, in a folder `shared` beside it")
     return folder
 
 

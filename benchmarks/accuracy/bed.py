@@ -42,7 +42,6 @@ def agreement(found, recording):
 
 def rows(shared):
     yield from _protocol(shared)
-    yield from _own_protocol()
     yield from _mixed(shared)
     yield from _no_scratching(shared)
 
@@ -75,7 +74,7 @@ def _protocol(shared):
         )
 
 
-def _own_protocol():
+def own_rows():
     ours, theirs = [], []
     for seed in PROTOCOL_SEEDS:
         protocol = simulate_protocol(seed)

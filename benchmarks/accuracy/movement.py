@@ -1,6 +1,6 @@
 """Movements by event, and Shiba's classifier.
 
-Nothing here is fitted, but the thresholds were set with the beds in ../shared and simulator seeds below 100
+Nothing here is fitted, but the thresholds were set with the named beds and simulator seeds below 100
 in view. The rows marked "unseen" use seeds that were not. An event is found when one with the same label,
 direction included, overlaps it; they are paired one to one.
 """
@@ -33,6 +33,10 @@ KINDS = {
 def rows(shared: Path) -> Iterable[Row]:
     beds = [(read_bed(shared, name).signals, _truth(shared, name)) for name in MIXED_BEDS]
     yield from _event_rows("`bed1` to `bed7`, in view during design", _found(beds, 4))
+    yield from _shiba_rows("`bed1` to `bed7`, each left out in turn", beds)
+
+
+def own_rows() -> Iterable[Row]:
     nights = [simulate_night(seed, duration_s=1800, rate_hz=(100, 250)[seed % 2]) for seed in UNSEEN]
     unseen = [(night.piezos, list(night.truth)) for night in nights]
     with_four = _found(unseen, 4)
@@ -41,7 +45,6 @@ def rows(shared: Path) -> Iterable[Row]:
     yield from _event_rows("The same, three sensors", _found(unseen, 3), 3)
     # Two head sensors cannot name leg movements, and the program says so.
     yield from _event_rows("The same, the two head sensors", _found(unseen, 2), 2)
-    yield from _shiba_rows("`bed1` to `bed7`, each left out in turn", beds)
 
 
 def _truth(shared, name):

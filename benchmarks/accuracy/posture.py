@@ -62,6 +62,9 @@ def rows(shared: Path) -> Iterable[Row]:
             f"{shares(lambda frames, part=part: frames[part])[1]:.0f}" for part in PARTS.values()
         ),
     )
+
+
+def own_rows() -> Iterable[Row]:
     right, unknown = _shares(map(_bed, UNSEEN))
     yield Row(
         data="10 unseen mixed beds, from the legs",

@@ -112,7 +112,7 @@ def _measure(data, nights, error_target=None, range_target=None):
         yield row("Stopped at ±15 %: runs that hold the truth; median s", result)
 
 
-def rows(shared):
+def own_rows():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         ordinary = [_simulated(folder / f"ordinary{seed}.h5", seed, 90) for seed in range(101, 105)]
@@ -121,8 +121,13 @@ def rows(shared):
         for path, _ in ordinary:
             spoil(path)
         found += _measure("Guided review, the 4 nights with a spoiled detector", ordinary, 15)
-        if (shared / "data" / "bed-simulated" / "night").is_dir():
-            found += _measure("Guided review, the hard night", [_hard(folder / "hard.h5", shared)], 15)
-            shino = [_hard(folder / "shino.h5", shared, "shino")]
-            found += _measure("Guided review, the hard night by `shino`", shino, 15)
+    return found
+
+
+def rows(shared):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        found = [*_measure("Guided review, the hard night", [_hard(folder / "hard.h5", shared)], 15)]
+        shino = [_hard(folder / "shino.h5", shared, "shino")]
+        found += _measure("Guided review, the hard night by `shino`", shino, 15)
     return found

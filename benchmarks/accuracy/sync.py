@@ -31,6 +31,9 @@ WRIST = ("accel_x", "accel_y", "accel_z")
 
 def rows(shared: Path) -> Iterable[Row]:
     yield from _bed1(shared / "data" / "bed-simulated" / "bed1")
+
+
+def own_rows() -> Iterable[Row]:
     nights = [simulate_night(seed, duration_s=900) for seed in SEEDS]
     beds = [activity_of(night.piezos) for night in nights]
     clocks = [_random_clock(seed) for seed in SEEDS]

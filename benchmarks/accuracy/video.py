@@ -57,6 +57,9 @@ def rows(shared: Path) -> Iterable[Row]:
         measured = _measured(session, bouts, as_spans([row[:2] for row in truth]), Clock())
         yield from _rows("infrared; used in development", [measured])
         yield _speed(session, folder / "camera.mp4")
+
+
+def own_rows() -> Iterable[Row]:
     yield from _rows("Infrared, 3 new beds and cameras", [_simulated(*each) for each in CLEAR])
     yield from _rows("Fainter and more compressed, 3 new beds", [_simulated(*each) for each in FAINT], False)
 

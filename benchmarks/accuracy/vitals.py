@@ -1,6 +1,6 @@
 """Heart rate, breathing rate, pauses and calibration against their references.
 
-Nothing here is fitted, but the recordings in ../shared and simulator seeds below 900 were in view while the
+Nothing here is fitted, but the named recordings and simulator seeds below 900 were in view while the
 method was designed. The rows marked "unseen" use seeds that were not.
 """
 
@@ -43,10 +43,13 @@ def rows(shared: Path) -> Iterable[Row]:
     yield from _real_rows(shared)
     beds = [_shared_bed(shared, name) for name in MIXED_BEDS]
     yield from _sleeper_rows("`bed1` to `bed7`", beds, 1, 0.6)
+    yield from _sleeper_rows("`sheet`", [_shared_sheet(shared)], 2, 0.8)
+
+
+def own_rows() -> Iterable[Row]:
     yield from _sleeper_rows(
         "8 unseen mixed beds", [_simulated(simulate_night(seed)) for seed in UNSEEN], 1, 0.6
     )
-    yield from _sleeper_rows("`sheet`", [_shared_sheet(shared)], 2, 0.8)
     yield from _sleeper_rows("8 unseen sheets", [_simulated(simulate_sheet(seed)) for seed in UNSEEN], 2, 0.8)
     yield from _calibration_rows()
 
