@@ -13,7 +13,8 @@ package="$work/Scratch Workbench"
 export WINEPREFIX=$work/prefix WINEDEBUG=-all
 # numpy needs Microsoft's C runtime, which the package holds, and not Wine's.
 export WINEDLLOVERRIDES="ucrtbase=n,b;winedbg.exe=d;mscoree=d;mshtml=d"
-export QT_QPA_PLATFORM=offscreen  # Qt's own for Windows calls UISettings, which Wine 8 lacks
+# Qt's own platform for Windows calls UISettings, which Wine 8 lacks. Wine passes on QT_ names only after WINE.
+export WINEQT_QPA_PLATFORM=offscreen
 
 prepare() {
     [ -f "$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll" ] && return
