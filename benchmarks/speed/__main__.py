@@ -1,6 +1,6 @@
 """Measure speed and memory on a simulated night, beside the peers. Linux, with Xvfb installed.
 
-python -m benchmarks.speed [viewer] [responsiveness] [video] [commands] [scaling] [--folder DIR]
+python -m benchmarks.speed [PART…] [--folder DIR]
 
 The nights take about 7 GB; with --folder they are kept for the next run.
 """
@@ -15,7 +15,7 @@ from pathlib import Path
 
 from benchmarks.speed.processes import virtual_display
 
-PARTS = ("viewer", "responsiveness", "video", "commands", "scaling")
+PARTS = ("viewer", "responsiveness", "video", "commands", "scaling", "weeks", "filters")
 
 
 def main() -> None:

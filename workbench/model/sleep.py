@@ -26,6 +26,8 @@ _DIARY_WORDS = {
 # Scored epochs farther apart than this belong to different sleeps.
 _BETWEEN_SLEEPS_S = 4 * 3600.0
 _NONE = as_spans([])
+CHANCE_LANE = "chance of sleep"
+SHORTEST_S = 3600.0  # of a recording; the model of sleep looks about half an hour each way
 
 
 @dataclass(frozen=True, kw_only=True)

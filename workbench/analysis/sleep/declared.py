@@ -8,13 +8,10 @@ from workbench.model.channel import BED_ROLES, Role
 from workbench.model.document import Document
 from workbench.model.parameters import parameter
 from workbench.model.progress import Progress
-from workbench.model.sleep import BED, WRIST, sleep_track
+from workbench.model.sleep import BED, SHORTEST_S, WRIST, sleep_track
 
 if TYPE_CHECKING:
     from workbench.io.store.session import Session
-
-CHANCE_LANE = "chance of sleep"
-SHORTEST_S = 3600.0  # the model looks about half an hour each way
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,6 @@ from workbench.algorithms.sleep.activity import EPOCH_S
 from workbench.algorithms.sleep.rest import DAY_S, main_rests
 from workbench.algorithms.sleep.scoring import Epochs
 from workbench.analysis.declaration import FoundTrack
-from workbench.analysis.sleep.declared import CHANCE_LANE, SHORTEST_S
 from workbench.analysis.sleep.sensing import Sensed, sense, sleep_channels
 from workbench.analysis.summary.scratching import reported_track
 from workbench.io.store.session import Session
@@ -22,9 +21,11 @@ from workbench.model.segments import POSSIBLE_SCRATCH, SCRATCH, Segment, Segment
 from workbench.model.signal import Series
 from workbench.model.sleep import (
     BED,
+    CHANCE_LANE,
     NO_SLEEP,
     NON_WEAR,
     OPPORTUNITY,
+    SHORTEST_S,
     WRIST,
     Sleep,
     SleepRun,

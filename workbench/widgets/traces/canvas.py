@@ -1,7 +1,6 @@
 """The traces: tracks above, lanes below, one time axis. The scene's coordinates are the widget's pixels."""
 
-import pyqtgraph as pg
-from PySide6.QtCore import QPoint, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QResizeEvent
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView
 
@@ -11,7 +10,6 @@ from workbench.model.intervals import subtract
 from workbench.model.period import measured_spans
 from workbench.model.segments import Segments
 from workbench.model.track import Track
-from workbench.widgets.shell import theme
 from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces import labels, painting
 from workbench.widgets.traces.bars import Bars
@@ -19,31 +17,18 @@ from workbench.widgets.traces.catalogue import Catalogue
 from workbench.widgets.traces.gain import automatic_half_ranges
 from workbench.widgets.traces.lane_data import ChannelLane, Drawing, Lane
 from workbench.widgets.traces.rows import LaneRow, TrackRow
-from workbench.widgets.traces.scales import TimeScale
+from workbench.widgets.traces.surface import Surface
 
 _READOUT_MS = 100
 _AT_REST_MS = 250  # the scale holds still while the view moves
 
 
-class Canvas(pg.GraphicsView):
+class Canvas(Surface):
     laid_out = Signal()
 
     def __init__(self, workspace: Workspace, catalogue: Catalogue) -> None:
         self._ready = False  # pyqtgraph resizes the view while it is being made
-        super().__init__(background=None)
-        self.workspace, self.catalogue = workspace, catalogue
-        self.colours = theme.colours()
-        self.line_px = self.fontMetrics().height()
-        self.gutter_px = self.fontMetrics().horizontalAdvance("0") * 19
-        self.track_rows: list[TrackRow] = []
-        self.lane_rows: list[LaneRow] = []
-        self.tracks_left_out = 0  # for want of room
-        self.first_lane = 0
-        self.lanes_that_fit = 1
-        self.draft_s: tuple[float, float] | None = None  # a segment being drawn, dragged or held
-        self.pointer_s: float | None = None  # where the mouse is, for the readout
-        self.drop_y: int | None = None  # where a dragged lane would land
-        self.problem = ""
+        super().__init__(workspace, catalogue)
         self._spare_rows: list[LaneRow] = []
         self._half_ranges: dict[str, float] = {}
         self._bars: dict[str | None, Bars] = {}
@@ -71,29 +56,8 @@ class Canvas(pg.GraphicsView):
         self._follow_edit(None)
 
     @property
-    def time_scale(self) -> TimeScale:
-        timeline = self.workspace.timeline
-        return TimeScale(
-            timeline.start_s, timeline.end_s, self.gutter_px, max(self.width() - self.gutter_px, 1)
-        )
-
-    @property
     def is_painted(self) -> bool:
         return not self._stale
-
-    @property
-    def lanes_top(self) -> int:
-        return self.track_rows[-1].top + self.track_rows[-1].height if self.track_rows else 0
-
-    @property
-    def axis_top(self) -> int:
-        return self.height() - self.line_px - 8
-
-    def track_row_at(self, point: QPoint) -> TrackRow | None:
-        return next((row for row in self.track_rows if 0 <= point.y() - row.top < row.height), None)
-
-    def lane_row_at(self, point: QPoint) -> LaneRow | None:
-        return next((row for row in self.lane_rows if 0 <= point.y() - row.top < row.height), None)
 
     def set_draft(self, span_s: tuple[float, float] | None) -> None:
         self.draft_s = span_s

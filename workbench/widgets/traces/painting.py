@@ -1,7 +1,6 @@
 """Everything on the canvas but the curves: shading, bars, names, the axis and the cursor."""
 
 import contextlib
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
@@ -13,9 +12,7 @@ from workbench.widgets.shell.workspace import Workspace
 from workbench.widgets.traces.bars import fill_spans, mixed
 from workbench.widgets.traces.lane_data import ChannelLane
 from workbench.widgets.traces.scales import TimeScale, value_text
-
-if TYPE_CHECKING:
-    from workbench.widgets.traces.canvas import Canvas
+from workbench.widgets.traces.surface import Surface
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -33,7 +30,7 @@ def ticks(workspace: Workspace, scale: TimeScale, spacing_px: int) -> list[tuple
     ]
 
 
-def behind_curves(canvas: "Canvas", painter: QPainter) -> None:
+def behind_curves(canvas: Surface, painter: QPainter) -> None:
     workspace, colours, scale = canvas.workspace, canvas.colours, canvas.time_scale
     top, bottom, width = canvas.lanes_top, canvas.axis_top, canvas.width()
     painter.setFont(canvas.font())
@@ -62,7 +59,7 @@ def behind_curves(canvas: "Canvas", painter: QPainter) -> None:
         painter.fillRect(0, y, width, 1, QColor(colours.line if y in (top, bottom) else colours.grid))
 
 
-def over_curves(canvas: "Canvas", painter: QPainter) -> None:
+def over_curves(canvas: Surface, painter: QPainter) -> None:
     painter.setFont(canvas.font())
     _tracks(canvas, painter)
     _remarks(canvas, painter)
@@ -71,12 +68,12 @@ def over_curves(canvas: "Canvas", painter: QPainter) -> None:
         painter.fillRect(0, canvas.drop_y - 1, canvas.width(), 3, QColor(canvas.colours.accent))
 
 
-def _marked_span_s(canvas: "Canvas") -> tuple[float, float] | None:
+def _marked_span_s(canvas: Surface) -> tuple[float, float] | None:
     segment = canvas.workspace.segment
     return canvas.draft_s or (segment and (segment.start_s, segment.end_s)) or None
 
 
-def _tracks(canvas: "Canvas", painter: QPainter) -> None:
+def _tracks(canvas: Surface, painter: QPainter) -> None:
     scale, colours, active = canvas.time_scale, canvas.colours, canvas.workspace.track
     for row in canvas.track_rows:
         inset = 3 if row.height > 14 else 1
@@ -98,7 +95,7 @@ def _tracks(canvas: "Canvas", painter: QPainter) -> None:
                 )
 
 
-def _remarks(canvas: "Canvas", painter: QPainter) -> None:
+def _remarks(canvas: Surface, painter: QPainter) -> None:
     colours, left, width = canvas.colours, canvas.gutter_px, canvas.time_scale.width
     painter.setPen(QColor(colours.muted))
     for row in canvas.lane_rows:
@@ -119,7 +116,7 @@ def _remarks(canvas: "Canvas", painter: QPainter) -> None:
         painter.drawText(area, _CENTRE | Qt.TextFlag.TextWordWrap, canvas.problem or empty)
 
 
-def _cursor(canvas: "Canvas", painter: QPainter) -> None:
+def _cursor(canvas: Surface, painter: QPainter) -> None:
     x, bottom = canvas.time_scale.x(canvas.workspace.timeline.cursor_s), canvas.axis_top
     if canvas.gutter_px <= x <= canvas.width():
         x = min(round(x), canvas.width() - 1)
@@ -132,7 +129,7 @@ def _cursor(canvas: "Canvas", painter: QPainter) -> None:
         )
 
 
-def gutter(canvas: "Canvas", painter: QPainter) -> None:
+def gutter(canvas: Surface, painter: QPainter) -> None:
     workspace, colours, width, line = canvas.workspace, canvas.colours, canvas.gutter_px, canvas.line_px
     text, muted = QColor(colours.text), QColor(colours.muted)
     painter.setFont(canvas.font())
