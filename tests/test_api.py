@@ -37,7 +37,9 @@ assert agreement.f1 > 0.85 and abs(files.rmse_s - agreement.rmse_s) < 0.01
 assert row["status"] == "ok" and abs(row["tst_percent"] - agreement.tst_percent) < 0.01
 """
     done = subprocess.run(
-        [sys.executable, "-c", "\n".join([*examples, checks])], capture_output=True, text=True
+        [sys.executable, "-X", "utf8", "-c", "\n".join([*examples, checks])],
+        capture_output=True,
+        encoding="utf-8",
     )
     assert done.returncode == 0, done.stderr
     assert Path("night.pdf").read_bytes().startswith(b"%PDF")

@@ -70,7 +70,8 @@ PY
         printf '%s\n' '..\..\tools' "$(winepath -w "$PWD")" > "$site/tests.pth"
         touch "$python"
     fi
-    windows "$python/python.exe" -m pytest -p no:cacheprovider "$@"
+    # Dask, which is no part of the package, neither starts nor times out under Wine 8.
+    windows "$python/python.exe" -m pytest -p no:cacheprovider -k "not a_cluster and not a_scheduler" "$@"
 }
 
 prepare

@@ -1,6 +1,7 @@
 """Small recordings in each binary format, and short ways to read them back."""
 
 import json
+import re
 import struct
 from datetime import datetime, timedelta
 
@@ -195,3 +196,8 @@ ELAN = """<?xml version="1.0" encoding="UTF-8"?>
 <ANNOTATION_VALUE>right</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION></TIER>
 </ANNOTATION_DOCUMENT>
 """
+
+
+def formatted(time, pattern):
+    """Like `strftime`, which on Windows refuses letters that the system's code page lacks."""
+    return re.sub(r"%.", lambda field: time.strftime(field[0]), pattern)

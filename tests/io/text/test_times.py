@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from tests.support.recordings import formatted
 from workbench.io.text import stream
 from workbench.model.errors import AmbiguousInputError
 
@@ -16,7 +17,7 @@ def table(title, cells):
 
 
 def stamped(pattern, start=NIGHT, steps=STEPS):
-    return [(start + timedelta(seconds=step)).strftime(pattern) for step in steps]
+    return [formatted(start + timedelta(seconds=step), pattern) for step in steps]
 
 
 @pytest.mark.parametrize(

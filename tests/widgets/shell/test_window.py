@@ -82,9 +82,9 @@ def test_when_the_drive_vanishes_the_work_is_saved_elsewhere(window, opened, tmp
 
 
 def test_a_file_that_is_no_session_gets_a_message_and_leaves_the_open_one(window, night, tmp_path):
-    (tmp_path / "<b>.h5").write_text("no")
-    window.open_files([tmp_path / "<b>.h5"])
-    assert "<b>.h5 is not a session" in open_dialog(window).text()
+    (tmp_path / "a&amp;b.h5").write_text("no")
+    window.open_files([tmp_path / "a&amp;b.h5"])
+    assert "a&amp;b.h5 is not a session" in open_dialog(window).text()
     assert open_dialog(window).textFormat() == Qt.TextFormat.PlainText
     assert window.workspace is night
 

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 from workbench.analysis.declaration import Analysis, tracks_of
 from workbench.analysis.posture.declared import ANALYSIS as POSTURE
 from workbench.analysis.sleep.declared import ANALYSIS as SLEEP
-from workbench.analysis.sleep.declared import CHANCE_LANE, SHORTEST_S
 from workbench.model.channel import Role
 from workbench.model.edit import Edit
+from workbench.model.sleep import CHANCE_LANE, SHORTEST_S
 from workbench.widgets.analyses.running import run
 from workbench.widgets.shell.feature import Action, Feature, Panel
 from workbench.widgets.shell.lanes import StoredLane
