@@ -1,5 +1,6 @@
 """The recordings of worn sensors, the ways they are degraded, and who is left out of which fit."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from workbench.algorithms.scratch.network import Network
 from workbench.model.channel import Role
 from workbench.model.intervals import as_spans
 from workbench.model.signal import Signal
+from workbench.model.source import Clock
 
 ACCEL_HZ, MIC_HZ, WRIST_HZ = 400, 8000, 100
 JOIN_S = 0.25  # clips are cross-faded over this much each way
@@ -21,7 +23,8 @@ WRIST_PEOPLE = (
     *("p021", "p022", "p023", "p025", "p026", "p027", "p028", "p029", "p035", "p040"),
 )
 # Each fit leaves out a third of the ring's wearers and a third of the wrist nights.
-FOLDS = tuple(RING_PEOPLE[first::3] + WRIST_PEOPLE[first::3] for first in range(3))
+SIMULATED_WEARERS = ("protocol", "bed1")
+FOLDS = tuple(RING_PEOPLE[n::3] + WRIST_PEOPLE[n::3] + SIMULATED_WEARERS[n::3] for n in range(3))
 STROKE_BAND_HZ = (1.0, 12.0)  # what a wrist feels of a finger's strokes
 HELD_OUT = Path(__file__).parent / "fitting" / "held_out"
 ASLEEP = ("N1", "N2", "N3", "REM")
@@ -71,6 +74,16 @@ def read_wrist(shared, person):
     stages = pl.read_csv(path / "stages.csv").filter(pl.col("label").is_in(ASLEEP))
     accel = pl.read_csv(path / "accel.csv.gz", schema_overrides=[pl.Float32] * 3).to_numpy().T
     return accel, as_spans(stages.select("start_s", "end_s").to_numpy())
+
+
+def read_simulated(shared, wearer):
+    """(3, samples) in g, their rate, and the scratching on their own clock."""
+    folder = shared / "data" / "bed-simulated" / wearer
+    table = pl.read_csv(folder / ("accel.csv.gz" if wearer == "protocol" else "wrist.csv.gz")).to_numpy().T
+    truth = pl.read_csv(folder / "truth.csv").filter(pl.col("label") == "scratch")[:, :2].to_numpy()
+    clocks = folder / "clocks.json"
+    clock = Clock(**json.loads(clocks.read_text("utf-8"))["wrist"]) if clocks.exists() else Clock()
+    return table[1:], round((table.shape[1] - 1) / table[0, -1]), clock.to_own(truth)
 
 
 def as_signals(values, rate_hz, role, unit=""):

@@ -61,7 +61,7 @@ def _agreements(signals, folder):
     whole = (signals[0].start_s, signals[0].end_s)
     return [
         None if spans is None else compare_spans(spans, truth, whole)
-        for spans in (auto(signals), shino(signals))
+        for spans in (auto(signals, held_out_network(folder.name)), shino(signals))
     ]
 
 
@@ -82,7 +82,7 @@ def _protocol(folder):
             ("TST% error, points", "tst_error_points", "+.2f", "within 1.5", 1.5),
         ):
             yield Row(
-                data=f"Protocol, {name} alone; not fitted on",
+                data=f"Protocol, {name} alone; left out",
                 simulated=True,
                 measure=measure,
                 result=format(getattr(ours, key), form),
@@ -96,7 +96,7 @@ def _mixed_wrist(folder):
     clock = Clock(**json.loads((folder / "clocks.json").read_text("utf-8"))["wrist"])
     ours, theirs = _agreements(_table(folder / "wrist.csv.gz", Role.ACCEL, "g", clock), folder)
     return Row(
-        data="`bed1`, wrist alone; not fitted on, but half its bouts replay finger motion from `ring`",
+        data="`bed1`, wrist alone; left out, but half its bouts replay finger motion from `ring`",
         simulated=True,
         measure="F1 by time",
         result=f"{ours.f1:.3f}",

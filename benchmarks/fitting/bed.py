@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.bed_data import BEDS, FOLDS, HELD_OUT
 from benchmarks.fitting.bed_examples import BEDROOMS, SIMULATED, examples_of
-from benchmarks.fitting.training import new_network, to_json
+from benchmarks.fitting.training import averaged, new_network, to_json
 from workbench.algorithms.scratch.bed.evidence import RESOURCE
 from workbench.algorithms.scratch.bed.features import FEATURES
 from workbench.algorithms.scratch.training import train
@@ -29,7 +29,8 @@ CREDIT = [
 WIDTH = 32
 DILATIONS = (1, 2, 4, 8, 16, 32, 12, 3, 1)
 FIRST_STEPS, FURTHER_STEPS = 16_000, 2000
-FIRST_CROPS, FURTHER_CROPS = {BEDROOMS: 12, SIMULATED: 1}, {BEDROOMS: 12, "beds": 10}
+FIRST_CROPS, FURTHER_CROPS = {BEDROOMS: 12, SIMULATED: 1}, {BEDROOMS: 12, SIMULATED: 2, "beds": 12}
+FURTHER_FITS = 3
 CROP_FRAMES = 320
 NOISE = 0.04
 
@@ -71,8 +72,11 @@ def first_fit(examples, steps=FIRST_STEPS):
 
 
 def further_fit(network, examples, steps=FURTHER_STEPS):
-    next_batch = batches(examples, FURTHER_CROPS, seed=1)
-    return train(deepcopy(network), next_batch, steps, learning_rate=1.5e-3, decay=0.05, orthogonal=True)
+    fits = [
+        train(deepcopy(network), next_batch, steps, learning_rate=1.5e-3, decay=0.05, orthogonal=True)
+        for next_batch in (batches(examples, FURTHER_CROPS, seed) for seed in range(1, 1 + FURTHER_FITS))
+    ]
+    return averaged(fits)
 
 
 def write(network, path, beds):

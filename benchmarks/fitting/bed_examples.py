@@ -1,6 +1,6 @@
 """Features and labels for fitting the bed network: each recording as many other rigs would log it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,18 +11,19 @@ from workbench.algorithms.blocks import aligned
 from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP
 from workbench.algorithms.scratch.bed.reading import BedReader
 from workbench.algorithms.scratch.spectrogram import RATE_HZ
+from workbench.algorithms.simulation.bed import piezo_signals
 from workbench.algorithms.simulation.scenes import simulate_night
 from workbench.algorithms.simulation.script import MIXED, RESTLESS
-from workbench.model.intervals import covered_s
+from workbench.model.intervals import as_spans, covered_s
 from workbench.model.segments import SCRATCH
 from workbench.model.signal import Signal
 
 BEDROOMS, OTHER_HANDS, SIMULATED = "bedrooms", "bedrooms, other hands", "simulator"
-_COUNTS = {BEDROOMS: 1300, OTHER_HANDS: 150, SIMULATED: 12}
+_COUNTS = {BEDROOMS: 1300, OTHER_HANDS: 150, SIMULATED: 30}
 _BEDROOM_S = 300.0
 # How much more often than the rest each trouble is drawn: these change the scratching itself, or mimic it.
 _EMPHASIS = {"light": 4, "rubbing": 4, "restless": 3, "soft": 5, "tremor": 2, "machine": 2}
-_VARIANTS = 24
+_VARIANTS, _IDLE_SHARE = 24, 0.35
 _LEGS = ((0, 1, 2, 3),) * 11 + ((0, 1), (0, 1, 2), (0, 1), (0,), (1,), (2,), (3,), (0, 2), (1, 2), (2, 3))
 
 
@@ -49,7 +50,18 @@ def examples_of(shared, group):
             simulation = simulate_night(
                 seed, rate_hz=100.0, mean_rest_s=8, shares=MIXED if seed % 3 else RESTLESS
             )
-            yield from _variants(group, rng, simulation.piezos, simulation.spans(SCRATCH), 3)
+            # A hand that only reaches and returns, so that the network cannot go by those alone.
+            actions = [
+                replace(each, strength=0.0) if each.label == SCRATCH and rng.random() < _IDLE_SHARE else each
+                for each in simulation.script.actions
+            ]
+            piezos = piezo_signals(
+                replace(simulation.script, actions=tuple(actions)), simulation.bed, 100.0, seed
+            )
+            bouts = [
+                (each.start_s, each.end_s) for each in actions if each.label == SCRATCH and each.strength
+            ]
+            yield from _variants(group, rng, piezos, as_spans(bouts), 3)
     elif group in BEDS:
         recording = read_bed(shared, group)
         yield from _variants(group, rng, recording.signals, recording.scratching, _VARIANTS)

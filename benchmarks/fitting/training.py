@@ -1,6 +1,7 @@
 """A new `Network`, and its file."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,3 +21,9 @@ def to_json(network, **about):
     layers = [np.rint(layer * _DIVISOR).astype(int).tolist() for layer in network.layers]
     stored = {**about, "dilations": network.dilations, "divisor": _DIVISOR, "layers": layers}
     return json.dumps(stored, ensure_ascii=False, separators=(",", ":")) + "\n"
+
+
+def averaged(fits):
+    """The mean weights of several fits from one start, which depend less on the luck of one."""
+    layers = zip(*(each.layers for each in fits), strict=True)
+    return replace(fits[0], layers=tuple(np.mean(each, axis=0) for each in layers))

@@ -2,16 +2,17 @@
 
 It writes workbench/resources/worn_network.json, fitted on everyone, and one network for each fold in
 benchmarks/fitting/held_out/, which the accuracy table uses on the people whom that fold left out.
-The shared simulated recordings and the real tremor are never fitted on.
+The real tremor is never fitted on.
 """
 
+from copy import deepcopy
 from pathlib import Path
 
 import click
 import numpy as np
 from scipy.special import expit
 
-from benchmarks.fitting.training import new_network, to_json
+from benchmarks.fitting.training import averaged, new_network, to_json
 from benchmarks.fitting.worn_examples import (
     UNLABELLED,
     fault_examples,
@@ -19,9 +20,10 @@ from benchmarks.fitting.worn_examples import (
     read_night,
     ring_examples,
     simulated_examples,
+    wearer_examples,
     wrist_examples,
 )
-from benchmarks.worn_data import FOLDS, HELD_OUT, RING_PEOPLE, WRIST_PEOPLE, nights_beside
+from benchmarks.worn_data import FOLDS, HELD_OUT, RING_PEOPLE, SIMULATED_WEARERS, WRIST_PEOPLE, nights_beside
 from workbench.algorithms.scratch.training import train
 from workbench.algorithms.scratch.worn.evidence import RESOURCE
 
@@ -35,13 +37,14 @@ CREDIT = [
 ]
 WIDTH = 40
 DILATIONS = (1, 2, 4, 8, 16, 4)
-STEPS = 4000
+STEPS, FURTHER_STEPS, FURTHER_FITS = 3500, 1200, 3
 CROPS = {
     UNLABELLED: 3,  # first in each batch
     "mixed": 8,
     "ring accel": 6,
     "ring mic": 2,
-    "scene accel": 4,
+    "scene accel": 5,
+    "wearers": 1,
     "scene motion": 3,
     "scene sound": 2,
     "faults": 1,
@@ -85,7 +88,12 @@ def fit(examples, seed=0):
         labels[unlabelled] = expit(log_odds)
         return features, np.nan_to_num(labels), weights * np.isfinite(labels)
 
-    return train(network, next_batch, STEPS, learning_rate=6e-3, decay=0.1, orthogonal=True)
+    train(network, next_batch, STEPS, learning_rate=6e-3, decay=0.1, orthogonal=True)
+    fits = [
+        train(deepcopy(network), next_batch, FURTHER_STEPS, learning_rate=3e-3, decay=0.1, orthogonal=True)
+        for _ in range(FURTHER_FITS)
+    ]
+    return averaged(fits)
 
 
 def write(network, path, people):
@@ -102,11 +110,12 @@ def main(shared):
     examples += [example for person in WRIST_PEOPLE for example in wrist_examples(person, *nights[person])]
     for person in RING_PEOPLE:
         examples += mixed_examples(shared, person, [nights[each] for each in nights_beside(person)])
+    examples += [example for wearer in SIMULATED_WEARERS for example in wearer_examples(shared, wearer)]
     examples += [*simulated_examples(), *fault_examples()]
     fits = {HELD_OUT / f"worn_{index}.json": fold for index, fold in enumerate(FOLDS)}
     for path, left_out in {PROJECT / "workbench" / "resources" / RESOURCE: (), **fits}.items():
         kept = [example for example in examples if example.person not in left_out]
-        write(fit(kept), path, sorted({*RING_PEOPLE, *WRIST_PEOPLE} - set(left_out)))
+        write(fit(kept), path, sorted({*RING_PEOPLE, *WRIST_PEOPLE, *SIMULATED_WEARERS} - set(left_out)))
         click.echo(f"Wrote {path.name}")
 
 

@@ -17,6 +17,7 @@ from benchmarks.worn_data import (
     downsampled,
     quantised,
     read_ring,
+    read_simulated,
     read_wrist,
     shuffled,
 )
@@ -50,7 +51,7 @@ _LOGGERS = (
 )
 _FRICTION_SHOWS_HZ = 40  # in a narrower band, scratching the air cannot be told from scratching
 _MIC_RATES_HZ = (3200, 3200, 3200, 3200, 1600, 800, 400, 200, 50)
-_PACE_STEPS = 20
+_PACE_STEPS, _WEARER_VARIANTS = 20, 20
 _FIRST_SEED, _NIGHTS = 1000, 12  # apart from the seeds of the demo and the tests
 
 
@@ -105,6 +106,16 @@ def mixed_examples(shared, person, nights):
         values, labels = wrist_scene(rng, clips, night, moving[:, 0], _SCENE_S)
         spans = [true_runs(mask) / WRIST_HZ for mask in (labels == 1, np.isnan(labels))]
         yield _example(person, "mixed", rng, *_as_a_wrist_logger(rng, values), Role.ACCEL, *spans)
+
+
+def wearer_examples(shared, wearer):
+    """A simulated wearer, as other loggers would have recorded them."""
+    rng = np.random.default_rng(list(wearer.encode()))
+    accel, rate_hz, scratching = read_simulated(shared, wearer)
+    for _ in range(_WEARER_VARIANTS):
+        pace, factor = rng.integers(16, 24) / _PACE_STEPS, rng.choice((1, 1, rate_hz // 100, rate_hz // 50))
+        values = _logged(rng, _paced(accel, pace), factor, 0, rng.choice((1, 3), p=(0.3, 0.7)))
+        yield _example(wearer, "wearers", rng, values, rate_hz / factor, Role.ACCEL, scratching / pace)
 
 
 def read_night(shared, person):
