@@ -251,11 +251,17 @@ def test_loud_noise_on_a_slow_channel_is_not_scratching(role, rate_hz):
     assert len(found(Signal.from_array(noise, rate_hz, role=role, unit="g"))) == 0
 
 
-def test_scratching_that_a_slow_logger_folds_down_is_not_taken_for_noise(shared):
+def test_scratching_that_a_slow_logger_folds_down_is_not_taken_for_noise(shared, monkeypatch):
     ring = read_ring(shared, "p09")
     signal = Signal.from_array(ring.accel[2, ::8], 50, role=Role.ACCEL, unit="g")
-    spans = bout_spans(worn_evidence([signal], network=held_out_network("p09")), AutoParams())
-    assert total_s(intersect(spans, ring.scratching)) > 0.9 * total_s(ring.scratching)
+
+    def found_s():
+        spans = bout_spans(worn_evidence([signal], network=held_out_network("p09")), AutoParams())
+        return total_s(intersect(spans, ring.scratching))
+
+    tested_s = found_s()
+    monkeypatch.setattr("workbench.algorithms.scratch.worn.evidence.is_noise", lambda *_: False)
+    assert tested_s > 0.97 * found_s() > 0.75 * total_s(ring.scratching)
 
 
 def test_a_unit_that_gravity_contradicts_is_not_believed():

@@ -21,14 +21,14 @@ from workbench.algorithms.scratch.network import Network, shipped_network
 from workbench.algorithms.scratch.usable import usable_signals
 from workbench.algorithms.scratch.worn.features import FRAME_HZ, FRICTION_RATE_HZ, REACH_S
 from workbench.algorithms.scratch.worn.measuring import measure
-from workbench.algorithms.scratch.worn.noise import is_noise
+from workbench.algorithms.scratch.worn.noise import TESTABLE_S, is_noise
 from workbench.algorithms.scratch.worn.sensors import Sensor, find_sensors
 from workbench.algorithms.scratch.worn.spectra import peak_of
 from workbench.algorithms.scratch.worn.survey import Survey, survey
 from workbench.algorithms.scratch.worn.tremor import Trace, set_tremor_aside
 from workbench.model.channel import Role
 from workbench.model.errors import InputError
-from workbench.model.intervals import Spans, true_runs, union
+from workbench.model.intervals import Spans, covered_s, true_runs, union
 from workbench.model.progress import SILENT, Progress
 from workbench.model.signal import Samples, Signal
 
@@ -179,7 +179,11 @@ def _scored(
             np.copyto(kept[frames], values[reach:-reach], where=moving[frames])
     if sensor.rate_hz < FRICTION_RATE_HZ:
         for first, stop in union(true_runs(log_odds > _NOISE), bridge_s=_PAUSE_FRAMES).astype(int).tolist():
-            if is_noise(sensor, start_s + first / FRAME_HZ, start_s + stop / FRAME_HZ):
+            span_s = start_s + first / FRAME_HZ, start_s + stop / FRAME_HZ
+            if span_s[1] - span_s[0] < TESTABLE_S:  # it is judged by the movement that it is part of
+                around = surveyed.moving[covered_s(surveyed.moving, span_s) > 0]
+                span_s = (float(around[0, 0]), float(around[-1, 1])) if len(around) else span_s
+            if is_noise(sensor, *span_s):
                 log_odds[first:stop] = np.minimum(log_odds[first:stop], _NOISE)
     return _Scored(log_odds, peak_hz, peak_share, sensor, surveyed)
 
