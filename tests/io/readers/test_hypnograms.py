@@ -35,10 +35,11 @@ PROFUSION = "".join(f"<SleepStage>{code}</SleepStage>" for code in spelt(0, 1, 2
         "Epoch,Stage,Confidence\n" + "".join(f"{n},{it},0.8\n" for n, it in enumerate(LETTERS)),
         "Night 1\n\nEpoch;Sleep stage\n" + "".join(f"{n};{it}\n" for n, it in enumerate(LETTERS, 1)),
         "epoch\ttime [s]\tstage\n" + "".join(f"{n}\t{30 * n}\t{it}\n" for n, it in enumerate(LETTERS)),
+        "Epoch,Stage\n[-],[-]\n---,---\n" + "".join(f"{n}.0,{it}\n" for n, it in enumerate(LETTERS)),
         f"<PSGAnnotation><EpochLength>30</EpochLength><ScoredEvents>{NSRR}</ScoredEvents></PSGAnnotation>",
         f"<CMPStudyConfig><SleepStages>{PROFUSION}</SleepStages></CMPStudyConfig>",
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_each_layout_gives_the_same_epochs(tmp_path, text):
     found = Imported(write_text(tmp_path / "psg.txt", text))

@@ -19,6 +19,7 @@ _MOST_PREAMBLE_LINES = 40
 _FEWEST_BARE = 20  # lines of nothing but digits; fewer could be anything
 _STEADY_SHARE = 0.6  # of the epochs keep the stage of the one before, which a signal's samples do not
 _CODE = re.compile(r"-?\d(?:\.0+)?")
+_NUMBER = re.compile(r"(\d{1,7})(?:[.,]0+)?")
 _STAGE_TITLE = re.compile(r"(?:sleep)?(?:stag(?:e|es|ing)|stadium|score|scoring|state)|hypno(?:gram)?|.*段階")
 _EPOCH_TITLE = re.compile(r"(?:epoche?|エポック)(?:n[or]?|num(?:ber)?|index|id)?")
 _TIME_TITLE = re.compile(r"(?:start|clock|date)?(?:time|zeit|onset|start|時刻)(?:s|sec|stamp)?")
@@ -53,12 +54,23 @@ def _layout(lines: Sequence[str]) -> _Layout | None:
 
 def _holds_stages(layout: _Layout, lines: Sequence[str]) -> bool:
     rows = [_cells(line, layout) for line in lines[layout.n_lines :][:200] if line.strip()]
-    rows = [row for row in rows if len(row) > max(layout.stage, layout.epoch or 0)]
+    rows = [
+        row
+        for row in rows
+        if len(row) > max(layout.stage, layout.epoch or 0) and not _is_decoration(row, layout)
+    ]
     numbers = [row[layout.epoch] for row in rows] if layout.epoch is not None else []
-    if not all(map(str.isdecimal, numbers)) or len(set(numbers)) < len(numbers) - 1:
+    if not all(map(_NUMBER.fullmatch, numbers)) or len(set(numbers)) < len(numbers) - 1:
         return False  # a recording whose samples carry their epoch
     known = sum(bool(stage_of(row[layout.stage]) or _CODE.fullmatch(row[layout.stage])) for row in rows)
     return len(rows) > 1 and known >= 0.9 * len(rows) - 1 and known > len(rows) / 2
+
+
+def _is_decoration(row: Sequence[str], layout: _Layout) -> bool:
+    """A row of units, a rule or an empty row, in a table whose epochs are numbered."""
+    return layout.epoch is not None and not any(
+        re.search(r"\d", cell) or stage_of(cell) == WAKE for cell in row
+    )
 
 
 def _may_be_signal(lines: Sequence[str]) -> bool:
@@ -87,6 +99,7 @@ def _read(text: Text) -> Contents:
     if len(lines) > _MOST_EPOCHS:
         raise text.error(f"a hypnogram holds at most {_MOST_EPOCHS:,} epochs. For a signal, give --rate.")
     rows = {line: _cells(each, layout) for line, each in enumerate(lines, first_line) if each.strip()}
+    rows = {line: row for line, row in rows.items() if not _is_decoration(row, layout)}
     widest = max(layout.stage, layout.epoch or 0, layout.time or 0)
     for line in [line for line, row in rows.items() if len(row) <= widest]:
         text.warn("a row without a stage was left out.", line)
@@ -116,9 +129,10 @@ def _numbers(text: Text, layout: _Layout, rows: dict[int, list[str]]) -> list[in
     numbers: list[int] = []
     for line, row in rows.items():
         cell = row[layout.epoch]
-        if not (cell.isdecimal() and len(cell) < 8) or (numbers and int(cell) <= numbers[-1]):
+        number = _NUMBER.fullmatch(cell)
+        if not number or (numbers and int(number[1]) <= numbers[-1]):
             raise text.error(f"'{cell[:20]}' is not the number of a later epoch. Correct that row.", line)
-        numbers.append(int(cell))
+        numbers.append(int(number[1]))
     return numbers
 
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
@@ -32,12 +31,11 @@ from workbench.io.video.linking import VIDEO_SUFFIXES, video_of
 from workbench.model.document import Document
 from workbench.model.errors import CancelledError, InputError, WorkbenchError
 from workbench.model.progress import Progress
-from workbench.model.source import Source
 from workbench.widgets.files.destination import Destination
 from workbench.widgets.files.entry import Entry
 from workbench.widgets.files.file_list import FileList
 from workbench.widgets.files.file_page import FilePage
-from workbench.widgets.files.placement import clip_path
+from workbench.widgets.files.placing import Placing
 from workbench.widgets.files.planning import Planning
 from workbench.widgets.shell import kit, preferences
 from workbench.widgets.shell.jobs import Job, Latest
@@ -78,11 +76,10 @@ class ImportDialog(QDialog):
         self.page = FilePage()
         self.page.read_differently.connect(self._read_again)
         self.page.corrected.connect(self._share_corrections)
-        self.page.video.answered.connect(self._correct_camera)
         self.planning = Planning()
-        self.planning.planned.connect(self._take_plan)
-        self.planning.view.chosen.connect(self._choose)
-        self.planning.view.moved.connect(self._move)
+        self._placing = Placing(self.entries, self.files, self.page, self.planning)
+        self._placing.corrected.connect(self._refresh)
+        self._placing.moved.connect(self._show_current)
         self._pages = QStackedWidget()
         self._pages.addWidget(kit.hint("Add signal, video and event files, or drop them here."))
         self._pages.addWidget(self.page)
@@ -213,7 +210,7 @@ class ImportDialog(QDialog):
         self._pages.setCurrentIndex(int(row >= 0))
         if row >= 0:
             self.page.show_entry(self.entries[row], self._videos())
-            self._show_clip()
+            self._placing.show_clip()
 
     def _videos(self) -> dict[str, str]:
         earlier = self._host.workspace.document.videos if self.destination.adding else []
@@ -264,50 +261,6 @@ class ImportDialog(QDialog):
             self.planning.ask(
                 paths, options, Path(paths[0] if paths else "").absolute().parent / "plan.h5", Document()
             )
-
-    def _take_plan(self) -> None:
-        plan = self.planning.view.plan
-        clips = {clip_path(plan, each).resolve(): each for each in plan.document.videos} if plan else {}
-        for entry in self.entries:
-            entry.placed = clips.get(entry.path.resolve())
-        self.files.show_entries(self.entries)
-        self._show_clip()
-
-    def _show_clip(self) -> None:
-        entry, plan = self.page.entry, self.planning.view.plan
-        if entry:
-            start = plan.document.start_time if plan else None
-            firsts_s = [each.placed.clock.offset_s for each in self._camera_of(entry) if each.placed]
-            first = start + timedelta(seconds=round(min(firsts_s))) if start and firsts_s else None
-            self.page.video.show_clip(entry.choices, entry.placed, first)
-
-    def _camera_of(self, entry: Entry) -> list[Entry]:
-        return [
-            each for each in self.entries if each is entry or (entry.camera and each.camera == entry.camera)
-        ]
-
-    def _correct_camera(self, answers: dict[str, Any]) -> None:
-        for entry in self._camera_of(self.page.entry) if self.page.entry else ():
-            entry.choices = replace(entry.choices, **answers)
-        self._refresh()
-
-    def _choose(self, source: Source) -> Entry | None:
-        """Nothing for what the session already holds."""
-        for row, entry in enumerate(self.entries):
-            if entry.placed == source if source.video else entry.path.name == source.name:
-                self.files.setCurrentRow(row)
-                self.files.show_entries(self.entries)
-                return entry
-        return None
-
-    def _move(self, source: Source, start: datetime) -> None:
-        if entry := self._choose(source):
-            if source.video:
-                self._correct_camera({"camera_start": start})
-            else:
-                entry.choices = replace(entry.choices, start_time=start)
-                self._refresh()
-            self._show_current()
 
     def _ask_more(self) -> None:
         self.add_files(files_in(kit.ask_open(self, "Choose more files")))

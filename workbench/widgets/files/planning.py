@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 from workbench.analysis.importing.options import ImportOptions
 from workbench.analysis.importing.plan import Plan, Planner
 from workbench.model.document import Document
-from workbench.widgets.files.placement import PlacementView
+from workbench.widgets.files.timeline import SourceTimeline
 from workbench.widgets.shell import kit
 from workbench.widgets.shell.jobs import Latest
 from workbench.widgets.shell.remedies import in_window
@@ -22,7 +22,7 @@ class Planning(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.planner, self.view = Planner(), PlacementView()
+        self.planner, self.view = Planner(), SourceTimeline()
         self.words = kit.label("", "muted", wrap=True)
         self.doubts = kit.label("", "warning", wrap=True)
         self.doubts.setMaximumHeight(3 * self.fontMetrics().lineSpacing() + 2)

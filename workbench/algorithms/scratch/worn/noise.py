@@ -6,7 +6,7 @@ from workbench.algorithms.scratch.worn.sensors import Sensor
 
 _EDGE_S = 0.5  # a burst of noise that starts or stops is no rhythm
 _SHORTEST_S, _LONGEST_S = 1.0, 20.0
-TESTABLE_S = _SHORTEST_S + 2 * _EDGE_S
+TESTABLE_S = 4.0  # in less, the test is too often fooled by chance
 _LAGS_S = (0.04, 0.7)
 _BY_CHANCE = 4.5  # standard deviations
 

@@ -59,7 +59,7 @@ def clip_path(plan: Plan, source: Source) -> Path:
     return Path(os.path.normpath(plan.folder / video_of(source).path))
 
 
-class PlacementView(QWidget):
+class SourceTimeline(QWidget):
     chosen = Signal(object)  # the Source under a click
     moved = Signal(object, object)  # a row's first Source, and the start time that it was dragged to
 
