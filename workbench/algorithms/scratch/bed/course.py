@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,6 +14,7 @@ from workbench.model.channel import Role
 from workbench.model.intervals import true_runs
 
 _LASTING_MINUTES = 3  # with movement, on each side of a change
+_RESONANCE_LASTING_MINUTES = 11  # in a long recording, since one odd bout sways the nine minutes around it
 # Ratios beyond what posture and pulse do. By the lever rule the sum over three or four legs hardly depends
 # on where the sleeper lies; over fewer it does.
 _LEVEL_OF_MANY, _LEVEL_OF_FEW = 3.6, 10.0
@@ -46,25 +47,27 @@ class Course:
         level = np.where(self.recorded, self.level, np.nan)[:, sensors].sum(axis=1)
         found = self._steps(level, _LEVEL_OF_MANY if sensors.sum() > 2 else _LEVEL_OF_FEW)
         resonance_hz = np.where(self.resonance_clear, self.resonance_hz, np.nan)
-        for minute in (*self._steps(resonance_hz, _RESONANCE), *self._gain_steps(roles)):
+        for minute in (
+            *self._steps(resonance_hz, _RESONANCE, _RESONANCE_LASTING_MINUTES),
+            *self._gain_steps(roles),
+        ):
             if all(abs(minute - other) > _SAME_CHANGE_MINUTES for other in found):
                 found.append(minute)
         return sorted(found)
 
-    def _steps(self, values: Floats, ratio: float) -> list[int]:
+    def _steps(self, values: Floats, ratio: float, lasting: int = _LASTING_MINUTES) -> list[int]:
         """Only minutes with movement are compared, since an empty bed is no other bed."""
         minutes = np.flatnonzero(self.moved & np.isfinite(values) & (values > 0))
-        if len(minutes) < 2 * _LASTING_MINUTES:
+        lasting = max(min(lasting, len(minutes) // 4), _LASTING_MINUTES)
+        if len(minutes) < 2 * lasting:
             return []
         logs = np.log(np.where(values > 0, values, np.nan))
-        medians = median(sliding_window_view(logs[minutes], _LASTING_MINUTES))
+        medians = median(sliding_window_view(logs[minutes], lasting))
         found = []
-        for first, stop in true_runs(
-            abs(medians[_LASTING_MINUTES:] - medians[:-_LASTING_MINUTES]) > np.log(ratio)
-        ):
+        for first, stop in true_runs(abs(medians[lasting:] - medians[:-lasting]) > np.log(ratio)):
             # The minute that parts the values between those two windows best.
-            low, high = minutes[first], minutes[stop + 2 * _LASTING_MINUTES - 2] + 1
-            before, after = medians[first], medians[stop - 1 + _LASTING_MINUTES]
+            low, high = minutes[first], minutes[stop + 2 * lasting - 2] + 1
+            before, after = medians[first], medians[stop - 1 + lasting]
             nearer = np.nan_to_num(abs(logs[low:high] - after) - abs(logs[low:high] - before))
             found.append(int(low + np.cumsum(nearer)[:-1].argmax() + 1))
         return sorted(set(found))
@@ -76,10 +79,14 @@ class Course:
             for first in range(0, len(self.level), width)
             if (gains := leg_gains(roles, fast=self.covariance[first : first + width]).gains) is not None
         ]
+        # Ten minutes with few movements can mislead, so the step must also hold for the ten beyond them.
         return [
-            (first + width + second) // 2
-            for (first, before), (second, after) in pairwise(known)
-            if np.ptp(np.log(after / before)) > np.log(_GAIN)
+            (known[row - 1][0] + width + known[row][0]) // 2
+            for row in range(2, len(known) - 1)
+            if all(
+                np.ptp(np.log(after / before)) > np.log(_GAIN)
+                for (_, before), (_, after) in product(known[row - 2 : row], known[row : row + 2])
+            )
         ]
 
     def gains(self, roles: Sequence[Role], minute: int, stretch: slice) -> Floats | None:
