@@ -13,7 +13,7 @@ from sklearn.metrics import cohen_kappa_score
 from benchmarks.accuracy.rows import Row
 from benchmarks.fitting.sleep import fit, labelled
 from benchmarks.sleep_data import read_night, wrist_people
-from benchmarks.worn_data import ACCEL_HZ, RING_PEOPLE, WRIST_HZ, read_ring, thinned
+from benchmarks.worn_data import ACCEL_HZ, RING_PEOPLE, WRIST_HZ, downsampled, read_ring
 from workbench.algorithms.sleep.activity import EPOCH_S, wrist_activity
 from workbench.algorithms.sleep.rest import main_rests
 from workbench.algorithms.sleep.scoring import Epochs
@@ -93,7 +93,7 @@ def _angle_rule(accel, n_epochs):
 
 def _strokes(ring):
     first = round((ring.scratching[0, 0] + 5) * ACCEL_HZ)
-    strokes = thinned(ring.accel[:, first : first + BOUT_S * ACCEL_HZ], ACCEL_HZ // WRIST_HZ)
+    strokes = downsampled(ring.accel[:, first : first + BOUT_S * ACCEL_HZ], ACCEL_HZ // WRIST_HZ)
     return strokes - strokes.mean(axis=1, keepdims=True)
 
 

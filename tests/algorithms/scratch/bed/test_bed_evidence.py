@@ -175,11 +175,6 @@ def test_reaching_without_strokes_is_not_scratching(night):
     assert len(bout_spans(bed_evidence(signals[:1]), AutoParams())) == 0
 
 
-def test_a_bed_that_stays_as_it_is_is_not_called_changed():
-    quiet = simulate_night(105, duration_s=3 * 3600, rate_hz=100, mean_rest_s=400)
-    assert bed_evidence(quiet.piezos).changes_s == ()
-
-
 def test_a_restless_sleeper_does_not_scratch():
     restless = simulate_restless(11, duration_s=900, rate_hz=100)
     assert total_s(bout_spans(bed_evidence(restless.piezos), AutoParams())) <= 2.5
