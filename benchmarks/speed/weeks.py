@@ -25,13 +25,13 @@ def rows(folder: Path) -> Iterator[Row]:
         nights = sum(row["status"] == "ok" for row in csv.DictReader(file))
     shutil.rmtree(out)
     short, long = runs
-    times, linear = long.cpu_s / short.cpu_s, DAYS[1] / DAYS[0]
+    times, linear = long.wall_s / short.wall_s, DAYS[1] / DAYS[0]
     yield Row(
         f"`batch --split`, {DAYS[1]} days of a wrist, from EDF to report, on one core",
-        f"≤ {1.1 * linear:.1f} × the processor time of {DAYS[0]} days; < 500 MB",
-        f"{long.cpu_s:.0f} s ({times:.1f} ×), {long.peak_mb:.0f} MB, {nights} nights",
+        f"≤ {1.1 * linear:.1f} × the time of {DAYS[0]} days; < 500 MB",
+        f"{long.wall_s:.0f} s ({times:.1f} ×), {long.peak_mb:.0f} MB, {nights} nights",
         times <= 1.1 * linear and long.peak_mb < 500 and nights == DAYS[1],
-        f"{DAYS[0]} days: {short.cpu_s:.0f} s, {short.peak_mb:.0f} MB",
+        f"{DAYS[0]} days: {short.wall_s:.0f} s, {short.peak_mb:.0f} MB",
     )
 
 
