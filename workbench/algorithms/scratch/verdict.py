@@ -27,6 +27,7 @@ _IMPLAUSIBLE = ((3600.0, 0.25), (600.0, 0.6))
 _EXPECTED_ERROR, _EXPECTED_ERROR_S = 0.15, 20.0
 _UNREAD_SHARE = _FAULTY_SHARE = 0.1
 _MOST_TIMES = 3
+_PIECE_FRAMES = 100_000  # so that a long night needs no more memory
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,8 @@ def _of_result(evidence: Evidence, segments: Sequence[Segment]) -> Iterator[Conc
     bouts = [each for each in segments if each.label == SCRATCH]
     flagged = sum(bool(each.flag) for each in bouts)
     found_s, known_s = sum(each.duration_s for each in bouts), total_s(evidence.known)
-    score = np.nan_to_num(evidence.score)
-    error_s = float(np.minimum(score, 1 - score).sum(dtype=np.float64)) / evidence.rate_hz
+    pieces = np.array_split(evidence.score, len(evidence.score) // _PIECE_FRAMES + 1)
+    error_s = sum(float(np.nansum(np.minimum(each, 1 - each))) for each in pieces) / evidence.rate_hz
     if len(bouts) >= _FEWEST_BOUTS and flagged > _FLAGGED_SHARE * len(bouts):
         yield Concern("most bouts flagged", f"{flagged} of {len(bouts)} bouts are flagged")
     elif error_s > max(_EXPECTED_ERROR * 2 * found_s, _EXPECTED_ERROR_S):
