@@ -63,6 +63,12 @@ def test_geneactiv_is_calibrated_and_follows_its_pages_times(tmp_path):
     assert found.document.start_time.isoformat() == "2024-03-01T22:30:00+09:00" and "cut off" in found.said
 
 
+def test_a_single_time_and_a_stated_rate_place_every_sample(tmp_path):
+    found = Imported(made.write_geneactiv(tmp_path / "a.bin", np.column_stack([COUNTS[:300], [0] * 300])))
+    assert found.times_s["temperature"].tolist() == [0]
+    np.testing.assert_allclose(found.times_s["accel_x"], np.arange(300) / 85.7, atol=1e-4)
+
+
 def test_empaticas_files_join_by_wristband_whatever_the_pause(tmp_path):
     starts_s = (0, 1280 / 63.99, 200_000)
     left = [

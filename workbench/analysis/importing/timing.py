@@ -63,7 +63,8 @@ def _spread(times_s: Floats, pace: _Pace) -> Floats:
     """A slow clock shows the tick that last passed, so the samples that share a stamp fill its tick."""
     first = np.flatnonzero(np.diff(times_s, prepend=-np.inf))
     counts, ticks_s = np.diff(first, append=len(times_s)), np.diff(times_s[first], append=np.inf)
-    ends, begins = ticks_s > pace.gap_s, np.r_[True, ticks_s[:-1] > pace.gap_s]
+    gaps = ticks_s[:-1] > pace.gap_s
+    ends, begins = np.r_[gaps, True], np.r_[True, gaps]
     whole = ~(begins | ends)
     step_s = ticks_s[whole].sum() / counts[whole].sum() if whole.any() else pace.step_s
     # A stretch starts and stops part of the way through a tick.
