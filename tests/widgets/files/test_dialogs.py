@@ -136,6 +136,14 @@ def test_files_join_the_open_session_and_a_bad_one_must_go_first(qtbot, window, 
     assert workspace.document.tracks["rater"].segments.spans.tolist() == [[2, 2]]
 
 
+def test_a_closed_dialog_starts_no_more_work(qtbot, offer, tmp_path):
+    dialog = offer(write_table(tmp_path / "a.csv", [0, 1], x=[1, 2]))
+    qtbot.waitUntil(lambda: not dialog.planning.busy)
+    dialog.cancel_button.click()
+    dialog.add_files([])  # any late signal ends here, such as that of a field which loses the focus
+    assert not dialog.planning.busy
+
+
 def test_a_failure_or_a_cancel_keeps_the_dialog_and_makes_nothing(
     qtbot, window, offer, tmp_path, monkeypatch
 ):

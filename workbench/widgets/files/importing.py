@@ -342,8 +342,8 @@ class ImportDialog(QDialog):
         if self._job:
             self._job.cancel()
         else:
-            self._worker.stop()
-            self.planning.stop()
+            self._worker.close()
+            self.planning.stop_for_good()
             super().done(result)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
