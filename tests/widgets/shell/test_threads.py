@@ -6,8 +6,12 @@ import threading
 import time
 import weakref
 
-from workbench.widgets.shell.application import settle
-from workbench.widgets.shell.jobs import Job
+from PySide6.QtWidgets import QDialog
+
+from workbench.model.errors import CancelledError
+from workbench.widgets.shell import preferences
+from workbench.widgets.shell.application import main_window, settle
+from workbench.widgets.shell.jobs import Job, Latest
 
 START = """
 import gc, pathlib, sys, time
@@ -65,3 +69,20 @@ def test_what_only_a_job_holds_is_let_go_on_the_windows_thread(window, monkeypat
     del work
     settle(window)
     assert threads == [threading.main_thread()]
+
+
+def test_an_open_dialogs_work_ends_before_the_window_goes(qapp, tmp_path):
+    preferences.keep_in(tmp_path / "preferences")
+    ended = threading.Event()
+
+    def work(progress):
+        try:
+            for _ in range(500):
+                progress.update(0)
+                time.sleep(0.01)
+        except CancelledError:
+            ended.set()
+
+    with main_window() as window:
+        Latest(QDialog(window)).run(work, print)
+    assert ended.is_set()
