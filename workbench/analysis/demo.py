@@ -112,7 +112,7 @@ def _build(path: Path, scene: Scene, progress: Progress) -> None:
             with new_session(path) as writer:
                 add_simulation(writer, simulation, scene.channels, progress=meanwhile)
             with Session.open(path) as session:
-                quiet = replace(meanwhile, on_warning=SILENT.on_warning)  # the verdict is kept with the run
+                quiet = meanwhile.without_warnings()  # the verdict is kept with the run
                 runs = [detect(session, method=method, progress=quiet) for method in scene.methods]
                 while wait([video], timeout=0.05).not_done:
                     meanwhile.update(0, "Filming the sleeper")

@@ -25,6 +25,9 @@ class Progress:
         """For a look ahead: it can be cancelled, and reports nothing."""
         return Progress(is_cancelled=self.is_cancelled)
 
+    def without_warnings(self) -> "Progress":
+        return replace(self, on_warning=lambda message: None)
+
     def part(self, start: float, end: float, text: str = "") -> "Progress":
         """A progress for one step, which fills `start` to `end` of this one."""
         return replace(

@@ -95,7 +95,7 @@ def subjects_of(sheet: Path, paths: Sequence[Path], progress: Progress = SILENT)
     """Whose each session is; empty where the sheet does not say. It may list other nights too."""
     stems = [path.stem for path in paths]
     names = [f"{path.parent.name}/{path.stem}" if stems.count(path.stem) > 1 else path.stem for path in paths]
-    quiet = replace(progress, on_warning=SILENT.on_warning)
+    quiet = progress.without_warnings()
     entries = read_sheet(sheet, [Found(name=name) for name in names], ReadOptions(), quiet)
     return [entries[name].subject if name in entries else "" for name in names]
 

@@ -92,7 +92,7 @@ class Planner:
     def _contents(self, path: Path, options: ReadOptions, progress: Progress) -> Contents:
         key = _version_of(path), options
         if key not in self._read:
-            contents = read_file(path, options, replace(progress, on_warning=lambda _: None))
+            contents = read_file(path, options, progress.without_warnings())
             self._read[key] = contents, [_Outline.of(block) for block in contents.blocks]
         contents, outlines = self._read[key]
 

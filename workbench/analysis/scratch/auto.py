@@ -129,7 +129,7 @@ def features_of(
     from workbench.algorithms.scratch.bed.evidence import bed_features
     from workbench.algorithms.scratch.worn.evidence import worn_features
 
-    quiet = replace(progress, on_warning=SILENT.on_warning)
+    quiet = progress.without_warnings()
     bed, worn = _signals(session, channels, quiet)
     return bed_features(bed, quiet, resonance_hz=_tapped_hz(session)) if bed else worn_features(worn, quiet)
 

@@ -99,7 +99,7 @@ def tune(
     else:
         search = _search(detector, default, dict.fromkeys(parts, network), first.part(0, 0.8))
     chosen = _tested(search, parts, first.part(0.8, 1))
-    defaults = [search.spans(part, search.default, _quiet(first.part(1, 1))) for part in parts]
+    defaults = [search.spans(part, search.default, first.part(1, 1).without_warnings()) for part in parts]
 
     def f1_of(found: Sequence[Spans]) -> float:
         return _compared(parts, found).f1 or 0.0
@@ -110,7 +110,7 @@ def tune(
         refitter = Refitter(nights, sensors, network, progress.part(0.2, 0.3))
         networks = _fold_networks(refitter, parts, progress.part(0.3, 0.7, "Refitting the network"))
         refitted = _tested(
-            _search(detector, default, networks, _quiet(progress.part(0.7, 0.8))),
+            _search(detector, default, networks, progress.part(0.7, 0.8).without_warnings()),
             parts,
             progress.part(0.8, 0.85),
         )
@@ -188,7 +188,7 @@ def _tested(search: CoordinateSearch | ShinoSearch, parts: Sequence[Part], progr
     return _Trial(
         search,
         best,
-        [search.spans(part, fitted[part.fold], _quiet(progress.part(0.5, 0.5))) for part in parts],
+        [search.spans(part, fitted[part.fold], progress.part(0.5, 0.5).without_warnings()) for part in parts],
     )
 
 
@@ -211,10 +211,6 @@ def _fold_networks(
         network = refitter.fit(kept, progress.part(number / count, (number + 1) / count))
         networks |= dict.fromkeys(folds[number::count], network)
     return {part: networks[part.fold] for part in parts}
-
-
-def _quiet(progress: Progress) -> Progress:
-    return replace(progress, on_warning=SILENT.on_warning)
 
 
 def _nights(
