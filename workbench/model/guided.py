@@ -4,12 +4,11 @@ A plan's times are on the own clock of the track's source, so that it moves with
 What the person saw is not kept here: it goes into the track.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from workbench.model.document import Document
-from workbench.model.records import PutSetting, Setting
+from workbench.model.records import Setting
 
 PLAN_KEY = "review_plan:"  # followed by the track's name
 ANSWERS_KEY = "review_answers:"
@@ -76,12 +75,3 @@ def plan_setting(track: str) -> Setting[Plan]:
 
 def answers_setting(track: str) -> Setting[Answers]:
     return Setting(ANSWERS_KEY + track, Answers)
-
-
-def follow_name(document: Document, name: str, new_name: str | None) -> Iterator[PutSetting]:
-    """Take a review along with its track to a new name, or drop it with the track."""
-    for prefix in (PLAN_KEY, ANSWERS_KEY):
-        if (kept := document.settings.get(prefix + name)) is not None:
-            yield PutSetting(prefix + name, None)
-            if new_name:
-                yield PutSetting(prefix + new_name, kept)

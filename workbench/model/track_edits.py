@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from workbench.model import guided, viewing
 from workbench.model.document import REFERENCE, RESULT, WORKED_ON, Document, free_name
-from workbench.model.edit import Change, Edit, PutSeries, PutSource, PutTrack
+from workbench.model.edit import Change, Edit, PutSeries, PutSetting, PutSource, PutTrack
 from workbench.model.errors import InputError
 from workbench.model.intervals import as_spans, within
 from workbench.model.source import Clock, Synced
@@ -137,8 +137,11 @@ def _follow_name(document: Document, name: str, new_name: str | None) -> Iterabl
         if track.is_consensus and new_name and name in (run := ConsensusRun.of(track)).tracks:
             run = replace(run, tracks=tuple(new_name if each == name else each for each in run.tracks))
             yield PutTrack(track.name, replace(track, run=run.stored()))
-    yield from guided.follow_name(document, name, new_name)
-    yield from viewing.follow_name(document, name, new_name)
+    for prefix in (guided.PLAN_KEY, guided.ANSWERS_KEY, viewing.KEY):
+        if (kept := document.settings.get(prefix + name)) is not None:
+            yield PutSetting(prefix + name, None)
+            if new_name:
+                yield PutSetting(prefix + new_name, kept)
     if name in document.worked_on:
         followed = [new_name if other == name else other for other in document.worked_on]
         yield WORKED_ON.put(tuple(filter(None, followed)))

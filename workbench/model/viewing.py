@@ -1,6 +1,6 @@
 """How much of the video a blind scorer saw. Time never reached is unknown, not free of scratching."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from workbench.model.document import Document
 from workbench.model.edit import Edit
 from workbench.model.intervals import Spans, as_spans, covered_s, intersect, subtract, total_s, union
-from workbench.model.records import PutSetting, Setting
+from workbench.model.records import Setting
 from workbench.model.timetext import length_text
 from workbench.model.track import Run, Track
 
@@ -97,13 +97,6 @@ def shared_viewing(document: Document, first: Track, second: Track) -> Viewing |
         return widened({}, own)
 
     return Viewing(watched=by_video(subtract(both, skipped)), skipped=by_video(skipped))
-
-
-def follow_name(document: Document, name: str, new_name: str | None) -> Iterator[PutSetting]:
-    if (kept := document.settings.get(KEY + name)) is not None:
-        yield PutSetting(KEY + name, None)
-        if new_name:
-            yield PutSetting(KEY + new_name, kept)
 
 
 def _placed(document: Document, by_video: ByVideo) -> Spans:
