@@ -4,12 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from workbench.analysis.outcome import Outcome, outcomes
 from workbench.model.names import natural_key
 from workbench.reports.content import Cell, Column, Table
-from workbench.study.outcome_tables import means_of
+from workbench.study.outcome_tables import mean_sd_median, means_of
 from workbench.study.rows import OK, NightRow
 
 _HEADLINES = ("scratch_s_per_hour", "bouts_per_hour", "tst_percent", "sleep_efficiency_percent")
@@ -98,9 +96,7 @@ def by_group(visits: Sequence[Visit]) -> Table | None:
                 changes[visit.group, visit.number].append(change)
         for group, number in sorted(changes, key=lambda key: (natural_key(key[0]), key[1])):
             own = changes[group, number]
-            sd = float(np.std(own, ddof=1)) if len(own) > 1 else None
-            middles = float(np.mean(own)), sd, float(np.median(own))
-            rows.append([each.key, each.full_title, group, number, len(own), *middles])
+            rows.append([each.key, each.full_title, group, number, len(own), *mean_sd_median(own)])
     if not rows:
         return None
     return Table(

@@ -21,6 +21,11 @@ def means_of(rows: Sequence[NightRow]) -> dict[str, float]:
     return means
 
 
+def mean_sd_median(values: Sequence[float]) -> tuple[float, float | None, float]:
+    sd = float(np.std(values, ddof=1)) if len(values) > 1 else None
+    return float(np.mean(values)), sd, float(np.median(values))
+
+
 def _known(means: Sequence[dict[str, float]]) -> list[Outcome]:
     return [each for each in outcomes() if any(each.key in own for own in means)]
 
@@ -52,9 +57,7 @@ def by_group(subjects: Sequence[Subject]) -> Table:
     for each in _known([own for means in groups.values() for own in means]):
         for name, means in groups.items():
             if values := [own[each.key] for own in means if each.key in own]:
-                sd = float(np.std(values, ddof=1)) if len(values) > 1 else None
-                middles = float(np.mean(values)), sd, float(np.median(values))
-                rows.append([each.key, each.full_title, name, len(values), *middles])
+                rows.append([each.key, each.full_title, name, len(values), *mean_sd_median(values)])
     return Table(
         name="group outcomes",
         title="Outcomes by group",
