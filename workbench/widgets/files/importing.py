@@ -38,7 +38,7 @@ from workbench.widgets.files.file_page import FilePage
 from workbench.widgets.files.placing import Placing
 from workbench.widgets.files.planning import Planning
 from workbench.widgets.shell import kit, preferences
-from workbench.widgets.shell.jobs import Job, Latest
+from workbench.widgets.shell.jobs import Job, Latest, close_workers
 
 if TYPE_CHECKING:
     from workbench.widgets.shell.window import MainWindow
@@ -342,8 +342,7 @@ class ImportDialog(QDialog):
         if self._job:
             self._job.cancel()
         else:
-            self._worker.close()
-            self.planning.stop_for_good()
+            close_workers(self)
             super().done(result)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -63,9 +63,6 @@ class Planning(QWidget):
         self._worker.stop()
         self.words.hide()
 
-    def stop_for_good(self) -> None:
-        self._worker.close()
-
     def _show(self, plan: Plan | None, problem: str) -> bool:
         self.view.show_plan(plan)
         n_rows = len(self.view.rows)

@@ -21,7 +21,7 @@ from workbench.io.files import replacing
 from workbench.model.errors import InputError, StorageError
 from workbench.widgets.shell import preferences
 from workbench.widgets.shell.feature import find_features
-from workbench.widgets.shell.jobs import Latest
+from workbench.widgets.shell.jobs import close_workers
 from workbench.widgets.shell.window import MainWindow
 
 _PATIENCE_S = 30.0
@@ -70,8 +70,7 @@ def main_window() -> Iterator[MainWindow]:
         try:
             yield window
         finally:
-            for worker in window.findChildren(Latest):  # a dialog may still be open, and at work
-                worker.close()
+            close_workers(window)  # a dialog may still be open, and at work
             # Left to Python's exit, the order in which the widgets go can crash Qt.
             window.deleteLater()
             QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

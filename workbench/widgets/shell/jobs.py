@@ -218,3 +218,9 @@ class Latest(QObject):
             (job.failed or self.failed.emit)(job.error)
         elif job.done:
             job.done(job.result)
+
+
+def close_workers(parent: QObject) -> None:
+    """Call it before `parent` goes, since no thread may report to an object that is gone."""
+    for worker in parent.findChildren(Latest):
+        worker.close()
