@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.bed_data import BEDS, read_bed
 from benchmarks.bedroom.hands import Hands
 from benchmarks.bedroom.nights import TROUBLES, bedroom
+from benchmarks.fitting.worn_noise import spread
 from workbench.algorithms.blocks import aligned
 from workbench.algorithms.scratch.bed.bands import FRAME_HZ, HOP
 from workbench.algorithms.scratch.bed.reading import BedReader
@@ -65,10 +66,6 @@ def examples_of(shared, group):
     elif group in BEDS:
         recording = read_bed(shared, group)
         yield from _variants(group, rng, recording.signals, recording.scratching, _VARIANTS)
-
-
-def spread(rng, low, high):
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def _variants(group, rng, signals, scratching, count):

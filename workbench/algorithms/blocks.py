@@ -133,6 +133,12 @@ def band_pass(low_hz: float, high_hz: float, rate_hz: float, reach_s: float) -> 
     return low_pass(high_hz, rate_hz, reach_s) - low_pass(low_hz, rate_hz, reach_s)
 
 
+def gaussian(sigma: float) -> NDArray[np.float64]:
+    """Smoothing taps, out to three standard deviations. `sigma` is in samples."""
+    bell = np.exp(-0.5 * (np.arange(-round(3 * sigma), round(3 * sigma) + 1) / sigma) ** 2)
+    return bell / bell.sum()
+
+
 def filtered(values: Floats, taps: Floats, step: int = 1) -> Samples:
     """Convolve the last axis with an odd number of centred taps, keeping columns 0, step, 2 step…
 

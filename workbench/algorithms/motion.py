@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.algorithms.blocks import band_pass, filtered
+from workbench.algorithms.blocks import band_pass, filtered, gaussian
 from workbench.algorithms.flow import Picture, Times
 from workbench.model.errors import InputError
 from workbench.model.intervals import Spans, true_runs, union
@@ -108,8 +108,8 @@ class MotionMeter:
         )
         grid_s = np.arange(first, max(high, times_s[-1] * RATE_HZ) + 1) / RATE_HZ
         waves = filtered(_accumulated(shifts, times_s, grid_s), _STROKE_BAND)
-        brief = filtered(np.sqrt(waves[0] ** 2 + waves[1] ** 2), _gaussian(_EDGE_S * RATE_HZ), LANE_STEP)
-        amplitude = filtered(brief, _gaussian(_SMOOTHING_S * LANE_RATE_HZ))
+        brief = filtered(np.sqrt(waves[0] ** 2 + waves[1] ** 2), gaussian(_EDGE_S * RATE_HZ), LANE_STEP)
+        amplitude = filtered(brief, gaussian(_SMOOTHING_S * LANE_RATE_HZ))
         core = slice(low - first, high - first)
         self._learn(amplitude[:, core.start // LANE_STEP : core.stop // LANE_STEP + 1 : round(LANE_RATE_HZ)])
         usual, scale = self._levels()
@@ -178,11 +178,6 @@ def _accumulated(shifts: Samples, times_s: Times, grid_s: Times) -> Samples:
     rows = np.minimum(places.astype(np.intp), len(shifts) - 1)
     to_come = (rows + 1 - places).astype(np.float32)[:, None, None]
     return np.moveaxis(np.cumsum(shifts, axis=0)[rows] - to_come * shifts[rows], 0, -1)
-
-
-def _gaussian(sigma: float) -> Times:
-    bell = np.exp(-0.5 * (np.arange(-round(3 * sigma), round(3 * sigma) + 1) / sigma) ** 2)
-    return bell / bell.sum()
 
 
 def _sharpened(lane: Samples, brief: Samples) -> Samples:

@@ -9,6 +9,7 @@ SLEEP = "sleep"  # asleep, in a stage that is not told
 UNSCORED = "unscored"
 ASLEEP = (N1, N2, N3, REM, SLEEP)
 EPOCH_S = 30.0
+MOST_EPOCHS = 200_000  # in one hypnogram: ten weeks
 
 StageCodes = Literal["rem4", "rem5", "wake1", "wake5", "sleep1", "sleep0"]
 CODES: dict[StageCodes, dict[int, str]] = {

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from workbench.io.text.stamps import DAY_S
 from workbench.model.intervals import as_spans
 from workbench.model.plural import count_text
 from workbench.reports.content import NOT_VALIDATED, Block, Chart, Charts, Report, Table, Text, shortened
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 _ROWS_ON_A_PAGE = 28
 _ASLEEP, _AWAKE = "#cfdcea", "#fbe0ad"
-_DAY_S = 86_400
 
 
 def nights_by_subject(rows: Sequence[NightRow]) -> dict[str, list[NightRow]]:
@@ -82,11 +82,9 @@ def _shifts_s(strips: Mapping[str, Strip]) -> tuple[dict[str, float], bool]:
         return {night: -own[0, 0] for night, own in spans.items()}, False
     middles_s = {night: days_s[night] + (own[0, 0] + own[-1, 1]) / 2 for night, own in spans.items()}
     # The circular mean, so that the axis is cut where this subject is awake, even if that is at night.
-    usual_s = (
-        np.angle(np.exp(2j * np.pi * np.array([*middles_s.values()]) / _DAY_S).sum()) / 2 / np.pi * _DAY_S
-    )
+    usual_s = np.angle(np.exp(2j * np.pi * np.array([*middles_s.values()]) / DAY_S).sum()) / 2 / np.pi * DAY_S
     return {
-        night: days_s[night] - round((middles_s[night] - usual_s) / _DAY_S) * _DAY_S for night in strips
+        night: days_s[night] - round((middles_s[night] - usual_s) / DAY_S) * DAY_S for night in strips
     }, True
 
 

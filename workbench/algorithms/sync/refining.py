@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.algorithms.blocks import filtered
+from workbench.algorithms.blocks import filtered, gaussian
 from workbench.algorithms.sync.activity import RATE_HZ, VIGOROUS
 from workbench.algorithms.sync.lines import Doubles, Shared, bootstrap_weights, lines_around, values_on
 from workbench.algorithms.sync.search import edges_of
@@ -85,8 +85,7 @@ def _features(activity: Signal) -> Samples:
     level = np.maximum(activity.read(0, activity.n_samples), _QUIET_LEVEL)
     memory = round(_MEMORY_S * RATE_HZ)
     lately = sliding_window_view(np.pad(level, (memory, 0), mode="edge"), memory + 1).max(axis=1)
-    bell = np.exp(-0.5 * (np.arange(-4, 5) / (_ONSET_S * RATE_HZ)) ** 2)
-    onsets = filtered(np.nan_to_num(np.maximum(np.gradient(lately), 0)), bell / bell.sum())
+    onsets = filtered(np.nan_to_num(np.maximum(np.gradient(lately), 0)), gaussian(_ONSET_S * RATE_HZ))
     rows = np.stack([edges_of(activity, _EDGE_S), onsets, edges_of(activity, _OUTLINE_S, VIGOROUS)])
     rows /= np.linalg.norm(rows, axis=1, keepdims=True) + np.float32(1e-30)
     rows[0] *= _EDGE_WEIGHT**0.5

@@ -12,9 +12,8 @@ from workbench.io.text.reader import text_reader
 from workbench.io.text.stamps import header_time
 from workbench.io.text.text import Text
 from workbench.model.segments import Segment, Status
-from workbench.model.stages import CODE_TITLES, CODES, EPOCH_S, UNSCORED, WAKE, stage_of
+from workbench.model.stages import CODE_TITLES, CODES, EPOCH_S, MOST_EPOCHS, UNSCORED, WAKE, stage_of
 
-_MOST_EPOCHS = 200_000  # ten weeks
 _MOST_PREAMBLE_LINES = 40
 _FEWEST_BARE = 20  # lines of nothing but digits; fewer could be anything
 _STEADY_SHARE = 0.6  # of the epochs keep the stage of the one before, which a signal's samples do not
@@ -95,9 +94,9 @@ def _read(text: Text) -> Contents:
     if layout.delimiter == "\0" and digits and options.rate_hz and not options.stage_codes:
         return table.READER.read_text(text)
     text.take(layout.n_lines)
-    first_line, lines = text.line, text.take(_MOST_EPOCHS + 1)
-    if len(lines) > _MOST_EPOCHS:
-        raise text.error(f"a hypnogram holds at most {_MOST_EPOCHS:,} epochs. For a signal, give --rate.")
+    first_line, lines = text.line, text.take(MOST_EPOCHS + 1)
+    if len(lines) > MOST_EPOCHS:
+        raise text.error(f"a hypnogram holds at most {MOST_EPOCHS:,} epochs. For a signal, give --rate.")
     rows = {line: _cells(each, layout) for line, each in enumerate(lines, first_line) if each.strip()}
     rows = {line: row for line, row in rows.items() if not _is_decoration(row, layout)}
     widest = max(layout.stage, layout.epoch or 0, layout.time or 0)

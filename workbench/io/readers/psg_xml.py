@@ -8,9 +8,7 @@ from workbench.io.readers.contract import Contents, Reader, ReadOptions
 from workbench.model.errors import InputError
 from workbench.model.progress import Progress
 from workbench.model.segments import Segment, Status
-from workbench.model.stages import CODES, EPOCH_S, UNSCORED, stage_of
-
-_MOST_EPOCHS = 200_000
+from workbench.model.stages import CODES, EPOCH_S, MOST_EPOCHS, UNSCORED, stage_of
 
 
 def _recognises(path: Path, head: bytes) -> bool:
@@ -36,8 +34,8 @@ def _read(path: Path, options: ReadOptions, progress: Progress) -> Contents:
         raise InputError(f"{path} holds no sleep stages. Choose the file with the scored night.")
     if not all(math.isfinite(start_s) and length_s >= 0 for start_s, length_s, _ in spans):
         raise ValueError("a stage's time is impossible")
-    if sum(length_s for _, length_s, _ in spans) > _MOST_EPOCHS * epoch_s:
-        raise ValueError(f"more than {_MOST_EPOCHS:,} epochs")
+    if sum(length_s for _, length_s, _ in spans) > MOST_EPOCHS * epoch_s:
+        raise ValueError(f"more than {MOST_EPOCHS:,} epochs")
     if n_others:
         progress.warn(f"{path.name}: only the sleep stages were read, not its {n_others} other events.")
     events = [
