@@ -64,6 +64,3 @@ def interpolated(values: NDArray, longest: int) -> NDArray:
             short = gaps[within(gaps, runs)]
             row[short] = np.interp(short, ends, row[ends])
     return values
-
-
-widened, narrowed, bridged = dilated, eroded, interpolated
