@@ -12,10 +12,10 @@ from workbench.io import files, shares
 @pytest.mark.parametrize(
     ("video", "session", "link"),
     [
-        ("Z:/films/a.mp4", "C:/work/n.h5", "Z:/films/a.mp4"),
-        ("Z:/films/a.mp4", "Z:/work/n.h5", "../films/a.mp4"),
-        ("//nas/lab/films/a.mp4", "Z:/work/n.h5", "../films/a.mp4"),
-        ("//other/lab/a.mp4", "Z:/work/n.h5", "//other/lab/a.mp4"),
+        ("Z:/films/a.mp4", "C:/study/n.h5", "Z:/films/a.mp4"),
+        ("Z:/films/a.mp4", "Z:/study/n.h5", "../films/a.mp4"),
+        ("//nas/lab/films/a.mp4", "Z:/study/n.h5", "../films/a.mp4"),
+        ("//other/lab/a.mp4", "Z:/study/n.h5", "//other/lab/a.mp4"),
     ],
 )
 def test_a_mapped_drive_keeps_its_letter(monkeypatch, video, session, link):
